@@ -1,0 +1,11 @@
+//! The setpoint of an envelope.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LeaderKind {
+    Exponential,
+    Trapezoid,
+    Boxcar,
+    Staircase,
+    Adsr,
+    External,
+}

@@ -1,0 +1,5 @@
+//! Signal processing: numbers in, numbers out.
+
+pub mod artist;
+pub mod gains;
+pub mod leader;

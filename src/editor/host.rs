@@ -1,0 +1,34 @@
+//! What the editor needs from the instrument behind it.
+
+use crate::engine::{Event, Snapshot};
+use crate::patch::Param;
+use crate::patch::session::Session;
+
+/// The running instrument, as the editor's thread sees it. No call makes the audio thread wait.
+pub trait Host: Send + Sync {
+    /// A parameter's knob position, from 0 to 1.
+    fn position(&self, param: Param) -> f32;
+    fn begin_gesture(&self, param: Param);
+    /// Only inside a gesture. [`Self::position`] may lag behind by an audio block.
+    fn set_position(&self, param: Param, position: f32);
+    fn end_gesture(&self, param: Param);
+
+    fn session(&self) -> Session;
+    /// Changes whenever the session does, so that the editor need not copy it every frame.
+    fn session_revision(&self) -> u64;
+    /// A new tuning or controller map takes effect at once.
+    fn set_session(&self, session: Session);
+
+    /// Binds the next MIDI controller that moves to `param`. `None` cancels.
+    fn learn(&self, param: Option<Param>);
+    fn learning(&self) -> Option<Param>;
+
+    /// Plays an event from the on-screen keyboard.
+    fn send(&self, event: Event);
+
+    fn sample_rate(&self) -> f32;
+    /// Appends the mono output since the last call, and returns the newest snapshot if one came.
+    fn receive(&self, audio: &mut Vec<f32>) -> Option<Snapshot>;
+    /// The left and right peak since the last call.
+    fn take_peaks(&self) -> [f32; 2];
+}

@@ -1,0 +1,5 @@
+//! The editor.
+
+mod host;
+
+pub use host::Host;

@@ -1,0 +1,132 @@
+//! The lists behind choice parameters. Their order is permanent: new entries go last.
+
+use crate::dsp::{artist::Artist, leader::LeaderKind};
+
+/// A type that a choice parameter selects a value of.
+pub trait Choice: Copy + 'static {
+    const ALL: &'static [Self];
+    const NAMES: &'static [&'static str];
+
+    /// Spare slots act as the first choice.
+    fn from_value(value: f32) -> Self {
+        *Self::ALL.get(value as usize).unwrap_or(&Self::ALL[0])
+    }
+}
+
+macro_rules! choices {
+    ($type:ty: $($value:expr => $name:literal),+ $(,)?) => {
+        impl Choice for $type {
+            const ALL: &'static [Self] = &[$($value),+];
+            const NAMES: &'static [&'static str] = &[$($name),+];
+        }
+    };
+}
+
+choices!(Artist:
+    Self::Linear => "Linear", Self::Step => "Step", Self::Sine => "Sine",
+    Self::Exponential => "Exponential", Self::Parabolic => "Parabolic", Self::Noise => "Noise",
+);
+
+choices!(LeaderKind:
+    Self::Exponential => "Exponential", Self::Trapezoid => "Trapezoid", Self::Boxcar => "Boxcar",
+    Self::Staircase => "Staircase", Self::Adsr => "ADSR", Self::External => "External",
+);
+
+/// Loop steps per output frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Oversampling(pub usize);
+
+choices!(Oversampling: Self(1) => "1x", Self(2) => "2x", Self(4) => "4x", Self(8) => "8x");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VoiceMode {
+    Poly,
+    Mono,
+    Legato,
+}
+
+choices!(VoiceMode: Self::Poly => "Poly", Self::Mono => "Mono", Self::Legato => "Legato");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GlideMode {
+    Always,
+    /// Only while another key is down.
+    Overlap,
+}
+
+choices!(GlideMode: Self::Always => "Always", Self::Overlap => "Overlap");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LfoMode {
+    Voice,
+    Global,
+}
+
+choices!(LfoMode: Self::Voice => "Voice", Self::Global => "Global");
+
+/// A note value, in quarter notes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Division(pub f64);
+
+choices!(Division:
+    Self(32.0) => "8/1", Self(16.0) => "4/1", Self(8.0) => "2/1", Self(4.0) => "1/1",
+    Self(3.0) => "1/2D", Self(2.0) => "1/2", Self(1.5) => "1/4D", Self(4.0 / 3.0) => "1/2T",
+    Self(1.0) => "1/4", Self(0.75) => "1/8D", Self(2.0 / 3.0) => "1/4T", Self(0.5) => "1/8",
+    Self(0.375) => "1/16D", Self(1.0 / 3.0) => "1/8T", Self(0.25) => "1/16",
+    Self(1.0 / 6.0) => "1/16T", Self(0.125) => "1/32",
+);
+
+/// What an External leader follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Chain(pub Source);
+
+choices!(Chain:
+    Self(Source::Envelope(0)) => "Amp", Self(Source::Envelope(1)) => "Env 2",
+    Self(Source::Envelope(2)) => "Env 3", Self(Source::Lfo(0)) => "LFO 1",
+    Self(Source::Lfo(1)) => "LFO 2", Self(Source::Lfo(2)) => "LFO 3", Self(Source::Lfo(3)) => "LFO 4",
+);
+
+/// Where modulation comes from. Envelope 0 is the amp envelope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    None,
+    Lfo(usize),
+    Envelope(usize),
+    /// An envelope's leader minus its follower.
+    Error(usize),
+    Velocity,
+    ReleaseVelocity,
+    /// 0 at middle C, and 1 five octaves above.
+    Key,
+    Wheel,
+    Bend,
+    ChannelPressure,
+    KeyPressure,
+    Timbre,
+    Random,
+    Macro(usize),
+}
+
+choices!(Source:
+    Self::None => "None",
+    Self::Lfo(0) => "LFO 1", Self::Lfo(1) => "LFO 2", Self::Lfo(2) => "LFO 3", Self::Lfo(3) => "LFO 4",
+    Self::Envelope(0) => "Amp", Self::Envelope(1) => "Env 2", Self::Envelope(2) => "Env 3",
+    Self::Error(0) => "Amp Error", Self::Error(1) => "Env 2 Error", Self::Error(2) => "Env 3 Error",
+    Self::Velocity => "Velocity", Self::ReleaseVelocity => "Release Velocity", Self::Key => "Key",
+    Self::Wheel => "Wheel", Self::Bend => "Bend", Self::ChannelPressure => "Channel Pressure",
+    Self::KeyPressure => "Key Pressure", Self::Timbre => "Timbre", Self::Random => "Random",
+    Self::Macro(0) => "Macro 1", Self::Macro(1) => "Macro 2", Self::Macro(2) => "Macro 3",
+    Self::Macro(3) => "Macro 4", Self::Macro(4) => "Macro 5", Self::Macro(5) => "Macro 6",
+    Self::Macro(6) => "Macro 7", Self::Macro(7) => "Macro 8",
+);
+
+impl Source {
+    /// The value of a route's `source` or `via` parameter that selects this source.
+    pub fn value(self) -> f32 {
+        Self::ALL.iter().position(|&source| source == self).unwrap_or(0) as f32
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self.value() as usize]
+    }
+}

@@ -1,0 +1,55 @@
+//! A value for every parameter.
+
+use std::ops::Index;
+
+use super::choices::Choice;
+use super::table::Param;
+
+/// A sound: one plain value for each parameter, always in range. The default is Init.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Patch(Box<[f32]>);
+
+impl Default for Patch {
+    fn default() -> Self {
+        Self(Param::all().map(|param| param.spec().default).collect())
+    }
+}
+
+impl Index<Param> for Patch {
+    type Output = f32;
+
+    fn index(&self, param: Param) -> &f32 {
+        &self.0[param.index()]
+    }
+}
+
+impl Patch {
+    /// Takes the nearest value in range, and the default for NaN.
+    pub fn set(&mut self, param: Param, value: f32) {
+        let spec = param.spec();
+        self.0[param.index()] =
+            if value.is_nan() { spec.default } else { spec.range.constrain(value) };
+    }
+
+    /// Sets a parameter by its ID, from text. The error names the cause.
+    pub fn assign(&mut self, id: &str, text: &str) -> Result<(), String> {
+        let param = Param::from_id(id.trim())?;
+        let spec = param.spec();
+        let value = spec.range.parse(text).map_err(|cause| format!("{}: {cause}", spec.id))?;
+        self.set(param, value);
+        Ok(())
+    }
+
+    pub fn is_on(&self, param: Param) -> bool {
+        self[param] >= 0.5
+    }
+
+    pub fn choice<T: Choice>(&self, param: Param) -> T {
+        T::from_value(self[param])
+    }
+
+    /// A copy that does not allocate.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.copy_from_slice(&other.0);
+    }
+}
