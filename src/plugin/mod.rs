@@ -1,1 +1,166 @@
-//! The host adapter.
+//! The host adapter: CLAP, VST3 and the standalone app.
+
+mod events;
+mod feed;
+mod learn;
+mod link;
+mod pages;
+mod params;
+mod player;
+mod shared;
+mod state;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use nice_plug::prelude::*;
+
+use crate::patch::table::MAX_POLYPHONY;
+use feed::Feed;
+use link::Link;
+use player::Player;
+use shared::Shared;
+
+pub struct Setpoint {
+    shared: Arc<Shared>,
+    pub link: Arc<Link>,
+    feed: Feed,
+    /// Present while the host has the plugin activated.
+    player: Option<Player>,
+}
+
+impl Default for Setpoint {
+    fn default() -> Self {
+        let shared = Arc::new(Shared::new());
+        let (feed, ends) = Feed::new();
+        let link = Arc::new(Link::new(shared.clone(), feed.signals.clone(), ends));
+        Self { shared, link, feed, player: None }
+    }
+}
+
+impl Plugin for Setpoint {
+    const NAME: &'static str = "Setpoint";
+    const VENDOR: &'static str = "Setpoint";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
+        main_input_channels: None,
+        main_output_channels: NonZeroU32::new(2),
+        ..AudioIOLayout::const_default()
+    }];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    /// On loading a project, Ardour sends every parameter and 16 channels of controllers at once.
+    const INPUT_EVENT_CAPACITY: usize = 8192;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.shared.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::filter(state);
+    }
+
+    fn activate(
+        &mut self,
+        _layout: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        if !config.sample_rate.is_finite() || config.sample_rate <= 0.0 {
+            return false;
+        }
+        let player = self.player.insert(Player::new(self.shared.clone(), config.sample_rate));
+        self.feed.signals.sample_rate.store(config.sample_rate, Relaxed);
+        context.set_latency_samples(player.engine.latency() as u32);
+        context.set_current_voice_capacity(player.voice_count());
+        true
+    }
+
+    fn deactivate(&mut self) {
+        self.player = None;
+    }
+
+    fn reset(&mut self) {
+        // Keys pressed on screen while the host was not processing must not sound now.
+        while self.feed.next_event().is_some() {}
+        if let Some(player) = &mut self.player {
+            player.catch_up();
+            player.engine.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let (Some(player), [left, right]) = (&mut self.player, buffer.as_slice()) else {
+            buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
+            return ProcessStatus::Normal;
+        };
+        // Output events must be in time order, and the framework adds the editor's at frame 0 after
+        // these, so a voice's end is told at the start of the next block.
+        while let Some(note) = player.engine.take_ended() {
+            context.try_send_event(events::ended(note)).ok();
+        }
+        player.catch_up();
+        player.engine.set_transport(events::transport(context.transport()));
+        while let Some(event) = self.feed.next_event() {
+            player.engine.send(event);
+        }
+
+        let mut done = 0;
+        while let Some(event) = context.next_event() {
+            let at = (event.timing() as usize).clamp(done, left.len());
+            let Some(event) = events::translate(event, context.plugin_api()) else { continue };
+            if at > done {
+                player.engine.process(&mut left[done..at], &mut right[done..at]);
+                done = at;
+            }
+            if player.send(event) {
+                self.feed.signals.repaint.request_repaint();
+            }
+        }
+        player.engine.process(&mut left[done..], &mut right[done..]);
+
+        self.feed.show(&player.engine, left, right);
+        context.set_current_voice_capacity(player.voice_count());
+        // Never `Normal`, on which a CLAP host may put the plugin to sleep: the on-screen keyboard
+        // could not wake it, and waking resets the wheel and the pedals. Silence costs little.
+        let tail = player.engine.tail().saturating_add(player.engine.latency());
+        ProcessStatus::Tail(tail.min(i32::MAX as usize) as u32)
+    }
+}
+
+impl ClapPlugin for Setpoint {
+    const CLAP_ID: &'static str = "setpoint.synthesizer";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo];
+    const CLAP_POLY_MODULATION_CONFIG: Option<PolyModulationConfig> = Some(PolyModulationConfig {
+        max_voice_capacity: MAX_POLYPHONY as u32,
+        supports_overlapping_voices: true,
+    });
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        pages::define(&self.shared.params, context);
+    }
+}
+
+impl Vst3Plugin for Setpoint {
+    const VST3_CLASS_ID: [u8; 16] = *b"SetpointPIDSynth";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo];
+}
+
+nice_export_clap!(Setpoint);
+nice_export_vst3!(Setpoint);

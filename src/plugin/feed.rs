@@ -1,0 +1,101 @@
+//! The audio thread's end of the editor: keys in, sound and snapshots out.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use atomic_float::AtomicF32;
+use nice_plug_egui::RepaintNotifier;
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::engine::{Engine, Event, Snapshot};
+
+/// A sixth of a second at 192 kHz: several frames of a slow editor.
+const AUDIO_CAPACITY: usize = 1 << 15;
+const SNAPSHOT_CAPACITY: usize = 8;
+const EVENT_CAPACITY: usize = 1024;
+const SNAPSHOTS_PER_SECOND: f32 = 90.0;
+/// How long silence is still sent, so that the displays empty.
+const LINGER_SECONDS: f32 = 0.5;
+const ALL_NOTES_OFF: Event = Event::Controller { channel: 0, number: 123, value: 0 };
+
+#[derive(Default)]
+pub(super) struct Signals {
+    /// How many editor windows are open.
+    pub windows: AtomicUsize,
+    pub repaint: RepaintNotifier,
+    pub sample_rate: AtomicF32,
+    pub peaks: [AtomicF32; 2],
+    /// An event from the editor found the queue full, and may have been a note-off.
+    pub overflowed: AtomicBool,
+}
+
+/// The editor's ends of the queues.
+pub(super) struct Ends {
+    pub events: Producer<Event>,
+    pub audio: Consumer<f32>,
+    pub snapshots: Consumer<Snapshot>,
+}
+
+pub(super) struct Feed {
+    pub signals: Arc<Signals>,
+    events: Consumer<Event>,
+    audio: Producer<f32>,
+    snapshots: Producer<Snapshot>,
+    /// In frames.
+    until_snapshot: usize,
+    until_rest: usize,
+}
+
+impl Feed {
+    pub fn new() -> (Self, Ends) {
+        let (event_sender, events) = RingBuffer::new(EVENT_CAPACITY);
+        let (audio, audio_receiver) = RingBuffer::new(AUDIO_CAPACITY);
+        let (snapshots, snapshot_receiver) = RingBuffer::new(SNAPSHOT_CAPACITY);
+        // An editor can open before the host has given a rate.
+        let signals = Arc::new(Signals { sample_rate: 48_000.0.into(), ..Signals::default() });
+        (
+            Self { signals, events, audio, snapshots, until_snapshot: 0, until_rest: 0 },
+            Ends { events: event_sender, audio: audio_receiver, snapshots: snapshot_receiver },
+        )
+    }
+
+    /// The next event from the on-screen keyboard.
+    pub fn next_event(&mut self) -> Option<Event> {
+        let overflowed = &self.signals.overflowed;
+        self.events.pop().ok().or_else(|| {
+            (overflowed.load(Relaxed) && overflowed.swap(false, Relaxed)).then_some(ALL_NOTES_OFF)
+        })
+    }
+
+    /// Passes a block to the editor, if it is open. What finds no room is dropped.
+    pub fn show(&mut self, engine: &Engine, left: &[f32], right: &[f32]) {
+        if self.signals.windows.load(Relaxed) == 0 {
+            self.until_rest = 0;
+            return;
+        }
+        let rate = self.signals.sample_rate.load(Relaxed);
+        // A sound can begin and end within one block.
+        if !engine.is_silent() || left.iter().chain(right).any(|&sample| sample != 0.0) {
+            self.until_rest = (LINGER_SECONDS * rate) as usize;
+        } else if self.until_rest == 0 {
+            return;
+        }
+        self.until_rest = self.until_rest.saturating_sub(left.len());
+
+        if let Ok(room) = self.audio.write_chunk_uninit(self.audio.slots().min(left.len())) {
+            room.fill_from_iter(left.iter().zip(right).map(|(left, right)| 0.5 * (left + right)));
+        }
+        for (peak, channel) in self.signals.peaks.iter().zip([left, right]) {
+            peak.fetch_max(
+                channel.iter().fold(0.0, |peak, sample| sample.abs().max(peak)),
+                Relaxed,
+            );
+        }
+        self.until_snapshot = self.until_snapshot.saturating_sub(left.len());
+        if self.until_snapshot == 0 && !self.snapshots.is_full() {
+            self.snapshots.push(engine.snapshot()).ok();
+            self.until_snapshot = (rate / SNAPSHOTS_PER_SECOND) as usize;
+        }
+        self.signals.repaint.request_repaint();
+    }
+}

@@ -1,0 +1,57 @@
+//! CLAP remote-control pages: eight knobs at a time, for hardware controllers.
+
+use nice_plug::prelude::{RemoteControlsContext, RemoteControlsPage, RemoteControlsSection};
+
+use super::params::{HostParam, HostParams};
+use crate::patch::{P, Param};
+
+type Page = (String, [Param; 8]);
+
+pub(super) fn define(params: &HostParams, context: &mut impl RemoteControlsContext) {
+    for (name, pages) in sections() {
+        context.add_section(name, |section| {
+            for (name, knobs) in pages {
+                section.add_page(name, |page| {
+                    for knob in knobs {
+                        match params.get(knob) {
+                            HostParam::Position(host) => page.add_param(host),
+                            HostParam::Steps(host) => page.add_param(host),
+                        }
+                    }
+                });
+            }
+        });
+    }
+}
+
+/// A page named after the group of its first knob.
+fn page(knobs: [Param; 8]) -> Page {
+    (knobs[0].spec().group.clone(), knobs)
+}
+
+fn sections() -> [(&'static str, Vec<Page>); 5] {
+    let (v, chorus, e, r) = (P.voice, P.chorus, P.echo, P.reverb);
+    let voice = [v.mode, v.glide, v.octave, v.velocity, v.noise, v.filter, v.pan, P.main.volume];
+    let oscillators = P.osc.map(|osc| {
+        let (pids, g) = (osc.pids, osc.pids.gains);
+        let limit = pids.integral_limit;
+        page([g.kp, g.ki, g.kd, limit, osc.keytrack, osc.semitones, osc.detune, osc.level])
+    });
+    let envelopes = P.env.map(|env| {
+        let g = env.gains;
+        page([g.kp, g.ki, g.kd, env.leader, env.kr, env.decay, env.sustain, env.kf])
+    });
+    let lfos = P.lfo.map(|lfo| {
+        let g = lfo.pids.gains;
+        page([g.kp, g.ki, g.kd, lfo.pids.artist, lfo.rate, lfo.sync, lfo.division, lfo.fade])
+    });
+    let echo = [e.on, e.time, e.sync, e.division, e.feedback, e.damping, e.ping_pong, e.mix];
+    let space = [r.on, r.decay, r.size, r.mix, chorus.on, chorus.rate, chorus.depth, chorus.mix];
+    [
+        ("Performance", vec![page(P.macros), page(voice)]),
+        ("Oscillators", oscillators.into()),
+        ("Envelopes", envelopes.into()),
+        ("LFOs", lfos.into()),
+        ("Effects", vec![page(echo), ("Reverb and Chorus".to_owned(), space)]),
+    ]
+}

@@ -1,0 +1,132 @@
+//! What the audio thread, the editor and the host's saving and loading all reach.
+
+use std::array;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use atomic_float::AtomicF32;
+use nice_plug::nice_warn;
+use nice_plug::prelude::{ParamPtr, Params};
+
+use super::learn::Controllers;
+use super::params::HostParams;
+use super::state::Fields;
+use crate::patch::session::Session;
+use crate::patch::{KeyTable, Param};
+
+pub(super) struct Shared {
+    pub params: HostParams,
+    pub controllers: Controllers,
+    /// The audio thread never takes this lock. Its `session.controllers` is not kept up to date.
+    fields: Mutex<Fields>,
+    revision: AtomicU64,
+    /// Each key's frequency, or NaN. A read that overlaps a write is put right by the next read.
+    keys: [AtomicF32; 128],
+    keys_changed: AtomicBool,
+}
+
+/// A panic in the editor must not stop the project from being saved.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Shared {
+    pub fn new() -> Self {
+        let shared = Self {
+            params: HostParams::new(),
+            controllers: Controllers::new(),
+            fields: Mutex::default(),
+            revision: AtomicU64::new(0),
+            keys: array::from_fn(|_| AtomicF32::new(0.0)),
+            keys_changed: AtomicBool::new(false),
+        };
+        shared.set_keys(&KeyTable::default());
+        shared
+    }
+
+    pub fn session(&self) -> Session {
+        Session { controllers: self.controllers.ids(), ..lock(&self.fields).session.clone() }
+    }
+
+    pub fn set_session(&self, session: Session) {
+        let mut fields = lock(&self.fields);
+        if session.tuning != fields.session.tuning {
+            self.retune(&session, &mut fields.notice);
+        }
+        self.controllers.set_ids(&session.controllers);
+        fields.session = session;
+        self.revise();
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision.load(Ordering::Acquire)
+    }
+
+    pub fn revise(&self) {
+        self.revision.fetch_add(1, Ordering::Release);
+    }
+
+    pub fn take_notice(&self) -> Option<String> {
+        lock(&self.fields).notice.take()
+    }
+
+    pub fn keys(&self) -> KeyTable {
+        KeyTable(array::from_fn(|key| {
+            Some(self.keys[key].load(Ordering::Relaxed)).filter(|hertz| !hertz.is_nan())
+        }))
+    }
+
+    /// Whether the tuning has changed since the last call.
+    pub fn take_retuned(&self) -> bool {
+        self.keys_changed.load(Ordering::Relaxed)
+            && self.keys_changed.swap(false, Ordering::Acquire)
+    }
+
+    fn retune(&self, session: &Session, notice: &mut Option<String>) {
+        self.set_keys(
+            &Ok::<_, String>(KeyTable::default()).inspect(|_| _ = session).unwrap_or_else(
+                |cause| {
+                    notice.get_or_insert(format!("Playing in equal temperament: {cause}"));
+                    KeyTable::default()
+                },
+            ),
+        );
+    }
+
+    fn set_keys(&self, keys: &KeyTable) {
+        for (shared, hertz) in self.keys.iter().zip(keys.0) {
+            shared.store(hertz.unwrap_or(f32::NAN), Ordering::Relaxed);
+        }
+        self.keys_changed.store(true, Ordering::Release);
+    }
+}
+
+// SAFETY: the pointers are into a boxed slice that lives, unchanged, as long as `self`.
+unsafe impl Params for Shared {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        Param::all()
+            .map(|param| {
+                (param.spec().id.clone(), self.params.pointer(param), param.spec().group.clone())
+            })
+            .collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        let mut fields = lock(&self.fields);
+        fields.session.controllers = self.controllers.ids();
+        fields.write()
+    }
+
+    fn deserialize_fields(&self, serialized: &BTreeMap<String, String>) {
+        let mut loaded = Fields::read(serialized);
+        let mut fields = lock(&self.fields);
+        self.retune(&loaded.session, &mut loaded.notice);
+        self.controllers.set_ids(&loaded.session.controllers);
+        if let Some(notice) = &loaded.notice {
+            nice_warn!("{notice}");
+        }
+        *fields = loaded;
+        self.revise();
+    }
+}

@@ -1,0 +1,48 @@
+//! `install` and `uninstall`, for the current user.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::files;
+use crate::project::{self, CLAP, Project, VST3};
+
+pub fn install(project: &Project) -> Result<()> {
+    let places = places()?;
+    project.bundle(&["--release"])?;
+    println!();
+    for (name, place) in places {
+        files::replace(&project.bundled(name), &place)?;
+        println!("Installed {}", place.display());
+    }
+    let program = project::program(&project.target.join("release"));
+    let demo = project.target.join("demo.wav");
+    project::run(Command::new(&program).args(["render", "assets/demo.mid", "-o"]).arg(&demo))?;
+    println!("Rendered the demo tune to {}", demo.display());
+    println!("The command-line program is {}", program.display());
+    Ok(())
+}
+
+pub fn uninstall() -> Result<()> {
+    for (_, place) in places()? {
+        let outcome = if files::remove(&place)? { "Removed" } else { "Not installed:" };
+        println!("{outcome} {}", place.display());
+    }
+    println!("Your presets were left where they are.");
+    Ok(())
+}
+
+/// Where each format's standard puts a user's own plugins.
+fn places() -> Result<[(&'static str, PathBuf); 2]> {
+    let base = if cfg!(windows) { dirs::data_local_dir() } else { dirs::home_dir() };
+    let base = base.context("could not find your home folder")?;
+    let [clap, vst3] = if cfg!(windows) {
+        [r"Programs\Common\CLAP", r"Programs\Common\VST3"]
+    } else if cfg!(target_os = "macos") {
+        ["Library/Audio/Plug-Ins/CLAP", "Library/Audio/Plug-Ins/VST3"]
+    } else {
+        [".clap", ".vst3"]
+    };
+    Ok([(CLAP, base.join(clap).join(CLAP)), (VST3, base.join(vst3).join(VST3))])
+}

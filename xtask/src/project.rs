@@ -1,0 +1,75 @@
+//! The checkout, and building it.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::MetadataCommand;
+
+pub const PACKAGE: &str = "setpoint";
+pub const CLAP: &str = "Setpoint.clap";
+pub const VST3: &str = "Setpoint.vst3";
+pub const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
+
+pub struct Project {
+    pub target: PathBuf,
+    pub version: String,
+}
+
+impl Project {
+    /// Makes the checkout's root the working directory.
+    pub fn enter() -> Result<Self> {
+        let metadata = MetadataCommand::new().no_deps().exec()?;
+        env::set_current_dir(&metadata.workspace_root)?;
+        let package = metadata.packages.iter().find(|package| package.name.as_str() == PACKAGE);
+        let version = package.context("this is not Setpoint's checkout")?.version.to_string();
+        Ok(Self { target: metadata.target_directory.into(), version })
+    }
+
+    /// One build makes both the plugins and the program.
+    pub fn bundle(&self, options: &[&str]) -> Result<()> {
+        build(options)?;
+        nice_plug_xtask::bundle(&self.target, PACKAGE, &owned(options), false)
+    }
+
+    /// Bundles for both kinds of Mac at once.
+    pub fn bundle_universal(&self, options: &[&str]) -> Result<()> {
+        for target in MAC_TARGETS {
+            build(&[options, &["--target", target]].concat())?;
+        }
+        nice_plug_xtask::bundle(&self.target, PACKAGE, &owned(options), true)
+    }
+
+    pub fn bundled(&self, name: &str) -> PathBuf {
+        self.target.join("bundled").join(name)
+    }
+
+    pub fn example(&self, name: &str, args: &[&str]) -> Result<()> {
+        run(cargo().args(["run", "--example", name, "--"]).args(args))
+    }
+}
+
+/// The command-line program's place in a folder.
+pub fn program(folder: &Path) -> PathBuf {
+    folder.join(format!("{PACKAGE}{}", env::consts::EXE_SUFFIX))
+}
+
+pub fn run(command: &mut Command) -> Result<()> {
+    let name = command.get_program().display().to_string();
+    let status = command.status().with_context(|| format!("could not run {name}"))?;
+    ensure!(status.success(), "{name} failed ({status})");
+    Ok(())
+}
+
+fn build(options: &[&str]) -> Result<()> {
+    run(cargo().args(["build", "--package", PACKAGE]).args(options))
+}
+
+fn cargo() -> Command {
+    Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
+fn owned(words: &[&str]) -> Vec<String> {
+    words.iter().map(|&word| word.to_owned()).collect()
+}
