@@ -1,13 +1,20 @@
 //! What a sound is: the parameter table, presets and tunings.
 
+pub(crate) mod atomic;
 pub mod choices;
 mod keys;
+pub mod library;
 pub mod notation;
+pub mod preset;
+mod random;
 pub mod range;
 pub mod session;
 pub mod table;
+pub(crate) mod text;
+mod tuning;
 mod values;
 
 pub use keys::KeyTable;
+pub use random::randomize;
 pub use table::{P, Param};
 pub use values::Patch;

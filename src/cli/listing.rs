@@ -1,0 +1,114 @@
+//! `setpoint params` and `setpoint presets`.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use crate::patch::Param;
+use crate::patch::library::Library;
+use crate::patch::range::{Range, Unit};
+use crate::patch::table::Spec;
+
+pub fn params(json: bool) -> Result<(), String> {
+    let specs = Param::all().map(Param::spec);
+    if json {
+        return print(&json_list(specs.map(param_json)));
+    }
+    let rows = specs.map(|spec| {
+        [spec.id.clone(), spec.name.clone(), spec.range.write(spec.default), values(&spec.range)]
+    });
+    print(&columns(["ID", "NAME", "DEFAULT", "VALUES"], rows))
+}
+
+pub fn presets(json: bool) -> Result<(), String> {
+    let library = Library::open(Library::user_folder());
+    for problem in library.problems() {
+        eprintln!("warning: {problem}");
+    }
+    let entries = library.entries().iter();
+    if json {
+        return print(&json_list(entries.map(|entry| {
+            let labels = &entry.preset.labels;
+            json!({
+                "name": labels.name,
+                "category": labels.category,
+                "description": labels.description,
+                "file": entry.path.as_ref().map(|path| path.to_string_lossy()),
+            })
+        })));
+    }
+    let rows = entries.map(|entry| {
+        let labels = &entry.preset.labels;
+        [&labels.name, &labels.category, &labels.description]
+            .map(|words| words.replace(char::is_control, " "))
+    });
+    let table = columns(["NAME", "CATEGORY", "DESCRIPTION"], rows);
+    print(&format!("{table}\nYour own presets go in {}\n", library.folder().display()))
+}
+
+fn param_json(spec: &Spec) -> Value {
+    let Spec { id, name, help, range, default, .. } = spec;
+    // Through text, so that 0.1 is not widened to 0.10000000149.
+    let number = |value: f32| range.write(value).parse::<Value>().unwrap_or_default();
+    let choices = |choices: &[&str]| {
+        let default = range.write(*default);
+        json!({ "id": id, "name": name, "default": default, "choices": choices, "help": help })
+    };
+    match range {
+        Range::Switch => choices(&["off", "on"]),
+        Range::Choice { names, .. } => choices(names),
+        Range::Continuous { unit, .. } | Range::Integer { unit, .. } => {
+            let (min, max) = range.bounds();
+            json!({
+                "id": id, "name": name, "default": number(*default),
+                "min": number(min), "max": number(max), "unit": plain_symbol(*unit), "help": help,
+            })
+        }
+    }
+}
+
+/// What `--set` takes for a range.
+fn values(range: &Range) -> String {
+    match range {
+        Range::Switch => "on, off".into(),
+        Range::Choice { names, .. } if names.len() > 100 => {
+            "None, or the ID of a continuous parameter".into()
+        }
+        Range::Choice { names, .. } => names.join(", "),
+        Range::Continuous { unit, .. } | Range::Integer { unit, .. } => {
+            let (min, max) = range.bounds();
+            format!("{min} to {max} {}", plain_symbol(*unit)).trim_end().into()
+        }
+    }
+}
+
+/// A percentage is a fraction here.
+fn plain_symbol(unit: Unit) -> &'static str {
+    if unit == Unit::Percent { "" } else { unit.symbol() }
+}
+
+fn json_list(items: impl Iterator<Item = Value>) -> String {
+    let lines: Vec<_> = items.map(|item| format!("  {item}")).collect();
+    format!("[\n{}\n]\n", lines.join(",\n"))
+}
+
+fn columns<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows: Vec<_> = std::iter::once(titles.map(String::from)).chain(rows).collect();
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: Vec<_> = (0..N - 1).filter_map(width).chain([0]).collect();
+    let line = |row: &[String; N]| {
+        let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
+        format!("{}\n", cells.collect::<String>().trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+fn print(text: &str) -> Result<(), String> {
+    match io::stdout().write_all(text.as_bytes()) {
+        // A reader such as `head` may stop early.
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("standard output: {cause}"))
+        }
+        _ => Ok(()),
+    }
+}

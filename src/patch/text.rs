@@ -1,0 +1,95 @@
+//! Text files as people save them: any encoding, any line ending.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+const MEBIBYTE: u64 = 1 << 20;
+/// For presets and Scala files, which are a few kilobytes.
+const MAX_TEXT_MEBIBYTES: u64 = 1;
+
+/// The whole file, or a message that names it. One over the limit is refused unread.
+pub(crate) fn read_bytes(path: &Path, max_mebibytes: u64) -> Result<Vec<u8>, String> {
+    let limit = max_mebibytes * MEBIBYTE;
+    let read = || {
+        let too_large =
+            || io::Error::other(format!("larger than the limit of {max_mebibytes} MiB"));
+        let file = File::open(path)?;
+        if file.metadata()?.len() > limit {
+            return Err(too_large());
+        }
+        // A pipe does not know its length.
+        let mut bytes = Vec::new();
+        file.take(limit + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    };
+    read().map_err(|cause| about(path, cause))
+}
+
+pub(super) fn read(path: &Path) -> Result<String, String> {
+    let text = decode(&read_bytes(path, MAX_TEXT_MEBIBYTES)?);
+    if text.contains('\0') { Err(about(path, "not a text file")) } else { Ok(text) }
+}
+
+/// A message about a file.
+pub(crate) fn about(path: &Path, cause: impl std::fmt::Display) -> String {
+    format!("{}: {cause}", path.display())
+}
+
+/// Each line with its number, without the space and invisible marks around it.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    // A CR LF file that went through a second conversion has two CRs to a line.
+    let lines =
+        text.split_terminator('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    (1..).zip(lines.map(trim))
+}
+
+pub(super) fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
+
+/// Someone's text, short enough for a message and safe for a terminal.
+pub(super) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c });
+    let more = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
+    format!("'{}{more}'", shown.collect::<String>())
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
+        // `decode` lets a byte-order mark overrule the guess.
+        _ => guess_encoding(bytes).decode(bytes).0.into_owned(),
+    };
+    // DOS ends a file with Ctrl-Z, and some transfers pad it with zeros.
+    text.trim_end_matches(['\0', '\u{1a}']).to_owned()
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
+    let units = bytes.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes)));
+    units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// Everything that decides a sound is ASCII, so a wrong guess at a code page can only garble words.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let pairs = bytes.as_chunks::<2>().0;
+    let mostly_ascii = |high: usize| {
+        pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() * 2 > pairs.len()
+    };
+    if mostly_ascii(1) {
+        UTF_16LE
+    } else if mostly_ascii(0) {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        encoding_rs::UTF_8
+    } else {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(bytes, true);
+        detector.guess(None, Utf8Detection::Deny)
+    }
+}
