@@ -20,10 +20,10 @@ const MAX_ANGLE: f64 = 0.8 * PI;
 
 /// Gains per step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Gains {
-    pub kp: f32,
-    pub ki: f32,
-    pub kd: f32,
+pub struct Gains<T = f32> {
+    pub kp: T,
+    pub ki: T,
+    pub kd: T,
 }
 
 /// A loop's response in musical terms.

@@ -1,5 +1,48 @@
 //! Signal processing: numbers in, numbers out.
 
 pub mod artist;
+mod blep;
+pub(crate) mod bus;
+pub(crate) mod chaser;
+pub(crate) mod dc;
+pub(crate) mod decimator;
+pub(crate) mod effects;
+pub(crate) mod envelope;
 pub mod gains;
+pub(crate) mod lanes;
 pub mod leader;
+pub(crate) mod lfo;
+pub(crate) mod pen;
+mod pid;
+pub(crate) mod random;
+mod segment;
+
+/// The most frames in one control block.
+pub(crate) const MAX_FRAMES: usize = 32;
+/// The most loop steps in one control block.
+pub(crate) const MAX_STEPS: usize = MAX_FRAMES * 8;
+
+/// The size of a control block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Block {
+    pub frames: usize,
+    /// Loop steps per frame.
+    pub oversampling: usize,
+}
+
+impl Block {
+    pub fn steps(self) -> usize {
+        self.frames * self.oversampling
+    }
+}
+
+/// Moves `value` toward `target` by at most `step`.
+pub(crate) fn approach(value: f32, target: f32, step: f32) -> f32 {
+    if (target - value).abs() <= step { target } else { value + step.copysign(target - value) }
+}
+
+/// Moves `value` a `share` of the way to `target`, and onto it once it is as good as there.
+pub(crate) fn ease(value: f32, target: f32, share: f32) -> f32 {
+    let gap = target - value;
+    if gap.abs() <= 1e-5 * target.abs().max(1.0) { target } else { value + gap * share }
+}

@@ -112,3 +112,16 @@ pub struct Transport {
     /// Quarter notes from the start of the song, while it plays.
     pub beats: Option<f64>,
 }
+
+impl Default for Transport {
+    fn default() -> Self {
+        Self { tempo: 120.0, beats: None }
+    }
+}
+
+impl Transport {
+    /// As it stands `seconds` later.
+    pub(super) fn after(self, seconds: f64) -> Self {
+        Self { beats: self.beats.map(|beats| beats + seconds * self.tempo / 60.0), ..self }
+    }
+}

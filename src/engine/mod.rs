@@ -1,60 +1,259 @@
 //! A patch and events in, audio out.
+//!
+//! The engine renders fixed control blocks, one block behind the host. Every event in a block is
+//! therefore known before the block is rendered, so notes start on their exact frame and the
+//! host's buffer size changes nothing.
 
+mod bank;
+mod channels;
+mod drive;
+mod envelopes;
 mod event;
+mod fingering;
+mod keyboard;
+mod knobs;
+mod lfos;
+mod matrix;
+mod modulated;
+mod oscillators;
+mod output;
+mod pool;
 pub mod preview;
+mod rack;
+mod settings;
+mod shared;
 mod snapshot;
+mod sources;
+mod stale;
+mod unison;
+mod voice;
+
+use std::sync::LazyLock;
 
 pub use event::{Address, Event, Expression, Note, Transport};
 pub use snapshot::{EnvelopeDot, Snapshot};
 
-use crate::patch::{KeyTable, Param, Patch};
+use crate::dsp::MAX_FRAMES;
+use crate::dsp::effects::{SILENT, Stereo};
+use crate::patch::{KeyTable, P, Param, Patch};
+use keyboard::{Keyboard, Moment};
+use knobs::Knobs;
+use matrix::Matrix;
+use oscillators::Oscillators;
+use output::Output;
+use shared::Shared;
+use voice::Scene;
+
+/// The latency is two control blocks, one to gather events and one in the decimator.
+const MAX_LATENCY: f32 = 0.0015;
+/// The decimator works on no fewer.
+const MIN_FRAMES: usize = 8;
 
 /// The synthesizer. Only [`Engine::new`] allocates.
 ///
 /// Every call takes effect at the next frame that [`Engine::process`] is asked for, and is heard
 /// [`Engine::latency`] frames later. How the frames are split between calls changes nothing.
-pub struct Engine;
+pub struct Engine {
+    sample_rate: f32,
+    /// In a control block.
+    frames: usize,
+    knobs: Knobs,
+    matrix: Matrix,
+    keyboard: Keyboard,
+    shared: Shared,
+    oscillators: Oscillators,
+    output: Output,
+    /// At the start of the block that is gathering events.
+    transport: Transport,
+    /// The last block, how much of it has been played, and whether it was rendered at all.
+    audio: Stereo,
+    cursor: usize,
+    awake: bool,
+}
 
-#[allow(unused_variables)]
 impl Engine {
     pub fn new(sample_rate: f32, patch: &Patch) -> Self {
-        Self
+        LazyLock::force(&stale::FLAGS);
+        let sample_rate = if sample_rate.is_finite() { sample_rate.max(1000.0) } else { 48_000.0 };
+        let frames =
+            1 << ((sample_rate * MAX_LATENCY / 2.0) as usize).clamp(MIN_FRAMES, MAX_FRAMES).ilog2();
+        Self {
+            sample_rate,
+            frames,
+            knobs: Knobs::new(patch, frames as f32 / sample_rate),
+            matrix: Matrix::new(),
+            keyboard: Keyboard::new(sample_rate, patch),
+            shared: Shared::new(patch),
+            oscillators: Oscillators::new(sample_rate, frames),
+            output: Output::new(sample_rate, frames),
+            transport: Transport::default(),
+            audio: SILENT,
+            cursor: 0,
+            awake: false,
+        }
     }
+
+    /// Uses another instruction set than the best that this processor has, to compare them.
+    pub fn set_simd(&mut self, level: fearless_simd::Level) {
+        self.oscillators.level = level;
+    }
+
     /// In frames. It depends on the sample rate alone.
     pub fn latency(&self) -> usize {
-        64
+        2 * self.frames
     }
+
     /// Makes this as a new engine with the same patch and tuning is.
-    pub fn reset(&mut self) {}
+    pub fn reset(&mut self) {
+        self.keyboard.reset();
+        self.oscillators.reset();
+        self.output.reset();
+        self.shared.reset(self.knobs.target());
+        (self.transport, self.audio, self.cursor, self.awake) =
+            (Transport::default(), SILENT, 0, false);
+    }
+
     /// Moves a parameter to a plain value: smoothly while anything sounds, otherwise at once.
-    pub fn set(&mut self, param: Param, value: f32) {}
+    pub fn set(&mut self, param: Param, value: f32) {
+        let before = self.knobs.target()[param];
+        self.knobs.set(param, value);
+        let patch = self.knobs.target();
+        if patch[param] == before {
+            return;
+        }
+        if param == P.main.polyphony {
+            self.keyboard.pool.limit(patch[param] as usize);
+        } else if [P.voice.bend_range, P.voice.mpe_bend_range, P.voice.mpe].contains(&param) {
+            // Whichever spoke last, the knob or the controller, is right.
+            self.keyboard.channels.forget_bend_ranges();
+            if param == P.voice.mpe {
+                self.keyboard.channels.forget_zones();
+            }
+            self.keyboard.listen(Moment { frame: self.cursor, patch });
+        }
+    }
+
     /// Sets every parameter.
-    pub fn load(&mut self, patch: &Patch) {}
-    pub fn set_keys(&mut self, keys: &KeyTable) {}
+    pub fn load(&mut self, patch: &Patch) {
+        Param::all().for_each(|param| self.set(param, patch[param]));
+    }
+
+    /// Notes that are sounding keep their pitch.
+    pub fn set_keys(&mut self, keys: &KeyTable) {
+        // The bounds keep a scale of wild steps within what the arithmetic can hold.
+        self.keyboard.tuning.0 =
+            keys.0.map(|hertz| hertz.filter(|hertz| (1e-3..1e6).contains(hertz)));
+    }
+
     /// Between calls the position runs on by itself.
-    pub fn set_transport(&mut self, transport: Transport) {}
-    pub fn send(&mut self, event: Event) {}
+    pub fn set_transport(&mut self, transport: Transport) {
+        let tempo = if transport.tempo > 0.0 {
+            transport.tempo.clamp(1.0, 10_000.0)
+        } else {
+            self.transport.tempo
+        };
+        let beats = transport.beats.filter(|beats| beats.abs() < 1e9);
+        self.transport =
+            Transport { tempo, beats }.after(-(self.cursor as f64) / f64::from(self.sample_rate));
+    }
+
+    pub fn send(&mut self, event: Event) {
+        let patch = self.knobs.target();
+        if matches!(event, Event::NoteOn { velocity, .. } if velocity > 0.0) {
+            self.shared.retrigger(patch, self.keyboard.keys_down() != 0);
+        }
+        if self.keyboard.handle(event, Moment { frame: self.cursor, patch }) {
+            self.output.hush();
+        }
+    }
+
     /// Overwrites both channels, which have the same length.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        left.fill(0.0);
-        right.fill(0.0);
+        let (mut done, length) = (0, left.len().min(right.len()));
+        while done < length {
+            let count = (length - done).min(self.frames - self.cursor);
+            left[done..done + count]
+                .copy_from_slice(&self.audio[0][self.cursor..self.cursor + count]);
+            right[done..done + count]
+                .copy_from_slice(&self.audio[1][self.cursor..self.cursor + count]);
+            (done, self.cursor) = (done + count, (self.cursor + count) % self.frames);
+            if self.cursor == 0 {
+                self.render();
+            }
+        }
     }
+
     /// The next note whose voice has ended, for hosts that track them.
     pub fn take_ended(&mut self) -> Option<Note> {
-        None
+        self.keyboard.pool.take_ended()
     }
+
+    /// How many voices are sounding, those that are fading out included.
     pub fn voices(&self) -> usize {
-        0
+        self.keyboard.pool.active.len()
     }
+
     /// Whether only zeros will come until the next note.
     pub fn is_silent(&self) -> bool {
-        true
+        !self.awake && self.voices() == 0
     }
+
     /// How many frames the effects can ring on after the last voice has ended.
     pub fn tail(&self) -> usize {
-        0
+        let seconds = [self.knobs.target(), self.shared.values.patch()]
+            .map(|patch| output::tail(patch, self.transport.tempo));
+        (seconds[0].max(seconds[1]) * self.sample_rate) as usize + 2 * self.latency()
     }
-    pub fn snapshot(&self) -> Snapshot {
-        Snapshot::default()
+
+    fn render(&mut self) {
+        let seconds = self.frames as f32 / self.sample_rate;
+        let sounding = self.keyboard.pool.is_sounding();
+        self.knobs.advance(!sounding);
+        self.matrix.update(self.knobs.now(), self.knobs.moved(), sounding.then_some(seconds));
+        self.transport = self.transport.after(self.frames as f64 / f64::from(self.sample_rate));
+        self.shared.values.follow(&self.knobs, &self.matrix);
+        self.shared.run_lfos(&self.matrix, seconds, self.transport);
+        self.oscillators.free_vacated(&mut self.keyboard.pool);
+
+        let was_awake = self.awake;
+        self.awake = self.voices() > 0 || !self.oscillators.is_silent() || !self.output.is_silent();
+        if self.awake {
+            self.render_voices();
+            self.shared.modulate(&self.knobs, &self.matrix, &self.keyboard);
+            let draining =
+                self.keyboard.pool.live().next().is_none() && !self.oscillators.is_silent();
+            self.output.process(
+                self.shared.values.patch(),
+                self.transport.tempo,
+                !was_awake,
+                draining,
+                &mut self.audio,
+            );
+            return;
+        }
+        if was_awake {
+            self.audio = SILENT;
+            self.output.reset();
+        }
+        // A macro may set a global LFO's rate, and the editor shows where routes stand.
+        if !self.knobs.moved().is_empty() || self.matrix.rewired {
+            self.shared.modulate(&self.knobs, &self.matrix, &self.keyboard);
+        }
+    }
+
+    fn render_voices(&mut self) {
+        let scene = Scene {
+            knobs: &self.knobs,
+            matrix: &self.matrix,
+            lfos: &self.shared.lfos,
+            transport: self.transport,
+            frames: self.frames,
+            sample_rate: self.sample_rate,
+        };
+        let (pool, patch) = (&mut self.keyboard.pool, self.knobs.now());
+        pool.active.iter().for_each(|&slot| pool.voices[slot].advance(&scene));
+        self.oscillators.render(patch, pool, &mut self.audio);
+        pool.active.iter().for_each(|&slot| pool.voices[slot].state.start = None);
+        pool.remove_if(|_, voice| voice.is_over(patch));
     }
 }

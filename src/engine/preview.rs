@@ -1,6 +1,28 @@
 //! Curves for display, computed by the code that makes the sound. These functions allocate.
 
-use crate::patch::Patch;
+use fearless_simd::Level;
+
+use super::Transport;
+use super::envelopes::Envelopes;
+use super::lfos::Lfos;
+use super::modulated::Modulated;
+use super::settings::{self, GainMemo};
+use super::sources::{InUse, Sources};
+use crate::dsp::artist::{Artist, Morph};
+use crate::dsp::chaser::{self, Chaser};
+use crate::dsp::gains::{ENVELOPE_RATE, OSCILLATOR_RATE};
+use crate::dsp::lanes::Row;
+use crate::dsp::lfo::{self, Lfo};
+use crate::dsp::pen::{BLANK, Pen, Stroke};
+use crate::dsp::random::Random;
+use crate::dsp::{Block, MAX_FRAMES};
+use crate::patch::table::{ENVELOPES, LFOS};
+use crate::patch::{P, Patch};
+
+/// Steps that a loop gets to settle in, and at least two cycles.
+const SETTLING: usize = 6000;
+/// Longer than the slowest leader and the longest tail, in milliseconds.
+const LONGEST_RELEASE: usize = 150_000;
 
 /// One settled cycle, evenly sampled from x = 0 to x = 1.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,16 +48,98 @@ pub struct Contour {
 }
 
 /// Oscillator `index` on a note of `hertz`, before FM, AM and DC removal.
-pub fn oscillator(_patch: &Patch, _index: usize, _hertz: f32) -> Cycle {
-    Cycle::default()
+pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
+    let (osc, level) = (&P.osc[index], Level::new());
+    let hertz = hertz * settings::ratio(patch, osc);
+    // The loop's rate is picked so that a cycle is a whole number of steps.
+    let length = ((OSCILLATOR_RATE / hertz).round() as usize).clamp(128, 2048);
+    let rate = hertz * length as f32;
+    let tuning = settings::tuning(
+        patch,
+        osc,
+        hertz,
+        rate,
+        [&mut GainMemo::default(), &mut GainMemo::default()],
+    );
+    let (artist, morph) =
+        (patch.choice(osc.pids.artist), Morph::still(settings::outline(patch, &osc.pids)));
+    let block = Block { frames: MAX_FRAMES, oversampling: 4 };
+    let stroke = Stroke { artist, morphs: [&morph; 8], steps: block.steps(), rate, speeds: &[] };
+
+    let (mut pen, mut chaser) = (Pen::default(), Chaser::default());
+    pen.set_frequency(0, 1.0 / length as f32);
+    pen.start(level, 0, stroke, 0.0, 0, Random::default().seed());
+    chaser.tune(0, tuning);
+    chaser.start(0, 0.0);
+    let first = SETTLING.next_multiple_of(length);
+    let (mut sheet, mut rows) = (BLANK, vec![Row::ZERO; block.steps()]);
+    let (mut drawn, mut output) = (Vec::new(), Vec::new());
+    let mut cycle = Cycle { rail: tuning.rail, ..Cycle::default() };
+    while output.len() <= first + length + chaser::DELAY {
+        pen.draw(level, stroke, &mut sheet);
+        chaser.run(level, block, &sheet, &mut rows);
+        drawn.extend(sheet[..block.steps()].iter().map(|row| row[0]));
+        output.extend(rows.iter().map(|row| row[0]));
+        if output.len() > first {
+            cycle.hits_rail |= chaser.contact(0).rail;
+            cycle.hits_integral_limit |= chaser.contact(0).integral_limit;
+        }
+    }
+    let sharp = |step: usize| morph.outline().value(artist, step as f32 / length as f32);
+    let setpoint =
+        |step: usize| if artist == Artist::Noise { drawn[first + step] } else { sharp(step) };
+    cycle.setpoint = (0..=length).map(|step| setpoint(step) * tuning.amplitude).collect();
+    cycle.output = output[first + chaser::DELAY..][..=length].to_vec();
+    cycle
 }
 
 /// LFO `index`, before it is faded in or made unipolar.
-pub fn lfo(_patch: &Patch, _index: usize) -> Cycle {
-    Cycle::default()
+pub fn lfo(patch: &Patch, index: usize) -> Cycle {
+    let settings = lfo::LfoSettings { phase: 0.0, ..settings::lfo(patch, &P.lfo[index]) };
+    let (mut lfo, steps) = (Lfo::default(), lfo::STEPS as usize);
+    let mut cycle = Cycle { rail: settings.rail, ..Cycle::default() };
+    // A single cycle is never heard settled.
+    for _ in 0..if settings.one_shot { 0 } else { SETTLING.next_multiple_of(steps) } {
+        lfo.step(&settings);
+    }
+    for _ in 0..=steps {
+        let (setpoint, output) = lfo.step(&settings);
+        cycle.setpoint.push(setpoint);
+        cycle.output.push(output);
+        cycle.hits_rail |= output.abs() >= settings.rail && (output - setpoint).abs() > 1e-4;
+        cycle.hits_integral_limit |= lfo.is_at_integral_limit(&settings);
+    }
+    cycle
 }
 
 /// Envelope `index`, with the key held for `hold` seconds.
-pub fn envelope(_patch: &Patch, _index: usize, _hold: f32) -> Contour {
-    Contour::default()
+pub fn envelope(patch: &Patch, index: usize, hold: f32) -> Contour {
+    let key_up = ((hold * ENVELOPE_RATE).round() as usize).max(1);
+    let mut contour = Contour { leader: vec![0.0], follower: vec![0.0], key_up, takeover: None };
+    let (mut envelopes, mut lfos) =
+        (Envelopes::new(ENVELOPE_RATE, 0), Lfos::new(&mut Random::default()));
+    let (mut values, mut sources) = (Modulated::new(patch), Sources::default());
+    let mut in_use = InUse::default();
+    in_use.envelopes[index % ENVELOPES] = true;
+    in_use.add_chains(patch);
+    for step in 0..key_up + LONGEST_RELEASE {
+        if step == key_up {
+            envelopes.release(0);
+        }
+        for lfo in (0..LFOS).filter(|&lfo| in_use.lfos[lfo]) {
+            lfos.advance(lfo, &mut values, 1.0 / ENVELOPE_RATE, Transport::default());
+            sources.lfos[lfo] = lfos.value(lfo, patch, step as f32 / ENVELOPE_RATE);
+        }
+        envelopes.advance(1.0, 1.0, &mut values, &in_use, &mut sources);
+        let envelope = &envelopes.loops[index];
+        contour.leader.push(envelope.setpoint());
+        contour.follower.push(envelope.output());
+        if envelope.is_taken_over() {
+            contour.takeover.get_or_insert(step);
+        }
+        if envelope.has_ended() {
+            break;
+        }
+    }
+    contour
 }

@@ -1,8 +1,9 @@
 //! What the engine is doing, for display.
 
-use crate::patch::Param;
-use crate::patch::choices::{Choice, Source};
+use super::Engine;
+use crate::patch::choices::{Choice, LfoMode, Source};
 use crate::patch::table::{ENVELOPES, LFOS, MAX_POLYPHONY, ROUTES};
+use crate::patch::{P, Param};
 
 /// Where one voice stands on one envelope.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,5 +46,41 @@ impl Default for Snapshot {
             modulated: [None; ROUTES],
             limiter_gain: 1.0,
         }
+    }
+}
+
+impl Engine {
+    pub fn snapshot(&self) -> Snapshot {
+        let (pool, patch) = (&self.keyboard.pool, self.shared.values.patch());
+        let newest = pool.live().next_back().map(|slot| &pool.voices[slot].state);
+        let mut snapshot = Snapshot {
+            keys: self.keyboard.keys_down(),
+            pitch: newest.map(|state| state.hertz).filter(|&hertz| hertz > 0.0),
+            sources: std::array::from_fn(|index| {
+                self.shared.sources.get(Source::ALL[index], patch)
+            }),
+            lfo_phases: std::array::from_fn(|index| {
+                match (newest, patch.choice(P.lfo[index].mode)) {
+                    (Some(state), LfoMode::Voice) => state.lfos.phase(index),
+                    _ => self.shared.lfos.phase(index),
+                }
+            }),
+            modulated: std::array::from_fn(|place| {
+                self.matrix.targets.get(place).map(|&(param, _)| (param, patch[param]))
+            }),
+            limiter_gain: self.output.limiter.gain(),
+            ..Snapshot::default()
+        };
+        for (dots, slot) in snapshot.dots.iter_mut().zip(pool.live()) {
+            for (dot, envelope) in dots.iter_mut().zip(&pool.voices[slot].state.envelopes.loops) {
+                *dot = EnvelopeDot {
+                    gate: envelope.gate(),
+                    seconds: envelope.seconds(),
+                    level: envelope.output(),
+                };
+            }
+            snapshot.voices += 1;
+        }
+        snapshot
     }
 }

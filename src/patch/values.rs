@@ -31,6 +31,11 @@ impl Patch {
             if value.is_nan() { spec.default } else { spec.range.constrain(value) };
     }
 
+    /// For a value that is known to be in range.
+    pub(crate) fn put(&mut self, param: Param, value: f32) {
+        self.0[param.index()] = value;
+    }
+
     /// Sets a parameter by its ID, from text. The error names the cause.
     pub fn assign(&mut self, id: &str, text: &str) -> Result<(), String> {
         let param = Param::from_id(id.trim())?;

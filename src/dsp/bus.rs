@@ -1,0 +1,139 @@
+//! Sums oscillators into stereo at the output rate.
+//!
+//! Voices add linearly, so each bus needs one decimator however many play. There are four: mid and
+//! side, and the same again behind the one-zero filter's delay. A bus without signal costs nothing.
+
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use super::decimator::{Decimator, Kernel};
+use super::lanes::{Ramp, Row, per_lane};
+use super::{Block, MAX_FRAMES, MAX_STEPS};
+
+const BUSES: usize = 4;
+/// The one-zero filter's delay in seconds, at every rate.
+const ONE_ZERO_DELAY: f64 = 1.0 / 44_100.0;
+
+/// A gain across one block: a line that turns at most once.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Slope {
+    pub start: f32,
+    /// Per frame.
+    pub rise: f32,
+    /// The frame at which `turn` is added to the rise.
+    pub knot: f32,
+    pub turn: f32,
+}
+
+/// How eight oscillators are sent to the buses.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fader {
+    envelope: [Row; 4],
+    sends: [Ramp; BUSES],
+}
+
+per_lane!(Fader: envelope, sends);
+
+impl Fader {
+    pub fn set_envelope(&mut self, lane: usize, slope: Slope) {
+        for (row, value) in
+            self.envelope.iter_mut().zip([slope.start, slope.rise, slope.knot, slope.turn])
+        {
+            row[lane] = value;
+        }
+    }
+
+    /// Pans at constant power, with a gain of 1 in the centre. `b1` is the one-zero filter's.
+    pub fn set_mix(&mut self, lane: usize, gain: f32, pan: f32, b1: f32) {
+        let gain = if b1 == 0.0 { gain } else { gain / (1.0 + b1.abs()) };
+        let (mid, side) = if pan == 0.0 {
+            (gain, 0.0)
+        } else {
+            let pan = pan.clamp(-1.0, 1.0);
+            let (left, right) = ((1.0 - pan).sqrt() * gain, (1.0 + pan).sqrt() * gain);
+            ((left + right) / 2.0, (left - right) / 2.0)
+        };
+        for (send, value) in self.sends.iter_mut().zip([mid, side, mid * b1, side * b1]) {
+            send.target[lane] = value;
+        }
+    }
+
+    /// Puts one lane on its mix at once.
+    pub fn land(&mut self, lane: usize) {
+        self.sends.iter_mut().for_each(|send| send.land(lane));
+    }
+}
+
+struct Bus {
+    sum: [Row; MAX_STEPS],
+    /// Whether `sum` has been written in this block.
+    used: bool,
+    decimator: Decimator,
+}
+
+pub struct Mixer {
+    buses: Vec<Bus>,
+    /// For 1x, 2x, 4x and 8x: the direct kernel and the delayed one.
+    kernels: [[Kernel; 2]; 4],
+}
+
+impl Mixer {
+    /// The output is `frames` late.
+    pub fn new(sample_rate: f32, frames: usize) -> Self {
+        let kernels = [1, 2, 4, 8].map(|oversampling| {
+            [0.0, ONE_ZERO_DELAY]
+                .map(|delay| Kernel::new(sample_rate.into(), Block { frames, oversampling }, delay))
+        });
+        let bus = |_| Bus {
+            sum: [Row::ZERO; MAX_STEPS],
+            used: false,
+            decimator: Decimator::new(&kernels[3][1]),
+        };
+        Self { buses: (0..BUSES).map(bus).collect(), kernels }
+    }
+
+    pub fn reset(&mut self) {
+        self.buses.iter_mut().for_each(|bus| bus.decimator.reset());
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.buses.iter().all(|bus| bus.decimator.is_silent())
+    }
+
+    pub fn add(&mut self, level: Level, block: Block, fader: &mut Fader, signal: &[Row]) {
+        dispatch!(level, simd => {
+            let [start, rise, knot, turn] = &fader.envelope;
+            let (start, rise, knot, turn) = (start.load(simd), rise.load(simd), knot.load(simd), turn.load(simd));
+            for (bus, send) in self.buses.iter_mut().zip(&mut fader.sends) {
+                if send.is_zero() {
+                    continue;
+                }
+                let sum = &mut bus.sum[..block.steps()];
+                if !std::mem::replace(&mut bus.used, true) {
+                    sum.fill(Row::ZERO);
+                }
+                let (mut send, mut frame) = (send.slide(simd, block.frames), Row::ZERO.load(simd));
+                for (signal, sum) in signal.chunks_exact(block.oversampling).zip(sum.chunks_exact_mut(block.oversampling)) {
+                    frame += 1.0;
+                    let gain = turn.mul_add((frame - knot).max(0.0), rise.mul_add(frame, start)) * send.advance();
+                    for (signal, sum) in signal.iter().zip(sum) {
+                        sum.store(signal.load(simd).mul_add(gain, sum.load(simd)));
+                    }
+                }
+            }
+        });
+    }
+
+    /// Ends the block.
+    pub fn finish(&mut self, level: Level, block: Block, left: &mut [f32], right: &mut [f32]) {
+        let mut mid_side = [[0.0; MAX_FRAMES]; 2];
+        let kernels = &self.kernels[block.oversampling.ilog2() as usize];
+        for (index, bus) in self.buses.iter_mut().enumerate() {
+            let input = std::mem::take(&mut bus.used).then(|| &bus.sum[..block.steps()]);
+            bus.decimator.run(level, block, &kernels[index / 2], input, &mut mid_side[index % 2]);
+        }
+        let [mid, side] = &mid_side;
+        for ((left, right), (mid, side)) in left.iter_mut().zip(right).zip(mid.iter().zip(side)) {
+            (*left, *right) = (mid + side, mid - side);
+        }
+    }
+}

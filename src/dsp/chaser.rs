@@ -1,0 +1,301 @@
+//! Runs the loops of eight oscillators over a block.
+//!
+//! A corner at a rail aliases, because it falls between two steps. So three copies of the loop,
+//! the strands, chase the setpoint a third of a step apart, and their outputs are blended. Each
+//! strand is the plain recurrence, and together they place the corner three times as finely.
+//!
+//! Away from the rails the loop is linear, so one loop on the mean of the three setpoints gives
+//! the mean of the strands. That is tried first, as it costs less than half.
+
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+
+use super::Block;
+use super::gains::Gains;
+use super::lanes::{Lanes, Ramp, Row, Slide, per_lane};
+use super::pid::{Bounds, FLOOR, Pid};
+
+/// The output is this many steps behind the drawing.
+pub const DELAY: usize = 2;
+
+/// A quadratic B-spline reads the setpoint between steps without overshoot. These are the shares
+/// of its curvature in the middle strand, in the outer two, and in their mean.
+const MIDDLE: f32 = 1.0 / 8.0;
+const OUTER: f32 = MIDDLE + 1.0 / 18.0;
+pub const MEAN: f32 = (MIDDLE + 2.0 * OUTER) / 3.0;
+
+/// A wave that rests on a rail may pass it by rounding alone.
+const TOLERANCE: f32 = 1.0 + 1e-5;
+/// The strands stay in use for this many blocks after a contact, to bridge a low note's cycle.
+const HOLD: u8 = 150;
+
+/// How one lane's loop is set, in units of its own steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tuning {
+    pub gains: Gains,
+    pub integral_limit: f32,
+    pub rail: f32,
+    pub amplitude: f32,
+}
+
+/// Which bounds a lane met.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contact {
+    pub rail: bool,
+    pub integral_limit: bool,
+}
+
+per_lane!(Pid<Row>: y, push, error);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Chaser {
+    /// Kp, Ki, Kd, the limit on the push, the rail and the amplitude.
+    controls: [Ramp; 6],
+    strands: [Pid<Row>; 3],
+    /// The last two setpoints, and the part of the next output that is already known.
+    memory: [Row; 3],
+    hold: Lanes<u8>,
+    contacts: Lanes<Contact>,
+}
+
+per_lane!(Chaser: controls, strands, memory, hold, contacts);
+
+impl Chaser {
+    pub fn tune(&mut self, lane: usize, Tuning { gains, integral_limit, rail, amplitude }: Tuning) {
+        let values = [gains.kp, gains.ki, gains.kd, gains.ki * integral_limit, rail, amplitude];
+        for (control, value) in self.controls.iter_mut().zip(values) {
+            control.target[lane] = value;
+        }
+    }
+
+    /// Starts a fresh lane, already tuned, at rest on `y`.
+    pub fn start(&mut self, lane: usize, y: f32) {
+        self.controls.iter_mut().for_each(|control| control.land(lane));
+        self.strands.iter_mut().for_each(|strand| strand.y[lane] = y);
+        self.memory.iter_mut().for_each(|row| row[lane] = y);
+    }
+
+    /// What the lane met in the last block.
+    pub fn contact(&self, lane: usize) -> Contact {
+        self.contacts[lane]
+    }
+
+    pub fn run(&mut self, level: Level, block: Block, setpoints: &[Row], output: &mut [Row]) {
+        let (setpoints, output) = (&setpoints[..block.steps()], &mut output[..block.steps()]);
+        dispatch!(level, simd => {
+            let controls = Controls::begin(simd, &mut self.controls, block.frames);
+            if self.hold != Lanes::default() || !self.run_linear(simd, controls, block, setpoints, output) {
+                self.run_strands(simd, controls, block, setpoints, output);
+            }
+        });
+    }
+
+    /// Returns false, with the state untouched, if a lane met a bound.
+    #[inline(always)]
+    fn run_linear<S: Simd>(
+        &mut self,
+        simd: S,
+        mut controls: Controls<S>,
+        block: Block,
+        setpoints: &[Row],
+        output: &mut [Row],
+    ) -> bool {
+        let [a, b, c] = self.load_strands(simd);
+        let mut pid = Pid {
+            y: mean(a.y, b.y, c.y),
+            push: mean(a.push, b.push, c.push),
+            error: mean(a.error, b.error, c.error),
+        };
+        let [mut older, mut old, mut next] = self.load_memory(simd);
+        let mut peaks = Peaks::new(simd);
+        // The bounds move in a line, so the tighter end holds for the whole block.
+        let first = controls.clone().advance().1;
+        let mut last = first;
+        for (setpoints, output) in setpoints
+            .chunks_exact(block.oversampling)
+            .zip(output.chunks_exact_mut(block.oversampling))
+        {
+            let (gains, clamps, amplitude) = controls.advance();
+            last = clamps;
+            for (setpoint, output) in setpoints.iter().zip(output) {
+                let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
+                let blend = old.mul_add(-2.0, older + new).mul_add(MEAN, old);
+                (older, old) = (old, new);
+                output.store(next);
+                next = pid.step(blend, gains, &mut peaks);
+            }
+        }
+        let (rail, limit) = peaks
+            .beyond(Clamps { push: first.push.min(last.push), rail: first.rail.min(last.rail) });
+        if rail | limit != 0 {
+            return false;
+        }
+        self.store([pid; 3], [older, old, next]);
+        true
+    }
+
+    #[inline(always)]
+    fn run_strands<S: Simd>(
+        &mut self,
+        simd: S,
+        mut controls: Controls<S>,
+        block: Block,
+        setpoints: &[Row],
+        output: &mut [Row],
+    ) {
+        let [mut early, mut middle, mut late] = self.load_strands(simd);
+        let [mut older, mut old, mut next] = self.load_memory(simd);
+        let mut watched = (Peaks::new(simd), controls.clone().advance().1);
+        for (setpoints, output) in setpoints
+            .chunks_exact(block.oversampling)
+            .zip(output.chunks_exact_mut(block.oversampling))
+        {
+            let (gains, mut clamps, amplitude) = controls.advance();
+            watched.1 = clamps;
+            for (setpoint, output) in setpoints.iter().zip(output) {
+                let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
+                let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
+                let outer = curvature.mul_add(OUTER, old);
+                let (was_early, was_late) = (early.y, late.y);
+                let a = early.step(span.mul_add(-1.0 / 6.0, outer), gains, &mut clamps);
+                let b = middle.step(curvature.mul_add(MIDDLE, old), gains, &mut watched);
+                let c = late.step(span.mul_add(1.0 / 6.0, outer), gains, &mut clamps);
+                (older, old) = (old, new);
+                // Weights of 1, 2, 3, 2, 1 ninths over five thirds of a step.
+                output.store((a - was_early).mul_add(1.0 / 9.0, next));
+                next = (was_late - c).mul_add(1.0 / 9.0, (a + b + c) * (1.0 / 3.0));
+            }
+        }
+        self.store([early, middle, late], [older, old, next]);
+        let (rail, limit) = watched.0.beyond(watched.1);
+        for (lane, (hold, contact)) in self.hold.0.iter_mut().zip(&mut self.contacts.0).enumerate()
+        {
+            *contact =
+                Contact { rail: rail >> lane & 1 == 1, integral_limit: limit >> lane & 1 == 1 };
+            *hold =
+                if contact.rail || contact.integral_limit { HOLD } else { hold.saturating_sub(1) };
+        }
+    }
+
+    #[inline(always)]
+    fn load_strands<S: Simd>(&self, simd: S) -> [Pid<f32x8<S>>; 3] {
+        let [a, b, c] = &self.strands;
+        [a.load(simd), b.load(simd), c.load(simd)]
+    }
+
+    #[inline(always)]
+    fn load_memory<S: Simd>(&self, simd: S) -> [f32x8<S>; 3] {
+        let [a, b, c] = &self.memory;
+        [a.load(simd), b.load(simd), c.load(simd)]
+    }
+
+    #[inline(always)]
+    fn store<S: Simd>(&mut self, strands: [Pid<f32x8<S>>; 3], memory: [f32x8<S>; 3]) {
+        for k in 0..3 {
+            self.strands[k].y.store(strands[k].y);
+            self.strands[k].push.store(strands[k].push);
+            self.strands[k].error.store(strands[k].error);
+            self.memory[k].store(memory[k]);
+        }
+    }
+}
+
+impl Pid<Row> {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> Pid<f32x8<S>> {
+        Pid { y: self.y.load(simd), push: self.push.load(simd), error: self.error.load(simd) }
+    }
+}
+
+/// Exact for three equal values, so that the linear loop picks up where it left off.
+#[inline(always)]
+fn mean<S: Simd>(a: f32x8<S>, b: f32x8<S>, c: f32x8<S>) -> f32x8<S> {
+    ((a - b) + (c - b)).mul_add(1.0 / 3.0, b)
+}
+
+#[derive(Clone, Copy)]
+struct Controls<S: Simd>([Slide<S>; 6]);
+
+impl<S: Simd> Controls<S> {
+    #[inline(always)]
+    fn begin(simd: S, [a, b, c, d, e, f]: &mut [Ramp; 6], n: usize) -> Self {
+        Self([
+            a.slide(simd, n),
+            b.slide(simd, n),
+            c.slide(simd, n),
+            d.slide(simd, n),
+            e.slide(simd, n),
+            f.slide(simd, n),
+        ])
+    }
+
+    /// The next frame's gains, bounds and amplitude.
+    #[inline(always)]
+    fn advance(&mut self) -> (Gains<f32x8<S>>, Clamps<S>, f32x8<S>) {
+        let [kp, ki, kd, push, rail, amplitude] = &mut self.0;
+        let gains = Gains { kp: kp.advance(), ki: ki.advance(), kd: kd.advance() };
+        (gains, Clamps { push: push.advance(), rail: rail.advance() }, amplitude.advance())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Clamps<S: Simd> {
+    push: f32x8<S>,
+    rail: f32x8<S>,
+}
+
+impl<S: Simd> Bounds<f32x8<S>> for Clamps<S> {
+    #[inline(always)]
+    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
+        push.max(-self.push).min(self.push)
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        y.max(-self.rail).min(self.rail)
+    }
+}
+
+/// Bounds that hold nothing back, and only note how far the loop went.
+struct Peaks<S: Simd>(Clamps<S>);
+
+impl<S: Simd> Peaks<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        Self(Clamps { push: f32x8::splat(simd, 0.0), rail: f32x8::splat(simd, 0.0) })
+    }
+
+    /// A bit for each lane that passed the rail, and for each that passed the integral limit.
+    #[inline(always)]
+    fn beyond(&self, clamps: Clamps<S>) -> (u64, u64) {
+        // Asked this way round, an unstable loop that has reached NaN counts too.
+        let rail = !self.0.rail.simd_le(clamps.rail * TOLERANCE);
+        let push = !self.0.push.simd_le(clamps.push * TOLERANCE);
+        (rail.to_bitmask(), push.to_bitmask())
+    }
+}
+
+impl<S: Simd> Bounds<f32x8<S>> for Peaks<S> {
+    #[inline(always)]
+    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
+        self.0.push = self.0.push.max(push.abs());
+        push
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        self.0.rail = self.0.rail.max(y.abs());
+        y
+    }
+}
+
+impl<S: Simd> Bounds<f32x8<S>> for (Peaks<S>, Clamps<S>) {
+    #[inline(always)]
+    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
+        self.1.push(self.0.push(push))
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        self.1.output(self.0.output(y))
+    }
+}

@@ -1,0 +1,92 @@
+//! Two drifting copies on each side, a quarter of a cycle apart.
+
+use std::f32::consts::TAU;
+
+use super::delay::Line;
+use super::{Effect, SILENT, Stereo, peak};
+use crate::dsp::ease;
+
+/// The two copies' delays, and their largest drift, in seconds.
+const CENTRES: [f32; 2] = [0.011, 0.017];
+const DRIFT: f32 = 0.005;
+const LONGEST: f32 = 0.025;
+
+pub struct ChorusSettings {
+    pub rate: f32,
+    pub depth: f32,
+}
+
+pub struct Chorus {
+    sample_rate: f32,
+    frames: usize,
+    lines: [Line; 2],
+    phase: f32,
+    /// The drift in seconds, and each copy's delay in frames, as the last block left them.
+    state: Option<(f32, [[f32; 2]; 2])>,
+}
+
+impl Chorus {
+    pub fn new(sample_rate: f32, frames: usize) -> Self {
+        Self {
+            sample_rate,
+            frames,
+            lines: [(); 2].map(|()| Line::new(LONGEST * sample_rate)),
+            phase: 0.0,
+            state: None,
+        }
+    }
+
+    fn delays(&self, drift: f32) -> [[f32; 2]; 2] {
+        let (sine, cosine) = (self.phase * TAU).sin_cos();
+        [[sine, -sine], [cosine, -cosine]]
+            .map(|swings| [0, 1].map(|k| (CENTRES[k] + swings[k] * drift) * self.sample_rate))
+    }
+}
+
+impl Effect for Chorus {
+    type Settings = ChorusSettings;
+
+    fn clear(&mut self) {
+        self.lines.iter_mut().for_each(Line::clear);
+        (self.phase, self.state) = (0.0, None);
+    }
+
+    fn process(&mut self, settings: &ChorusSettings, dry: &Stereo) -> (Stereo, f32) {
+        let seconds = self.frames as f32 / self.sample_rate;
+        // A fast drift is made shallower, so that it stays a shimmer and not a siren.
+        let target = settings.depth * DRIFT / (1.0 + settings.rate / 2.0);
+        let (drift, from) = self.state.unwrap_or_else(|| (target, self.delays(target)));
+        let drift = ease(drift * 1e3, target * 1e3, seconds / 0.05) / 1e3;
+        self.phase = (self.phase + settings.rate * seconds).fract();
+        let to = self.delays(drift);
+        self.state = Some((drift, to));
+        let mut wet = SILENT;
+        for (side, line) in self.lines.iter_mut().enumerate() {
+            line.write(&dry[side][..self.frames]);
+            for (from, to) in from[side].into_iter().zip(to[side]) {
+                let step = (to - from) / self.frames as f32;
+                for (frame, wet) in wet[side].iter_mut().take(self.frames).enumerate() {
+                    let age = from + step * frame as f32 + (self.frames - frame) as f32;
+                    *wet += between(line, age) * std::f32::consts::FRAC_1_SQRT_2;
+                }
+            }
+        }
+        (wet, peak(&dry[0]).max(peak(&dry[1])))
+    }
+
+    fn memory(_: &ChorusSettings) -> f32 {
+        LONGEST
+    }
+
+    fn tail(_: &ChorusSettings) -> f32 {
+        2.0 * LONGEST
+    }
+}
+
+/// Catmull-Rom interpolation, `age` frames ago.
+fn between(line: &Line, age: f32) -> f32 {
+    let whole = (age as i32).max(2);
+    let t = age - whole as f32;
+    let [a, b, c, d] = [-1, 0, 1, 2].map(|k| line.at((whole + k) as usize));
+    b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
+}

@@ -1,0 +1,65 @@
+//! Holds the output under 0 dBFS. It has no look-ahead, so it adds no latency.
+
+use super::{Stereo, peak};
+
+/// -3 dBFS. Below it the audio is untouched.
+const THRESHOLD: f32 = 0.708;
+/// The gain is held across a low note's cycle, so that it does not distort it.
+const HOLD: f32 = 0.04;
+const RELEASE: f32 = 0.12;
+
+#[derive(Clone, Copy)]
+pub struct Limiter {
+    frames: usize,
+    block_seconds: f32,
+    /// The peak that the gain is set for.
+    level: f32,
+    /// Seconds since the audio last came near it.
+    waited: f32,
+}
+
+impl Limiter {
+    pub fn new(sample_rate: f32, frames: usize) -> Self {
+        Self { frames, block_seconds: frames as f32 / sample_rate, level: THRESHOLD, waited: 0.0 }
+    }
+
+    pub fn clear(&mut self) {
+        (self.level, self.waited) = (THRESHOLD, 0.0);
+    }
+
+    pub fn gain(&self) -> f32 {
+        gain_for(self.level)
+    }
+
+    /// When it is switched off, it lets go as it would after a peak.
+    pub fn process(&mut self, on: bool, audio: &mut Stereo) {
+        let loudest = if on { peak(&audio[0]).max(peak(&audio[1])) } else { 0.0 };
+        if loudest <= THRESHOLD && self.level <= THRESHOLD {
+            return;
+        }
+        self.waited =
+            if loudest > 0.95 * self.level { 0.0 } else { self.waited + self.block_seconds };
+        let mut gain = self.gain();
+        let fallen = if self.waited > HOLD {
+            self.level * (1.0 - self.block_seconds / RELEASE)
+        } else {
+            self.level
+        };
+        self.level = fallen.max(loudest).max(THRESHOLD);
+        let step = (self.gain() - gain) / self.frames as f32;
+        let [left, right] = audio;
+        for (left, right) in left.iter_mut().zip(right).take(self.frames) {
+            gain += step;
+            // A peak that comes before the gain has fallen is rounded off by the same curve.
+            let size = left.abs().max(right.abs());
+            let gain = if on && size > THRESHOLD { gain.min(gain_for(size)) } else { gain };
+            (*left, *right) = (*left * gain, *right * gain);
+        }
+    }
+}
+
+/// Bends levels above the threshold toward full scale, without ever reaching it.
+fn gain_for(level: f32) -> f32 {
+    let (room, excess) = (0.999 - THRESHOLD, level - THRESHOLD);
+    (THRESHOLD + room * excess / (room + excess)) / level
+}

@@ -1,0 +1,114 @@
+//! Effects on the stereo sum. They work a control block at a time.
+
+pub mod chorus;
+mod delay;
+pub mod echo;
+pub mod limiter;
+pub mod reverb;
+
+use super::{MAX_FRAMES, approach};
+
+/// -120 dB: a tail under this is cut to exact silence.
+const SILENCE: f32 = 1e-6;
+/// Seconds for the mix to cross its whole range.
+const MIX_TIME: f32 = 0.03;
+
+/// One block of left and right. Only its first frames are in use at low sample rates.
+pub type Stereo = [[f32; MAX_FRAMES]; 2];
+pub const SILENT: Stereo = [[0.0; MAX_FRAMES]; 2];
+
+pub trait Effect {
+    type Settings;
+
+    /// Forgets all past input, in a time that does not depend on how much there is.
+    fn clear(&mut self);
+    /// The wet signal for one block, and the peak of what it put into its memory.
+    fn process(&mut self, settings: &Self::Settings, dry: &Stereo) -> (Stereo, f32);
+    /// The longest that something can stay in its memory unheard, in seconds.
+    fn memory(settings: &Self::Settings) -> f32;
+    /// Seconds from a loud input to silence.
+    fn tail(settings: &Self::Settings) -> f32;
+}
+
+/// An effect with its switch and mix. It costs nothing while it is off or has died away.
+pub struct Insert<E> {
+    effect: E,
+    frames: usize,
+    block_seconds: f32,
+    /// The dry and the wet gain.
+    gains: [f32; 2],
+    /// Seconds for which its memory has taken in nothing, or `None` while it is empty.
+    quiet: Option<f32>,
+}
+
+impl<E: Effect> Insert<E> {
+    pub fn new(effect: E, sample_rate: f32, frames: usize) -> Self {
+        Self {
+            effect,
+            frames,
+            block_seconds: frames as f32 / sample_rate,
+            gains: [1.0, 0.0],
+            quiet: None,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        if self.quiet.take().is_some() {
+            self.effect.clear();
+        }
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.quiet.is_none()
+    }
+
+    /// `mix` is `None` when the effect is off. With `fresh`, nothing was sounding before this block.
+    pub fn process(
+        &mut self,
+        settings: impl FnOnce() -> E::Settings,
+        mix: Option<f32>,
+        fresh: bool,
+        audio: &mut Stereo,
+    ) {
+        let target = mix.map_or([1.0, 0.0], |mix| [(1.0 - mix).sqrt(), mix.sqrt()]);
+        let from = if fresh { target } else { self.gains };
+        self.gains = [0, 1].map(|k| approach(from[k], target[k], self.block_seconds / MIX_TIME));
+        if mix.is_none() && from == target {
+            return self.clear();
+        }
+        if self.is_silent() && *audio == SILENT {
+            return;
+        }
+        let settings = settings();
+        let (wet, peak) = self.effect.process(&settings, audio);
+        let [dry_step, wet_step] = [0, 1].map(|k| (self.gains[k] - from[k]) / self.frames as f32);
+        for (audio, wet) in audio.iter_mut().zip(&wet) {
+            for (frame, (sample, wet)) in audio.iter_mut().zip(wet).take(self.frames).enumerate() {
+                *sample = *sample * (from[0] + dry_step * frame as f32)
+                    + wet * (from[1] + wet_step * frame as f32);
+            }
+        }
+        let quiet =
+            if peak < SILENCE { self.quiet.unwrap_or(0.0) + self.block_seconds } else { 0.0 };
+        self.quiet = Some(quiet);
+        if quiet > E::memory(&settings) {
+            self.clear();
+        }
+    }
+}
+
+/// The largest size in a block.
+pub fn peak(block: &[f32; MAX_FRAMES]) -> f32 {
+    // Sizes order as their bits do, and comparing integers vectorises.
+    f32::from_bits(
+        block.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits() as i32)) as u32
+    )
+}
+
+/// How far a one-pole low-pass at `hertz` moves toward its input in one frame.
+fn low_pass_share(hertz: f32, sample_rate: f32) -> f32 {
+    1.0 - (-std::f32::consts::TAU * hertz / sample_rate).exp()
+}
+
+/// Added inside feedback paths, so that a dying signal never reaches the slow subnormal numbers.
+const FLOOR: f32 = 1e-20;

@@ -1,0 +1,145 @@
+//! PIDEG: the loop chasing a leader, 1000 times a second at any sample rate.
+
+use super::gains::{ENVELOPE_RATE, Gains};
+use super::leader::{Leader, LeaderKind, LeaderShape};
+use super::pid::{FLOOR, Pid, Rails};
+
+/// -80 dB.
+const SILENCE: f32 = 1e-4;
+/// The tail is counted from when the leader falls under this.
+const LEADER_END: f32 = 0.02;
+/// The takeover's length in steps, and the time constants in it.
+const FADE_STEPS: u32 = 250;
+const FADE_SHARPNESS: f32 = 5.0;
+/// Without the guard, D is dropped this many steps after key-up, as in the paper.
+const D_STEPS: u32 = 92;
+/// Far beyond any stable swing. It only keeps an unstable loop finite.
+const FAR: f32 = 16.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EnvelopeSettings {
+    pub leader: LeaderShape,
+    /// Already guarded, if `guard` is on.
+    pub gains: Gains,
+    pub guard: bool,
+    pub windup: bool,
+    /// In seconds.
+    pub tail: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Envelope {
+    leader: Leader,
+    pid: Pid<f32>,
+    gate: bool,
+    /// Steps since the gate changed, since the leader ended, and into the takeover.
+    age: u32,
+    overtime: u32,
+    fade: u32,
+    at_rest: bool,
+    setpoint: f32,
+    output: f32,
+}
+
+impl Envelope {
+    /// Key-down. It goes on from `scale` times its output, but without its momentum, so that
+    /// repeated notes cannot pump a bounce up.
+    pub fn strike(&mut self, scale: f32) {
+        self.leader.restart(scale * fade_gain(self.fade));
+        let pid =
+            Pid { y: self.output * scale, push: 0.0, error: (self.setpoint - self.output) * scale };
+        *self = Self { leader: self.leader, pid, gate: true, output: pid.y, ..Self::default() };
+    }
+
+    pub fn release(&mut self) {
+        if self.gate {
+            (self.gate, self.age) = (false, 0);
+        }
+    }
+
+    /// `external` is what an External leader follows, or `None` once that has ended.
+    pub fn step(&mut self, settings: &EnvelopeSettings, external: Option<f32>) -> f32 {
+        if self.has_ended() {
+            return 0.0;
+        }
+        let chained = settings.leader.kind == LeaderKind::External;
+        let own = self.leader.step(&settings.leader, self.gate);
+        self.setpoint = if chained { external.unwrap_or(0.0) } else { own };
+        self.age = self.age.saturating_add(1);
+        let mut gains = settings.gains;
+        if !settings.guard && !self.gate && self.age > D_STEPS {
+            gains.kd = 0.0;
+        }
+        let (low, high) = if settings.windup { (0.0, 1.0) } else { (-FAR, FAR) };
+        let push = if gains.ki > 0.0 { FAR } else { 0.0 };
+        let y = self.pid.step(self.setpoint + FLOOR, gains, &mut Rails { low, high, push });
+
+        if !self.gate && (chained || self.setpoint < LEADER_END) {
+            self.overtime += 1;
+            self.fade +=
+                u32::from(self.fade > 0 || self.overtime as f32 > settings.tail * ENVELOPE_RATE);
+        }
+        let leader_ended = match chained {
+            true => !self.gate && external.is_none(),
+            false => {
+                self.setpoint < SILENCE
+                    && (!self.gate || self.leader.is_past_peak() && !settings.leader.sustains())
+            }
+        };
+        // At a zero between two bounces the push is at its largest. Against the rail it is harmless.
+        let upward = if settings.windup { self.pid.push.max(0.0) } else { self.pid.push };
+        let settled = y.abs() < SILENCE && upward * upward <= gains.ki * SILENCE * SILENCE;
+        self.at_rest = (leader_ended && settled) || self.fade >= FADE_STEPS;
+        self.output = if self.at_rest { 0.0 } else { y.clamp(0.0, 1.0) * fade_gain(self.fade) };
+        self.output
+    }
+
+    pub fn output(&self) -> f32 {
+        self.output
+    }
+
+    pub fn setpoint(&self) -> f32 {
+        self.setpoint
+    }
+
+    /// The leader minus the follower.
+    pub fn error(&self) -> f32 {
+        if self.at_rest {
+            0.0
+        } else {
+            ((self.setpoint - self.pid.y) * fade_gain(self.fade)).clamp(-1.0, 1.0)
+        }
+    }
+
+    pub fn gate(&self) -> bool {
+        self.gate
+    }
+
+    /// Since the gate changed.
+    pub fn seconds(&self) -> f32 {
+        self.age as f32 / ENVELOPE_RATE
+    }
+
+    pub fn is_taken_over(&self) -> bool {
+        self.fade > 0
+    }
+
+    /// Silent, though the key may still be down.
+    pub fn is_at_rest(&self) -> bool {
+        self.at_rest
+    }
+
+    /// Silent until the next strike.
+    pub fn has_ended(&self) -> bool {
+        self.at_rest && !self.gate
+    }
+}
+
+/// An inverse exponential from 1 that lands on 0.
+fn fade_gain(step: u32) -> f32 {
+    if step == 0 {
+        return 1.0;
+    }
+    let end = (-FADE_SHARPNESS).exp();
+    (((-FADE_SHARPNESS * step as f32 / FADE_STEPS as f32).exp() - end) / (1.0 - end)).max(0.0)
+}

@@ -1,0 +1,170 @@
+//! Eight oscillators side by side: the layout that the SIMD kernels work on.
+
+use std::ops::{Add, Index, IndexMut, Mul, Neg, Sub};
+
+use fearless_simd::{f32x8, i32x8, prelude::*};
+
+pub const LANES: usize = 8;
+
+/// One value for each lane.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(32))]
+pub struct Lanes<T>(pub [T; LANES]);
+
+pub type Row = Lanes<f32>;
+
+impl<T> Index<usize> for Lanes<T> {
+    type Output = T;
+
+    fn index(&self, lane: usize) -> &T {
+        &self.0[lane % LANES]
+    }
+}
+
+impl<T> IndexMut<usize> for Lanes<T> {
+    fn index_mut(&mut self, lane: usize) -> &mut T {
+        &mut self.0[lane % LANES]
+    }
+}
+
+impl Row {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
+        f32x8::simd_from(simd, self.0)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, value: f32x8<S>) {
+        self.0 = value.into();
+    }
+}
+
+impl Lanes<i32> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> i32x8<S> {
+        i32x8::simd_from(simd, self.0)
+    }
+}
+
+/// State that is kept lane by lane, so that an oscillator can move to another lane.
+pub trait PerLane {
+    fn copy_lane(&mut self, to: usize, source: &Self, from: usize);
+}
+
+impl<T: Copy> PerLane for Lanes<T> {
+    fn copy_lane(&mut self, to: usize, source: &Self, from: usize) {
+        self[to] = source[from];
+    }
+}
+
+impl<T: PerLane, const N: usize> PerLane for [T; N] {
+    fn copy_lane(&mut self, to: usize, source: &Self, from: usize) {
+        for (item, source) in self.iter_mut().zip(source) {
+            item.copy_lane(to, source, from);
+        }
+    }
+}
+
+/// Implements [`PerLane`] field by field. Leaving a field out does not compile.
+macro_rules! per_lane {
+    ($type:ty: $($field:ident),+) => {
+        impl $crate::dsp::lanes::PerLane for $type {
+            fn copy_lane(&mut self, to: usize, source: &Self, from: usize) {
+                let Self { $($field),+ } = self;
+                $($field.copy_lane(to, &source.$field, from);)+
+            }
+        }
+    };
+}
+pub(crate) use per_lane;
+
+/// A control that crosses each block in a straight line to `target`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ramp {
+    value: Row,
+    pub target: Row,
+}
+
+per_lane!(Ramp: value, target);
+
+impl Ramp {
+    /// Puts one lane on its target at once.
+    pub fn land(&mut self, lane: usize) {
+        self.value[lane] = self.target[lane];
+    }
+
+    #[inline(always)]
+    pub fn is_zero(&self) -> bool {
+        // On the bits, less the sign, so that it needs no branch for each lane.
+        self.value.0.iter().chain(&self.target.0).fold(0, |bits, value| bits | value.to_bits()) << 1
+            == 0
+    }
+
+    /// The way through the next block, in `count` moves.
+    #[inline(always)]
+    pub fn slide<S: Simd>(&mut self, simd: S, count: usize) -> Slide<S> {
+        let value = self.value.load(simd);
+        self.value = self.target;
+        Slide { value, step: (self.target.load(simd) - value) * (1.0 / count as f32) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Slide<S: Simd> {
+    value: f32x8<S>,
+    step: f32x8<S>,
+}
+
+impl<S: Simd> Slide<S> {
+    #[inline(always)]
+    pub fn advance(&mut self) -> f32x8<S> {
+        self.value += self.step;
+        self.value
+    }
+}
+
+/// One number or a vector of them, for formulas that serve both.
+pub trait Number:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
+{
+    /// `self * factor + term`, fused where the processor can.
+    fn times_plus(self, factor: Self, term: Self) -> Self;
+    /// `value`, as the same kind of number.
+    fn constant(self, value: f32) -> Self;
+
+    /// Highest power first.
+    #[inline(always)]
+    fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
+        let mut sum = self.constant(coefficients[0]);
+        for &coefficient in &coefficients[1..] {
+            sum = sum.times_plus(self, self.constant(coefficient));
+        }
+        sum
+    }
+}
+
+impl Number for f32 {
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        self * factor + term
+    }
+
+    #[inline(always)]
+    fn constant(self, value: f32) -> Self {
+        value
+    }
+}
+
+impl<S: Simd> Number for f32x8<S> {
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        self.mul_add(factor, term)
+    }
+
+    #[inline(always)]
+    fn constant(self, value: f32) -> Self {
+        Self::splat(self.simd, value)
+    }
+}

@@ -1,0 +1,340 @@
+//! Draws the setpoints of eight oscillators, band-limited.
+
+use std::f32::consts::TAU;
+
+use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u32x8};
+
+use super::MAX_STEPS;
+use super::artist::{Artist, Morph};
+use super::blep::{self, WIDTH};
+use super::gains::OSCILLATOR_RATE;
+use super::lanes::{LANES, Lanes, Number, PerLane, Ramp, Row, per_lane};
+use super::random::{TO_BIPOLAR, xorshift};
+use super::segment::{CYCLE, Path, Segment};
+
+/// An edge reaches this many steps into the next block.
+const TAIL: usize = WIDTH - 1;
+/// So that an edge can reach back, the phase runs this many steps ahead of the drawing.
+pub const LEAD: usize = WIDTH / 2;
+/// The highest frequency, in cycles per step. Above a half, the direction would be ambiguous.
+pub const TOP: f32 = 0.49;
+
+/// Room for one block's drawing.
+pub type Sheet = [Row; MAX_STEPS + TAIL];
+pub const BLANK: Sheet = [Row::ZERO; MAX_STEPS + TAIL];
+
+/// What one call draws.
+#[derive(Clone, Copy)]
+pub struct Stroke<'a> {
+    pub artist: Artist,
+    pub morphs: [&'a Morph; LANES],
+    pub steps: usize,
+    /// Steps per second.
+    pub rate: f32,
+    /// From [`Pen::modulate`]. Empty without FM.
+    pub speeds: &'a [Lanes<i32>],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pen {
+    /// FM depth, in radians.
+    pub index: Ramp,
+    /// Phase per step.
+    pitch: Lanes<i32>,
+    segments: Lanes<Segment>,
+    /// Phase from the start of the segment.
+    position: Lanes<i32>,
+    /// How far FM has moved the phase.
+    deviation: Lanes<i32>,
+    /// Phase per step, at the end of the last block.
+    speed: Lanes<i32>,
+    noise: Lanes<u32>,
+    tail: [Row; TAIL],
+}
+
+per_lane!(Pen: index, pitch, segments, position, deviation, speed, noise, tail);
+
+impl Pen {
+    /// In cycles per step.
+    pub fn set_frequency(&mut self, lane: usize, frequency: f32) {
+        self.pitch[lane] = (frequency.clamp(-TOP, TOP) * CYCLE as f32 + 0.5) as i32;
+    }
+
+    /// Starts a lane at its frequency, so that step `at` of the next block draws `phase`.
+    pub fn start(
+        &mut self,
+        level: Level,
+        lane: usize,
+        stroke: Stroke,
+        phase: f32,
+        at: usize,
+        seed: u32,
+    ) {
+        // A run-up on a spare pen fills the tail, as if the lane had been drawing all along.
+        const RUN_UP: usize = WIDTH + 2;
+        let pitch = self.pitch[lane];
+        let early = (RUN_UP + 1 + at - LEAD) as i32;
+        let phase =
+            ((phase.rem_euclid(1.0) * CYCLE as f32) as i32).wrapping_sub(pitch.wrapping_mul(early));
+        let path = Path {
+            artist: stroke.artist,
+            morph: stroke.morphs[lane],
+            time: 1.0,
+            speed: pitch,
+            pitch,
+        };
+        let mut spare = Self::default();
+        (spare.segments[lane], spare.position[lane]) = path.find(phase & (CYCLE - 1));
+        (spare.pitch[lane], spare.speed[lane], spare.noise[lane]) = (pitch, pitch, seed);
+        spare.draw(
+            level,
+            Stroke { steps: RUN_UP, speeds: &[], ..stroke },
+            &mut [Row::ZERO; RUN_UP + TAIL],
+        );
+        spare.index = self.index;
+        self.copy_lane(lane, &spare, lane);
+    }
+
+    /// The speed of the phase at each step, when it is read at `phase + index * m / 2π`.
+    pub fn modulate(&mut self, level: Level, modulator: &[Row], speeds: &mut [Lanes<i32>]) {
+        dispatch!(level, simd => {
+            let mut index = self.index.slide(simd, modulator.len());
+            let (pitch, mut previous) = (self.pitch.load(simd), self.deviation.load(simd));
+            for (m, speed) in modulator.iter().zip(speeds) {
+                let cycles = m.load(simd) * index.advance() * (1.0 / TAU);
+                let deviation: i32x8<_> = ((cycles - cycles.round_ties_even()) * CYCLE as f32).to_int();
+                speed.0 = (((pitch + deviation - previous + CYCLE / 2) & (CYCLE - 1)) - CYCLE / 2).into();
+                previous = deviation;
+            }
+            self.deviation.0 = previous.into();
+        });
+    }
+
+    /// Fills the first `stroke.steps` rows of `sheet`.
+    pub fn draw(&mut self, level: Level, stroke: Stroke, sheet: &mut [Row]) {
+        let sheet = &mut sheet[..stroke.steps + TAIL];
+        let steady = [self.pitch];
+        let speeds = Speeds(if stroke.speeds.is_empty() { &steady } else { stroke.speeds });
+        match stroke.artist {
+            Artist::Sine => {
+                dispatch!(level, simd => self.draw_sine(simd, speeds, &mut sheet[..stroke.steps]))
+            }
+            Artist::Noise => {
+                dispatch!(level, simd => self.draw_noise(simd, stroke.rate, &mut sheet[..stroke.steps]))
+            }
+            _ => dispatch!(level, simd => self.draw_segments(simd, &stroke, speeds, sheet)),
+        }
+    }
+
+    #[inline(always)]
+    fn draw_sine<S: Simd>(&mut self, simd: S, speeds: Speeds, sheet: &mut [Row]) {
+        let mut smoother = Smoother::load(simd, &self.tail);
+        let mut position = self.position.load(simd);
+        for (step, row) in sheet.iter_mut().enumerate() {
+            position = (position + speeds.at(step).load(simd)) & (CYCLE - 1);
+            // Folded into the quarter cycles around zero, where the series is exact to 1e-7.
+            let turn = ((position + CYCLE / 4) & (CYCLE - 1)) - CYCLE / 2;
+            let x = (CYCLE / 4 - turn.abs()).to_float::<f32x8<S>>() * (TAU / CYCLE as f32);
+            let series =
+                [-1.0 / 39_916_800.0, 1.0 / 362_880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0];
+            row.store(smoother.pass(x * (x * x).polynomial(series)));
+        }
+        self.position.0 = position.into();
+        smoother.store(&mut self.tail);
+    }
+
+    #[inline(always)]
+    fn draw_noise<S: Simd>(&mut self, simd: S, rate: f32, sheet: &mut [Row]) {
+        // At high rates each value is held, since the same audible loudness would otherwise take
+        // peaks far beyond the rails.
+        let hold = 1 << (rate / OSCILLATOR_RATE).max(1.0).log2().round() as u32;
+        let scale = TO_BIPOLAR * (rate / (hold as f32 * OSCILLATOR_RATE)).sqrt();
+        let mut smoother = Smoother::load(simd, &self.tail);
+        let mut bits = u32x8::simd_from(simd, self.noise.0);
+        for rows in sheet.chunks_mut(hold) {
+            bits = xorshift(bits);
+            let value = bits.cast_signed().to_float::<f32x8<S>>() * scale;
+            for row in rows {
+                row.store(smoother.pass(value));
+            }
+        }
+        self.noise.0 = bits.into();
+        smoother.store(&mut self.tail);
+    }
+
+    #[inline(always)]
+    fn draw_segments<S: Simd>(
+        &mut self,
+        simd: S,
+        stroke: &Stroke,
+        speeds: Speeds,
+        sheet: &mut [Row],
+    ) {
+        let (artist, steps) = (stroke.artist, stroke.steps);
+        sheet[..TAIL].copy_from_slice(&self.tail);
+        sheet[TAIL..].fill(Row::ZERO);
+        let mut position = self.position.load(simd);
+        let mut line = Line::load(simd, &self.segments);
+        for step in 0..steps {
+            position += speeds.at(step).load(simd);
+            // Unsigned, so that one test also catches a phase that ran backward.
+            let mut leaving =
+                position.cast_unsigned().simd_ge(line.length.cast_unsigned()).to_bitmask();
+            while leaving != 0 {
+                let lane = leaving.trailing_zeros() as usize % LANES;
+                leaving &= leaving - 1;
+                let speed = speeds.at(step)[lane];
+                let earlier = if step == 0 { self.speed[lane] } else { speeds.at(step - 1)[lane] };
+                let acceleration = if stroke.speeds.is_empty() { 0 } else { speed - earlier };
+                let time = (step + 1) as f32 / steps as f32;
+                let path = Path {
+                    artist,
+                    morph: stroke.morphs[lane],
+                    time,
+                    speed,
+                    pitch: self.pitch[lane],
+                };
+                let segment = &mut self.segments[lane];
+                let rows = &mut sheet[step..step + WIDTH];
+                let inside = cross(
+                    simd,
+                    path,
+                    acceleration as f32,
+                    segment,
+                    Lanes(position.into())[lane],
+                    rows,
+                    lane,
+                );
+                let only = i32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_eq(lane as i32);
+                position = only.select(i32x8::splat(simd, inside), position);
+                line.replace(only, segment);
+            }
+            let mut u = position.to_float::<f32x8<S>>() * line.scale;
+            if artist.is_curved() {
+                u = line.bend.mul_add(artist.curve(u) - u, u);
+            }
+            let row = &mut sheet[step + LEAD];
+            row.store(line.rise.mul_add(u, line.from) + row.load(simd));
+        }
+        if !stroke.speeds.is_empty() {
+            // The corrections assume a steady phase. A stepped modulator can make them overshoot.
+            for row in &mut sheet[..steps] {
+                row.store(row.load(simd).max(-1.25).min(1.25));
+            }
+        }
+        self.position.0 = position.into();
+        self.speed = *speeds.at(steps - 1);
+        self.tail.copy_from_slice(&sheet[steps..]);
+    }
+}
+
+/// Follows one lane across every breakpoint that it passed in this step, smoothing each into
+/// `rows`. Returns its position in the segment where it ends up.
+#[inline(always)]
+fn cross<S: Simd>(
+    simd: S,
+    path: Path,
+    acceleration: f32,
+    segment: &mut Segment,
+    mut position: i32,
+    rows: &mut [Row],
+    lane: usize,
+) -> i32 {
+    while !(0..segment.length).contains(&position) {
+        let (old, forward) = (*segment, position >= 0);
+        *segment = if forward { path.after(old) } else { path.before(old) };
+        let past = if forward { position - old.length } else { position };
+        position = if forward { past } else { past + segment.length };
+        let (age, speed) = timing(past as f32, path.speed as f32, acceleration);
+        let left = old.edge(path.artist, forward, speed, acceleration);
+        let entered = segment.edge(path.artist, !forward, speed, acceleration);
+        let jumps = [entered[0] - left[0], entered[1] - left[1], entered[2] - left[2]];
+        for (row, correction) in rows.iter_mut().zip(blep::residual(simd, jumps, age).0) {
+            row[lane] += correction;
+        }
+    }
+    position
+}
+
+/// How many steps ago the phase was `past` less than it is, and its speed then.
+#[inline(always)]
+fn timing(past: f32, speed: f32, acceleration: f32) -> (f32, f32) {
+    let age = past / speed;
+    if acceleration == 0.0 {
+        return (age, speed);
+    }
+    // Under FM, a parabola through the last three phases places the edge far better than a line.
+    let (now, bend) = (speed + acceleration / 2.0, acceleration);
+    let then = (now * now - 2.0 * bend * past).max(0.0).sqrt().copysign(speed);
+    let refined = 2.0 * past / (now + then);
+    if (0.0..=1.0).contains(&refined) { (refined, then) } else { (age, speed) }
+}
+
+/// A speed for each step, or one for all.
+#[derive(Clone, Copy)]
+struct Speeds<'a>(&'a [Lanes<i32>]);
+
+impl<'a> Speeds<'a> {
+    #[inline(always)]
+    fn at(self, step: usize) -> &'a Lanes<i32> {
+        &self.0[step.min(self.0.len() - 1)]
+    }
+}
+
+/// Each lane's segment, in registers.
+struct Line<S: Simd> {
+    length: i32x8<S>,
+    scale: f32x8<S>,
+    from: f32x8<S>,
+    rise: f32x8<S>,
+    bend: f32x8<S>,
+}
+
+impl<S: Simd> Line<S> {
+    #[inline(always)]
+    fn load(simd: S, segments: &Lanes<Segment>) -> Self {
+        let length = i32x8::from_fn(simd, |lane| segments[lane].length);
+        Self {
+            length,
+            scale: 1.0 / length.to_float::<f32x8<S>>(),
+            from: f32x8::from_fn(simd, |lane| segments[lane].from),
+            rise: f32x8::from_fn(simd, |lane| segments[lane].rise),
+            bend: f32x8::from_fn(simd, |lane| segments[lane].bend),
+        }
+    }
+
+    #[inline(always)]
+    fn replace(&mut self, only: fearless_simd::mask32x8<S>, segment: &Segment) {
+        let (simd, scale) = (self.length.simd, self.scale);
+        self.length = only.select(i32x8::splat(simd, segment.length), self.length);
+        self.scale = only.select(scale.constant(1.0 / segment.length as f32), self.scale);
+        self.from = only.select(scale.constant(segment.from), self.from);
+        self.rise = only.select(scale.constant(segment.rise), self.rise);
+        self.bend = only.select(scale.constant(segment.bend), self.bend);
+    }
+}
+
+/// Dulls and delays an artist without edges just as the others are, so one equaliser serves all.
+struct Smoother<S: Simd>([f32x8<S>; TAIL]);
+
+impl<S: Simd> Smoother<S> {
+    #[inline(always)]
+    fn load(simd: S, [a, b, c, d, e]: &[Row; TAIL]) -> Self {
+        Self([a.load(simd), b.load(simd), c.load(simd), d.load(simd), e.load(simd)])
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, value: f32x8<S>) -> f32x8<S> {
+        let [a, b, c, d, e] = self.0;
+        self.0 = [b, c, d, e, value];
+        let [centre, near, far] = blep::SAMPLED;
+        (a + e).mul_add(far, (b + d).mul_add(near, c * centre))
+    }
+
+    #[inline(always)]
+    fn store(self, tail: &mut [Row; TAIL]) {
+        for (row, value) in tail.iter_mut().zip(self.0) {
+            row.store(value);
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Steers one voice's copies of one oscillator.
+
+use std::f32::consts::TAU;
+
+use fearless_simd::Level;
+
+use super::rack::Rack;
+use super::settings::{self, Build, GainMemo, WHITE_NOISE_TUNING};
+use super::voice::Voice;
+use super::{stale, unison};
+use crate::dsp::artist::Morph;
+use crate::dsp::pen::{self, Stroke};
+use crate::dsp::{Block, chaser};
+use crate::patch::P;
+
+/// The DC blocker's lasting corner in Hz. It takes 0.02 dB from 30 Hz.
+const DC_CORNER: f32 = 2.0;
+/// At first the corner stands at this share of the pitch, up to a limit, so that the DC of rails
+/// and FM is gone within a few cycles. It sinks by a third in each cycle, too gently to thump.
+const DC_START: f32 = 1.0 / 6.0;
+const DC_START_PITCH: f32 = 120.0;
+/// Seconds in which DC comes back when the blocker is switched off.
+const DC_RETURN: f32 = 0.02;
+
+/// What all of a bank's voices share in one block.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub bank: usize,
+    pub build: Build,
+    pub level: Level,
+    pub block: Block,
+    /// Loop steps per second.
+    pub rate: f32,
+    /// The gains with which this bank and the next fade around a change of build.
+    pub fades: [f32; 2],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Drive {
+    pub morph: Morph,
+    /// Whether the voice had no more need of it in the last block, and so has faded it out.
+    pub spare: bool,
+    hertz: f32,
+    /// The artist's phase parameter in cycles, its amplitude, and its mean before that.
+    phase: f32,
+    amplitude: f32,
+    mean: f32,
+    /// How much of the mean the DC blocker has been told of, or `None` while it is off.
+    removed: Option<f32>,
+    /// The blocker's corner above its lasting one, in Hz, and whether it still needs steering.
+    extra_corner: f32,
+    dc_moving: bool,
+    memo: GainMemo,
+}
+
+impl Drive {
+    /// Starts the oscillators of a voice that has just been seated.
+    pub fn start(
+        &mut self,
+        setting: &Setting,
+        slot: usize,
+        voice: &mut Voice,
+        rack: &mut Rack,
+        memo: &mut GainMemo,
+    ) {
+        let osc = P.osc.get(setting.bank);
+        let patch = voice.values.patch();
+        let outline = osc.map(|osc| settings::outline(patch, &osc.pids)).unwrap_or_default();
+        let phase = osc.map_or(0.0, |osc| patch[osc.pids.phase] / 360.0);
+        let retrigger = osc.is_some_and(|osc| patch.is_on(osc.retrigger));
+        let blocked = patch.is_on(P.main.dc_block);
+        *self = Self {
+            morph: Morph::still(outline),
+            mean: outline.mean(setting.build.artist),
+            phase,
+            ..Self::default()
+        };
+        self.tone(setting, slot, voice, rack, memo);
+        self.mix(setting, slot, voice, rack);
+        self.removed = blocked.then_some(self.mean * self.amplitude);
+        (self.extra_corner, self.dc_moving) = (self.hertz.min(DC_START_PITCH) * DC_START, true);
+
+        let state = &mut voice.state;
+        // Ahead by the steps that it takes to be heard: through its own loop, and each carrier's.
+        let lead = chaser::DELAY + state.needs[setting.bank].fm_depth * (pen::LEAD + chaser::DELAY);
+        let elapsed = (state.cycles * f64::from(self.hertz / state.hertz)).fract() as f32;
+        let phase = phase + elapsed + lead as f32 * self.hertz / setting.rate;
+        let step = state.start.unwrap_or(0) * setting.block.oversampling;
+        let stroke = Stroke {
+            artist: setting.build.artist,
+            morphs: [&self.morph; 8],
+            steps: 0,
+            rate: setting.rate,
+            speeds: &[],
+        };
+        let rest = self.removed.unwrap_or(0.0);
+        rack.for_each(slot, |group, lane, copy| {
+            let offset = if retrigger {
+                unison::phase(copy, setting.build.unison)
+            } else {
+                state.random.bipolar()
+            };
+            group.pen.start(setting.level, lane, stroke, phase + offset, step, state.random.seed());
+            group.chaser.start(lane, rest);
+            group.dc.start(lane, rest);
+            group.waits[lane] = (step, if blocked { self.mean } else { 0.0 });
+            // One that joins a sounding note fades in.
+            if state.start.is_some() {
+                group.fader.land(lane);
+                group.pen.index.land(lane);
+                group.am.land(lane);
+            }
+        });
+        voice.values.take(
+            stale::shape(setting.bank) | stale::tone(setting.bank) | stale::mix(setting.bank),
+        );
+    }
+
+    /// Follows whatever has changed in the voice.
+    pub fn update(
+        &mut self,
+        setting: &Setting,
+        slot: usize,
+        voice: &mut Voice,
+        rack: &mut Rack,
+        memo: &mut GainMemo,
+    ) {
+        let reshaped =
+            P.osc.get(setting.bank).filter(|_| voice.values.take(stale::shape(setting.bank)));
+        self.morph.advance(reshaped.map(|osc| settings::outline(voice.values.patch(), &osc.pids)));
+        if reshaped.is_some() {
+            self.mean = self.morph.outline().mean(setting.build.artist);
+        }
+        if voice.values.take(stale::tone(setting.bank)) {
+            self.tone(setting, slot, voice, rack, memo);
+        }
+        if voice.values.take(stale::mix(setting.bank)) {
+            self.mix(setting, slot, voice, rack);
+        }
+    }
+
+    fn tone(
+        &mut self,
+        setting: &Setting,
+        slot: usize,
+        voice: &mut Voice,
+        rack: &mut Rack,
+        memo: &mut GainMemo,
+    ) {
+        let patch = voice.values.patch();
+        let Some(osc) = P.osc.get(setting.bank) else {
+            return rack
+                .for_each(slot, |group, lane, _| group.chaser.tune(lane, WHITE_NOISE_TUNING));
+        };
+        self.hertz = voice.state.hertz * settings::ratio(patch, osc);
+        let frequency = self.hertz / setting.rate;
+        let mut tuning =
+            settings::tuning(patch, osc, self.hertz, setting.rate, [&mut self.memo, memo]);
+        // Past the highest frequency that can be drawn there is silence, and not a wrong note.
+        if setting.build.artist != crate::dsp::artist::Artist::Noise {
+            tuning.amplitude *= ((pen::TOP - frequency) * 25.0).clamp(0.0, 1.0);
+        }
+        self.amplitude = tuning.amplitude;
+        // A moving phase is a change of frequency for one block.
+        let shift = patch[osc.pids.phase] / 360.0
+            - std::mem::replace(&mut self.phase, patch[osc.pids.phase] / 360.0);
+        let nudge =
+            if shift == 0.0 { 0.0 } else { (shift - shift.round()) / setting.block.steps() as f32 };
+        let cents = patch[osc.detune];
+        rack.for_each(slot, |group, lane, copy| {
+            group.pen.set_frequency(
+                lane,
+                frequency * unison::detune(copy, setting.build.unison, cents) + nudge,
+            );
+            group.chaser.tune(lane, tuning);
+        });
+        if shift != 0.0 {
+            voice.values.mark(stale::tone(setting.bank));
+        }
+    }
+
+    fn mix(&self, setting: &Setting, slot: usize, voice: &Voice, rack: &mut Rack) {
+        let (patch, touch, osc) =
+            (voice.values.patch(), &voice.state.sources.touch, P.osc.get(setting.bank));
+        let copies = setting.build.unison;
+        let level = patch[osc.map_or(P.voice.noise, |osc| osc.level)];
+        let gain =
+            level * patch[P.voice.level] * touch.gain * unison::gain(copies) * setting.fades[0];
+        let (pan, spread) = osc.map_or((0.0, 0.0), |osc| (patch[osc.pan], patch[osc.spread]));
+        let (pan, b1) = (pan + patch[P.voice.pan] + touch.pan, patch[P.voice.filter]);
+        let depths = osc.map_or([None; 2], |osc| [osc.fm, osc.am]);
+        let [fm, am] =
+            depths.map(|depth| depth.map_or(0.0, |depth| patch[depth] * setting.fades[1]));
+        rack.for_each(slot, |group, lane, copy| {
+            group.fader.set_mix(lane, gain, pan + spread * unison::pan(copy, copies), b1);
+            (group.pen.index.target[lane], group.am.target[lane]) = (fm, am);
+        });
+    }
+
+    /// Tells the DC blockers how the artist's mean moves, and lowers their corner.
+    pub fn steer_dc(&mut self, setting: &Setting, slot: usize, blocked: bool, rack: &mut Rack) {
+        let wanted = blocked.then_some(self.mean * self.amplitude);
+        if wanted == self.removed && !self.dc_moving {
+            return;
+        }
+        let steps = setting.block.steps() as f32;
+        let drift =
+            wanted.zip(self.removed).map_or(0.0, |(wanted, removed)| (wanted - removed) / steps);
+        let corner = (TAU * (DC_CORNER + self.extra_corner) / setting.rate).min(1.0);
+        rack.for_each(slot, |group, lane, _| match blocked {
+            true => group.dc.engage(lane, corner, drift),
+            false => group.dc.disengage(lane, 1.0 / (DC_RETURN * setting.rate)),
+        });
+        self.dc_moving = drift != 0.0 || self.extra_corner > 0.0;
+        self.extra_corner *= 1.0 - self.hertz.min(DC_START_PITCH) * steps / setting.rate / 3.0;
+        if self.extra_corner < 0.01 {
+            self.extra_corner = 0.0;
+        }
+        self.removed = wanted;
+    }
+}

@@ -1,0 +1,238 @@
+//! Turns events into voices: voice modes, glide, pedals and stealing.
+
+use super::channels::Channels;
+use super::fingering::{Fingering, Hold};
+use super::pool::Pool;
+use super::{Address, Event, Expression, Note};
+use crate::dsp::random::Random;
+use crate::patch::choices::{GlideMode, VoiceMode};
+use crate::patch::{KeyTable, P, Patch};
+
+/// How many keys a mono voice can fall back through.
+const HELD: usize = 256;
+const ALL_SOUND_OFF: u8 = 120;
+/// This and the mode messages after it.
+const ALL_NOTES_OFF: u8 = 123;
+
+#[derive(Clone, Copy, Debug)]
+struct Key {
+    note: Note,
+    velocity: f32,
+    hertz: f32,
+}
+
+/// When an event falls, and under which patch.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub frame: usize,
+    pub patch: &'a Patch,
+}
+
+pub struct Keyboard {
+    pub pool: Pool,
+    pub channels: Channels,
+    pub tuning: KeyTable,
+    /// The keys that are down, oldest first.
+    held: Vec<Key>,
+    /// The last key's frequency, to glide from.
+    last: Option<f32>,
+    random: Random,
+    sample_rate: f32,
+}
+
+/// A number from 0 to 1, whatever the host sent.
+fn unit(value: f32) -> f32 {
+    if value.is_nan() { 0.0 } else { value.clamp(0.0, 1.0) }
+}
+
+impl Keyboard {
+    pub fn new(sample_rate: f32, patch: &Patch) -> Self {
+        Self {
+            pool: Pool::new(patch),
+            channels: Channels::default(),
+            tuning: KeyTable::default(),
+            held: Vec::with_capacity(HELD),
+            last: None,
+            random: Random::default(),
+            sample_rate,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.pool.reset();
+        self.held.clear();
+        (self.channels, self.last, self.random) = (Channels::default(), None, Random::default());
+    }
+
+    /// A bit for each key that is down.
+    pub fn keys_down(&self) -> u128 {
+        self.held.iter().fold(0, |keys, key| keys | 1 << key.note.key)
+    }
+
+    /// Returns whether the event asks for the effects' tails to be cut too.
+    pub fn handle(&mut self, event: Event, at: Moment) -> bool {
+        let mut hush = false;
+        match event {
+            Event::NoteOn { note, velocity } if unit(velocity) > 0.0 => {
+                self.press(note, unit(velocity), at);
+                return false;
+            }
+            Event::NoteOn { note, .. } => self.lift(note.into(), 0.5, at),
+            Event::NoteOff { address, velocity } => self.lift(address, unit(velocity), at),
+            Event::Choke(address) => self.choke(address),
+            Event::Expression(address, expression) => {
+                self.express(address, expression, at);
+                return false;
+            }
+            Event::Bend { channel, value } => self.channels.bend(channel, value),
+            Event::ChannelPressure { channel, value } => self.channels.press(channel, unit(value)),
+            Event::Controller {
+                channel,
+                number: number @ (ALL_SOUND_OFF | ALL_NOTES_OFF..),
+                ..
+            } => {
+                for channel in self.channels.reach(channel, at.patch) {
+                    let address = Address { channel: Some(channel), ..Address::default() };
+                    if number == ALL_SOUND_OFF {
+                        self.choke(address)
+                    } else {
+                        self.lift(address, 0.5, at)
+                    }
+                }
+                hush = number == ALL_SOUND_OFF && self.pool.live().next().is_none();
+            }
+            Event::Controller { channel, number, value } => {
+                self.channels.control(channel, number, value, at.patch)
+            }
+        }
+        self.listen(at);
+        hush
+    }
+
+    /// Lets every voice take in the controllers and pedals.
+    pub fn listen(&mut self, at: Moment) {
+        self.pool.for_each_live(|voice| {
+            if voice.state.fingering.listen(&self.channels, at.patch) {
+                voice.state.envelopes.release(at.frame);
+            }
+        });
+    }
+
+    fn press(&mut self, note: Note, velocity: f32, at: Moment) {
+        let Some(&Some(hertz)) = self.tuning.0.get(usize::from(note.key)) else {
+            return self.pool.report(note);
+        };
+        let (key, overlap) = (Key { note, velocity, hertz }, !self.held.is_empty());
+        if self.held.len() == HELD {
+            self.held.remove(0);
+        }
+        self.held.push(key);
+        let mode: VoiceMode = at.patch.choice(P.voice.mode);
+        let reused =
+            self.pool.live().rfind(|&slot| mode != VoiceMode::Poly || self.is_restruck(slot, note));
+        if mode != VoiceMode::Poly {
+            self.pool.kill_if(|slot, _| Some(slot) != reused);
+        }
+        match reused {
+            Some(slot) => self.move_voice(slot, key, overlap, at),
+            None => self.start_voice(key, overlap, at),
+        }
+    }
+
+    /// Whether `note` strikes the key that a voice is ringing on under the pedal.
+    fn is_restruck(&self, slot: usize, note: Note) -> bool {
+        let old = &self.pool.voices[slot].state.fingering;
+        old.hold == Hold::Pedal && (old.note.channel, old.note.key) == (note.channel, note.key)
+    }
+
+    fn finger(&mut self, key: Key, at: Moment) -> Fingering {
+        let mut fingering = Fingering::new(key.note, key.velocity, self.random.bipolar());
+        fingering.listen(&self.channels, at.patch);
+        fingering
+    }
+
+    fn start_voice(&mut self, key: Key, overlap: bool, at: Moment) {
+        self.pool.limit(at.patch[P.main.polyphony] as usize - 1);
+        let (slot, fingering) = (self.pool.claim(), self.finger(key, at));
+        let voice = &mut self.pool.voices[slot];
+        voice.begin(fingering, key.hertz, at.frame, self.sample_rate, self.random.fork());
+        if let Some(from) = self.last.replace(key.hertz).filter(|_| glides(overlap, at.patch)) {
+            voice.glide_from(from);
+        }
+    }
+
+    fn move_voice(&mut self, slot: usize, key: Key, overlap: bool, at: Moment) {
+        let (restruck, mut fingering) = (self.is_restruck(slot, key.note), self.finger(key, at));
+        self.pool.renew(slot);
+        self.last = Some(key.hertz);
+        let voice = &mut self.pool.voices[slot];
+        let (old, from) = (voice.state.fingering, voice.gliding_hertz());
+        let slurred = old.hold == Hold::Key
+            && at.patch.choice::<VoiceMode>(P.voice.mode) == VoiceMode::Legato;
+        if slurred {
+            (fingering.touch.velocity, fingering.touch.random) =
+                (old.touch.velocity, old.touch.random);
+        }
+        if restruck {
+            fingering.inherit_pedals(&old);
+        }
+        voice.take_over(fingering, key.hertz);
+        if glides(overlap, at.patch) {
+            voice.glide_from(from);
+        }
+        if !slurred {
+            voice.retrigger(at.frame, restruck, at.patch);
+        }
+    }
+
+    fn lift(&mut self, address: Address, velocity: f32, at: Moment) {
+        let mut channels = 0u16;
+        self.held.retain(|key| {
+            channels |= u16::from(address.matches(key.note)) << (key.note.channel % 16);
+            !address.matches(key.note)
+        });
+        let lifted =
+            |fingering: &Fingering| fingering.hold == Hold::Key && address.matches(fingering.note);
+        let alone = at.patch.choice::<VoiceMode>(P.voice.mode) != VoiceMode::Poly
+            && self.pool.live().count() == 1;
+        let lone =
+            self.pool.live().find(|&slot| alone && lifted(&self.pool.voices[slot].state.fingering));
+        if let Some((slot, &key)) = lone.zip(self.held.last()) {
+            self.move_voice(slot, key, true, at);
+        }
+        self.pool.for_each_live(|voice| {
+            if lifted(&voice.state.fingering) {
+                voice.state.fingering.lift(velocity);
+            }
+        });
+        for channel in (0..16).filter(|channel| channels >> channel & 1 == 1) {
+            if self.channels.master(channel, at.patch).is_some()
+                && self.held.iter().all(|key| key.note.channel != channel)
+            {
+                self.channels.end_member_note(channel);
+            }
+        }
+    }
+
+    fn choke(&mut self, address: Address) {
+        self.held.retain(|key| !address.matches(key.note));
+        self.pool.kill_if(|_, voice| address.matches(voice.state.fingering.note));
+    }
+
+    fn express(&mut self, address: Address, expression: Expression, at: Moment) {
+        self.pool.for_each_live(|voice| match expression {
+            _ if !address.matches(voice.state.fingering.note) => {}
+            Expression::Offset(param, offset) if offset.is_finite() => {
+                voice.values.set_offset(param, offset)
+            }
+            _ => {
+                voice.state.fingering.express(expression);
+                voice.state.fingering.listen(&self.channels, at.patch);
+            }
+        });
+    }
+}
+
+fn glides(overlap: bool, patch: &Patch) -> bool {
+    overlap || patch.choice::<GlideMode>(P.voice.glide_mode) == GlideMode::Always
+}

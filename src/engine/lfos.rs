@@ -1,0 +1,75 @@
+//! A set of four LFOs: each voice has one, and one is shared by all.
+
+use super::modulated::Modulated;
+use super::{Transport, settings, stale};
+use crate::dsp::lfo::{Lfo, LfoSettings};
+use crate::dsp::random::Random;
+use crate::patch::choices::Division;
+use crate::patch::table::{LFOS, LfoParams};
+use crate::patch::{P, Patch};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lfos {
+    loops: [Lfo; LFOS],
+    settings: [LfoSettings; LFOS],
+    outputs: [f32; LFOS],
+}
+
+fn retriggers(patch: &Patch, lfo: &LfoParams) -> bool {
+    patch.is_on(lfo.retrigger) || patch.is_on(lfo.one_shot)
+}
+
+impl Lfos {
+    pub fn new(random: &mut Random) -> Self {
+        Self { loops: std::array::from_fn(|_| Lfo::new(random.fork())), ..Self::default() }
+    }
+
+    /// Those that do not retrigger take up where the `shared` ones stand.
+    pub fn join(&mut self, shared: &Self, patch: &Patch) {
+        for index in (0..LFOS).filter(|&index| !retriggers(patch, &P.lfo[index])) {
+            self.loops[index] = shared.loops[index];
+        }
+    }
+
+    pub fn retrigger(&mut self, patch: &Patch) {
+        for index in (0..LFOS).filter(|&index| retriggers(patch, &P.lfo[index])) {
+            self.loops[index].restart();
+        }
+    }
+
+    /// Runs one on by `seconds`, to where `transport` stands.
+    pub fn advance(
+        &mut self,
+        index: usize,
+        values: &mut Modulated,
+        seconds: f32,
+        transport: Transport,
+    ) {
+        let params = &P.lfo[index];
+        if values.take(stale::lfo(index)) {
+            self.settings[index] = settings::lfo(values.patch(), params);
+        }
+        let (patch, lfo) = (values.patch(), &mut self.loops[index]);
+        let cycles = if patch.is_on(params.sync) {
+            let Division(length) = patch.choice(params.division);
+            match transport.beats {
+                Some(beats) if !retriggers(patch, params) => beats / length,
+                _ => lfo.cycles() + f64::from(seconds) * transport.tempo / 60.0 / length,
+            }
+        } else {
+            lfo.cycles() + f64::from(seconds * patch[params.rate])
+        };
+        self.outputs[index] = lfo.run_to(&self.settings[index], cycles);
+    }
+
+    /// One as a source, for a note that is `age` seconds old.
+    pub fn value(&self, index: usize, patch: &Patch, age: f32) -> f32 {
+        let (params, output) = (&P.lfo[index], self.outputs[index]);
+        let depth = if age < patch[params.fade] { age / patch[params.fade] } else { 1.0 };
+        depth * if patch.is_on(params.unipolar) { (output + 1.0) / 2.0 } else { output }
+    }
+
+    pub fn phase(&self, index: usize) -> f32 {
+        self.loops[index].phase(&self.settings[index])
+    }
+}

@@ -1,0 +1,123 @@
+//! One voice's own copy of the patch, with modulation applied.
+
+use super::knobs::Knobs;
+use super::matrix::Matrix;
+use super::sources::Sources;
+use super::stale;
+use crate::patch::choices::Source;
+use crate::patch::table::ROUTES;
+use crate::patch::{Param, Patch};
+
+/// How many parameters a host can modulate on one note.
+const OFFSETS: usize = 64;
+
+pub struct Modulated {
+    patch: Patch,
+    stale: u32,
+    /// Each target's knob position when its value was last worked out.
+    positions: [f32; ROUTES],
+    /// The host's polyphonic modulation.
+    offsets: Vec<(Param, f32)>,
+}
+
+impl Modulated {
+    pub fn new(patch: &Patch) -> Self {
+        Self {
+            patch: patch.clone(),
+            stale: stale::ALL,
+            positions: [f32::NAN; ROUTES],
+            offsets: Vec::with_capacity(OFFSETS),
+        }
+    }
+
+    pub fn patch(&self) -> &Patch {
+        &self.patch
+    }
+
+    /// Starts again from the knobs.
+    pub fn copy_from(&mut self, patch: &Patch) {
+        self.patch.copy_from(patch);
+        (self.stale, self.positions) = (stale::ALL, [f32::NAN; ROUTES]);
+    }
+
+    pub fn mark(&mut self, flags: u32) {
+        self.stale |= flags;
+    }
+
+    /// Whether any of `flags` was set. They are cleared.
+    pub fn take(&mut self, flags: u32) -> bool {
+        let was = self.stale & flags != 0;
+        self.stale &= !flags;
+        was
+    }
+
+    pub fn clear_offsets(&mut self) {
+        self.offsets.clear();
+    }
+
+    /// Leaves the host's offsets behind, as a voice does when it moves to another note.
+    pub fn zero_offsets(&mut self) {
+        self.offsets.iter_mut().for_each(|(_, offset)| *offset = 0.0);
+    }
+
+    pub fn set_offset(&mut self, param: Param, offset: f32) {
+        match self.offsets.iter().position(|&(known, _)| known == param) {
+            Some(index) => self.offsets[index].1 = offset,
+            None if self.offsets.len() < OFFSETS && param.spec().range.is_continuous() => {
+                self.offsets.push((param, offset))
+            }
+            None => {}
+        }
+    }
+
+    /// Takes over what the knobs did in this block.
+    pub fn follow(&mut self, knobs: &Knobs, matrix: &Matrix) {
+        if matrix.rewired {
+            self.positions = [f32::NAN; ROUTES];
+            self.stale |= stale::NEEDS;
+        }
+        for &param in knobs.moved().iter().chain(&matrix.former_targets) {
+            if matrix.place(param).is_none() {
+                self.put(param, knobs.now()[param]);
+            }
+        }
+    }
+
+    /// Routes read amounts and macros as they last stood, so a cycle among them is only a delay.
+    pub fn apply(&mut self, knobs: &Knobs, matrix: &Matrix, sources: &Sources) {
+        if matrix.routes.is_empty() && self.offsets.is_empty() {
+            return;
+        }
+        let mut turns = [0.0; ROUTES];
+        for route in &matrix.routes {
+            let wire = route.wire;
+            let via =
+                if wire.via == Source::None { 1.0 } else { sources.get(wire.via, &self.patch) };
+            turns[route.place] += sources.get(wire.source, &self.patch)
+                * via
+                * self.patch[wire.amount]
+                * route.weight;
+        }
+        for index in 0..self.offsets.len() {
+            let (param, offset) = self.offsets[index];
+            match matrix.place(param) {
+                Some(place) => turns[place] += offset,
+                None => {
+                    let range = &param.spec().range;
+                    self.put(param, range.plain(range.normalize(knobs.now()[param]) + offset));
+                }
+            }
+        }
+        for (place, &(param, knob)) in matrix.targets.iter().enumerate() {
+            let position = (knob + turns[place]).clamp(0.0, 1.0);
+            if std::mem::replace(&mut self.positions[place], position) != position {
+                self.put(param, param.spec().range.plain(position));
+            }
+        }
+    }
+
+    fn put(&mut self, param: Param, value: f32) {
+        self.patch.put(param, value);
+        self.stale |= stale::FLAGS[param.index()];
+    }
+}

@@ -1,0 +1,140 @@
+//! From the sum of the voices to the host: chorus, echo, reverb, volume and limiter.
+
+use crate::dsp::effects::chorus::{Chorus, ChorusSettings};
+use crate::dsp::effects::echo::{self, Echo, EchoSettings};
+use crate::dsp::effects::limiter::Limiter;
+use crate::dsp::effects::reverb::{Reverb, ReverbSettings};
+use crate::dsp::effects::{Effect, Insert, Stereo};
+use crate::dsp::{approach, ease};
+use crate::patch::choices::Division;
+use crate::patch::{P, Param, Patch};
+
+/// Seconds in which "all sound off" fades the tails.
+const HUSH_TIME: f32 = 0.005;
+/// The volume's time constant. It can be modulated by whichever note is newest, and so can jump.
+const VOLUME_TIME: f32 = 0.002;
+
+pub struct Output {
+    chorus: Insert<Chorus>,
+    echo: Insert<Echo>,
+    reverb: Insert<Reverb>,
+    pub limiter: Limiter,
+    /// The volume in dB, and its gain.
+    volume: (f32, f32),
+    /// The gain at the end of the last block.
+    gain: f32,
+    /// The gain of the fade, and whether it is on its way down.
+    hush: (f32, bool),
+    frames: usize,
+    block_seconds: f32,
+}
+
+impl Output {
+    pub fn new(sample_rate: f32, frames: usize) -> Self {
+        Self {
+            chorus: Insert::new(Chorus::new(sample_rate, frames), sample_rate, frames),
+            echo: Insert::new(Echo::new(sample_rate, frames), sample_rate, frames),
+            reverb: Insert::new(Reverb::new(sample_rate, frames), sample_rate, frames),
+            limiter: Limiter::new(sample_rate, frames),
+            volume: (0.0, 1.0),
+            gain: 1.0,
+            hush: (1.0, false),
+            frames,
+            block_seconds: frames as f32 / sample_rate,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.clear_effects();
+        self.limiter.clear();
+        self.hush = (1.0, false);
+    }
+
+    fn clear_effects(&mut self) {
+        self.chorus.clear();
+        self.echo.clear();
+        self.reverb.clear();
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.chorus.is_silent() && self.echo.is_silent() && self.reverb.is_silent()
+    }
+
+    /// Fades out the effects' tails, and empties them.
+    pub fn hush(&mut self) {
+        self.hush.1 |= !self.is_silent();
+    }
+
+    /// With `fresh`, nothing was sounding before this block. `draining` holds while choked voices
+    /// still feed the effects.
+    pub fn process(
+        &mut self,
+        patch: &Patch,
+        tempo: f64,
+        fresh: bool,
+        draining: bool,
+        audio: &mut Stereo,
+    ) {
+        if self.hush == (0.0, true) {
+            self.clear_effects();
+            self.hush.1 = draining;
+        }
+        let mix = |on: Param, mix: Param| patch.is_on(on).then(|| patch[mix]);
+        self.chorus.process(|| chorus(patch), mix(P.chorus.on, P.chorus.mix), fresh, audio);
+        self.echo.process(|| echo(patch, tempo), mix(P.echo.on, P.echo.mix), fresh, audio);
+        self.reverb.process(|| reverb(patch), mix(P.reverb.on, P.reverb.mix), fresh, audio);
+
+        let share = if fresh { 1.0 } else { (self.block_seconds / VOLUME_TIME).min(1.0) };
+        let decibels = if fresh {
+            patch[P.main.volume]
+        } else {
+            ease(self.volume.0, patch[P.main.volume], share)
+        };
+        if decibels != self.volume.0 {
+            self.volume = (decibels, 10f32.powf(decibels / 20.0));
+        }
+        self.hush.0 =
+            approach(self.hush.0, f32::from(!self.hush.1), self.block_seconds / HUSH_TIME);
+        let gain = self.volume.1 * self.hush.0;
+        let from = if fresh { gain } else { self.gain };
+        let step = (gain - from) / self.frames as f32;
+        self.gain = gain;
+        for side in audio.iter_mut() {
+            side.iter_mut()
+                .zip(0i32..)
+                .for_each(|(sample, frame)| *sample *= from + step * frame as f32);
+        }
+        self.limiter.process(patch.is_on(P.main.limiter), audio);
+    }
+}
+
+/// Seconds for which the effects can ring on.
+pub fn tail(patch: &Patch, tempo: f64) -> f32 {
+    let when = |on: Param, tail: &dyn Fn() -> f32| if patch.is_on(on) { tail() } else { 0.0 };
+    when(P.chorus.on, &|| Chorus::tail(&chorus(patch)))
+        + when(P.echo.on, &|| Echo::tail(&echo(patch, tempo)))
+        + when(P.reverb.on, &|| Reverb::tail(&reverb(patch)))
+}
+
+fn chorus(patch: &Patch) -> ChorusSettings {
+    ChorusSettings { rate: patch[P.chorus.rate], depth: patch[P.chorus.depth] }
+}
+
+fn echo(patch: &Patch, tempo: f64) -> EchoSettings {
+    let Division(beats) = patch.choice(P.echo.division);
+    let mut seconds =
+        if patch.is_on(P.echo.sync) { (beats * 60.0 / tempo) as f32 } else { patch[P.echo.time] };
+    // Halving keeps a note value that is too long on the beat.
+    while seconds > echo::LONGEST {
+        seconds /= 2.0;
+    }
+    let (feedback, damping) = (patch[P.echo.feedback], patch[P.echo.damping]);
+    EchoSettings { seconds, feedback, damping, ping_pong: patch.is_on(P.echo.ping_pong) }
+}
+
+fn reverb(patch: &Patch) -> ReverbSettings {
+    let params = &P.reverb;
+    let [decay, size, damping, predelay] =
+        [params.decay, params.size, params.damping, params.predelay].map(|param| patch[param]);
+    ReverbSettings { decay, size, damping, predelay }
+}

@@ -1,0 +1,135 @@
+//! Reads a patch into the settings that the DSP takes.
+
+use crate::dsp::artist::{Artist, Outline, Point};
+use crate::dsp::chaser::Tuning;
+use crate::dsp::envelope::EnvelopeSettings;
+use crate::dsp::gains::{Gains, OSCILLATOR_RATE, REFERENCE_PITCH};
+use crate::dsp::leader::{LeaderShape, LeaderTimes};
+use crate::dsp::lfo::LfoSettings;
+use crate::patch::table::{EnvParams, GainParams, LfoParams, OSCILLATORS, OscParams, PidsParams};
+use crate::patch::{P, Patch};
+
+/// White noise plays as one more oscillator, with fixed settings.
+pub const WHITE_NOISE: usize = OSCILLATORS;
+pub const BANKS: usize = OSCILLATORS + 1;
+
+/// Its loop passes the setpoint straight through. The amplitude makes it as loud as noise from -1
+/// to 1 at 44.1 kHz, a quarter of the reference rate.
+pub const WHITE_NOISE_TUNING: Tuning = Tuning {
+    gains: Gains { kp: 1.0, ki: 0.0, kd: 0.0 },
+    integral_limit: 0.0,
+    rail: 8.0,
+    amplitude: 2.0,
+};
+
+/// What cannot change while an oscillator sounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Build {
+    pub artist: Artist,
+    pub unison: usize,
+}
+
+pub fn build(patch: &Patch, bank: usize) -> Build {
+    match P.osc.get(bank) {
+        Some(osc) => {
+            Build { artist: patch.choice(osc.pids.artist), unison: patch[osc.unison] as usize }
+        }
+        None => Build { artist: Artist::Noise, unison: 1 },
+    }
+}
+
+pub fn gains(patch: &Patch, params: &GainParams) -> Gains {
+    let gains = Gains { kp: patch[params.kp], ki: patch[params.ki], kd: patch[params.kd] };
+    if patch.is_on(params.guard) { gains.guarded() } else { gains }
+}
+
+pub fn outline(patch: &Patch, params: &PidsParams) -> Outline {
+    Outline::new(patch[params.points] as usize, |k| Point {
+        x: params.x[k].map_or(0.0, |x| patch[x]),
+        y: patch[params.y[k]],
+    })
+}
+
+/// An oscillator's frequency as a multiple of the note's.
+pub fn ratio(patch: &Patch, osc: &OscParams) -> f32 {
+    patch[osc.ratio] * interval(patch[osc.semitones] + patch[osc.cents] / 100.0)
+}
+
+pub fn interval(semitones: f32) -> f32 {
+    if semitones == 0.0 { 1.0 } else { (semitones / 12.0).exp2() }
+}
+
+/// The last mapping of gains to a rate, which is costly and mostly asked for again.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GainMemo {
+    asked: (Gains, f32),
+    mapped: Gains,
+}
+
+impl GainMemo {
+    /// Tries this memo, then one that is `shared` with other voices.
+    fn map(&mut self, shared: &mut Self, gains: Gains, rho: f32) -> Gains {
+        if self.asked != (gains, rho) {
+            if shared.asked != (gains, rho) {
+                *shared = Self { asked: (gains, rho), mapped: gains.at_rate(rho) };
+            }
+            *self = *shared;
+        }
+        self.mapped
+    }
+}
+
+/// An oscillator's loop, for a frequency of `hertz` and `rate` steps per second.
+pub fn tuning(
+    patch: &Patch,
+    osc: &OscParams,
+    hertz: f32,
+    rate: f32,
+    [own, shared]: [&mut GainMemo; 2],
+) -> Tuning {
+    let keytrack = patch[osc.keytrack];
+    let tracking = if keytrack == 0.0 { 1.0 } else { (hertz / REFERENCE_PITCH).powf(keytrack) };
+    let rho = OSCILLATOR_RATE / rate * tracking;
+    Tuning {
+        gains: own.map(shared, gains(patch, &osc.pids.gains), rho),
+        integral_limit: patch[osc.pids.integral_limit] / rho,
+        rail: patch[osc.pids.headroom],
+        amplitude: patch[osc.pids.amplitude],
+    }
+}
+
+pub fn envelope(patch: &Patch, env: &EnvParams) -> EnvelopeSettings {
+    let times = LeaderTimes {
+        kr: patch[env.kr],
+        kf: patch[env.kf],
+        attack: patch[env.attack],
+        decay: patch[env.decay],
+        release: patch[env.release],
+    };
+    EnvelopeSettings {
+        leader: LeaderShape::new(
+            patch.choice(env.leader),
+            times,
+            patch[env.sustain],
+            patch[env.steps],
+        ),
+        gains: gains(patch, &env.gains),
+        guard: patch.is_on(env.gains.guard),
+        windup: patch.is_on(env.windup),
+        tail: patch[env.tail],
+    }
+}
+
+pub fn lfo(patch: &Patch, lfo: &LfoParams) -> LfoSettings {
+    let pids = &lfo.pids;
+    LfoSettings {
+        artist: patch.choice(pids.artist),
+        outline: outline(patch, pids),
+        gains: gains(patch, &pids.gains),
+        integral_limit: patch[pids.integral_limit],
+        rail: patch[pids.headroom],
+        amplitude: patch[pids.amplitude],
+        phase: patch[pids.phase] / 360.0,
+        one_shot: patch.is_on(lfo.one_shot),
+    }
+}

@@ -1,0 +1,125 @@
+//! The values that routes read.
+
+use crate::dsp::ease;
+use crate::dsp::leader::LeaderKind;
+use crate::patch::choices::{Chain, Source};
+use crate::patch::table::{ENVELOPES, LFOS};
+use crate::patch::{P, Patch};
+
+/// What the player is doing to one note.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Touch {
+    pub velocity: f32,
+    pub release_velocity: f32,
+    pub key: f32,
+    pub wheel: f32,
+    pub bend: f32,
+    pub channel_pressure: f32,
+    pub key_pressure: f32,
+    pub timbre: f32,
+    pub random: f32,
+    /// Bend and tuning.
+    pub semitones: f32,
+    pub gain: f32,
+    pub pan: f32,
+}
+
+impl Touch {
+    /// Moves a `share` of the way to `target`, to take the steps out of controllers.
+    pub fn ease(&mut self, mut target: Self, share: f32) {
+        for (value, target) in self.fields().into_iter().zip(target.fields()) {
+            *value = ease(*value, *target, share);
+        }
+    }
+
+    fn fields(&mut self) -> [&mut f32; 12] {
+        let Self {
+            velocity,
+            release_velocity,
+            key,
+            wheel,
+            bend,
+            channel_pressure,
+            key_pressure,
+            timbre,
+            random,
+            semitones,
+            gain,
+            pan,
+        } = self;
+        [
+            velocity,
+            release_velocity,
+            key,
+            wheel,
+            bend,
+            channel_pressure,
+            key_pressure,
+            timbre,
+            random,
+            semitones,
+            gain,
+            pan,
+        ]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sources {
+    pub lfos: [f32; LFOS],
+    pub envelopes: [f32; ENVELOPES],
+    pub errors: [f32; ENVELOPES],
+    pub touch: Touch,
+}
+
+impl Sources {
+    pub fn get(&self, source: Source, patch: &Patch) -> f32 {
+        match source {
+            Source::None => 0.0,
+            Source::Lfo(index) => self.lfos[index],
+            Source::Envelope(index) => self.envelopes[index],
+            Source::Error(index) => self.errors[index],
+            Source::Velocity => self.touch.velocity,
+            Source::ReleaseVelocity => self.touch.release_velocity,
+            Source::Key => self.touch.key,
+            Source::Wheel => self.touch.wheel,
+            Source::Bend => self.touch.bend,
+            Source::ChannelPressure => self.touch.channel_pressure,
+            Source::KeyPressure => self.touch.key_pressure,
+            Source::Timbre => self.touch.timbre,
+            Source::Random => self.touch.random,
+            Source::Macro(index) => patch[P.macros[index]],
+        }
+    }
+}
+
+/// Which envelopes and LFOs anything listens to. The others are not run.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InUse {
+    pub envelopes: [bool; ENVELOPES],
+    pub lfos: [bool; LFOS],
+}
+
+impl InUse {
+    pub fn add(&mut self, source: Source) {
+        match source {
+            Source::Lfo(index) => self.lfos[index] = true,
+            Source::Envelope(index) | Source::Error(index) => self.envelopes[index] = true,
+            _ => {}
+        }
+    }
+
+    /// Adds whatever the envelopes in use have as External leaders.
+    pub fn add_chains(&mut self, patch: &Patch) {
+        // Once for each link that a chain can have.
+        for _ in 0..ENVELOPES {
+            for (index, env) in P.env.iter().enumerate() {
+                if self.envelopes[index]
+                    && patch.choice::<LeaderKind>(env.leader) == LeaderKind::External
+                {
+                    self.add(patch.choice::<Chain>(env.source).0);
+                }
+            }
+        }
+    }
+}
