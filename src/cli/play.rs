@@ -1,9 +1,62 @@
 //! `setpoint play`: the editor as an app of its own.
 
 /// Runs until the window is closed. `args` are the options after `play`.
+#[cfg(not(feature = "standalone"))]
 pub fn run(_args: Vec<String>) -> Result<(), String> {
     Err("this build has no standalone app. In Setpoint's source folder, run\n  \
          cargo run --release --features standalone -- play\n\
          On Debian and Ubuntu, first install pkg-config, libasound2-dev and libjack-jackd2-dev."
         .to_owned())
+}
+
+/// Runs until the window is closed. `args` are the options after `play`.
+#[cfg(feature = "standalone")]
+pub fn run(mut args: Vec<String>) -> Result<(), String> {
+    if !args.iter().any(|arg| arg == "--help" || arg == "-h") {
+        devices::check_display()?;
+        if let Some(port) = devices::midi_input(&args) {
+            args.push(format!("--midi-input={port}"));
+        }
+    }
+    args.insert(0, "setpoint play".to_owned());
+    nice_plug::prelude::nice_export_standalone_with_args::<crate::plugin::Setpoint, _>(args)
+        .then_some(())
+        .ok_or_else(|| {
+            "could not start. `setpoint play --backend dummy` runs without audio or MIDI".to_owned()
+        })
+}
+
+#[cfg(feature = "standalone")]
+mod devices {
+    /// Without a window the framework would wait for ever.
+    pub fn check_display() -> Result<(), String> {
+        #[cfg(all(unix, not(target_os = "macos")))]
+        x11rb::connect(None).map_err(|cause| {
+            format!(
+                "no display to open the editor on ({cause}). It needs X11 or XWayland; \
+                 `setpoint render` needs neither"
+            )
+        })?;
+        Ok(())
+    }
+
+    /// The first MIDI keyboard, unless the options settle it. The framework would connect none.
+    pub fn midi_input(args: &[String]) -> Option<String> {
+        let settled = |arg: &String| {
+            arg.starts_with("--midi-input") || arg.ends_with("dummy") || arg.ends_with("jack")
+        };
+        if args.iter().any(settled) {
+            return None;
+        }
+        let port = midir::MidiInput::new("Setpoint").ok().and_then(|midi| {
+            let mut names = midi.ports().into_iter().filter_map(|port| midi.port_name(&port).ok());
+            // ALSA always lists this loopback port, and lists it first.
+            names.find(|name| !name.contains("Midi Through"))
+        });
+        match &port {
+            Some(name) => eprintln!("MIDI input: {name}. Choose another with --midi-input."),
+            None => eprintln!("No MIDI device was found. The on-screen keyboard still plays."),
+        }
+        port
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::feed::Feed;
 use super::learn;
 use super::shared::Shared;
 use crate::engine::{Engine, Event};
@@ -31,8 +32,35 @@ impl Player {
         }
     }
 
+    /// Overwrites both channels. Each event comes with its frame.
+    pub fn play(
+        &mut self,
+        feed: &mut Feed,
+        events: impl Iterator<Item = (usize, Event)>,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        self.catch_up();
+        while let Some(event) = feed.next_event() {
+            self.engine.send(event);
+        }
+        let mut done = 0;
+        for (frame, event) in events {
+            let at = frame.clamp(done, left.len());
+            if at > done {
+                self.engine.process(&mut left[done..at], &mut right[done..at]);
+                done = at;
+            }
+            if self.send(event) {
+                feed.signals.repaint.request_repaint();
+            }
+        }
+        self.engine.process(&mut left[done..], &mut right[done..]);
+        feed.show(&self.engine, left, right);
+    }
+
     /// Plays an event, and says whether it turned a knob.
-    pub fn send(&mut self, event: Event) -> bool {
+    fn send(&mut self, event: Event) -> bool {
         let Event::Controller { number, value, .. } = event else {
             self.engine.send(event);
             return false;

@@ -84,14 +84,10 @@ impl Shared {
     }
 
     fn retune(&self, session: &Session, notice: &mut Option<String>) {
-        self.set_keys(
-            &Ok::<_, String>(KeyTable::default()).inspect(|_| _ = session).unwrap_or_else(
-                |cause| {
-                    notice.get_or_insert(format!("Playing in equal temperament: {cause}"));
-                    KeyTable::default()
-                },
-            ),
-        );
+        self.set_keys(&session.tuning.keys().unwrap_or_else(|cause| {
+            notice.get_or_insert(format!("Playing in equal temperament: {cause}"));
+            KeyTable::default()
+        }));
     }
 
     fn set_keys(&self, keys: &KeyTable) {
