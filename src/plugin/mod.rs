@@ -9,7 +9,10 @@ mod params;
 mod player;
 mod shared;
 mod state;
+#[cfg(test)]
+mod tests;
 
+use std::iter;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -110,27 +113,12 @@ impl Plugin for Setpoint {
         while let Some(note) = player.engine.take_ended() {
             context.try_send_event(events::ended(note)).ok();
         }
-        player.catch_up();
         player.engine.set_transport(events::transport(context.transport()));
-        while let Some(event) = self.feed.next_event() {
-            player.engine.send(event);
-        }
+        let api = context.plugin_api();
+        let events = iter::from_fn(|| context.next_event())
+            .filter_map(|event| Some((event.timing() as usize, events::translate(event, api)?)));
+        player.play(&mut self.feed, events, left, right);
 
-        let mut done = 0;
-        while let Some(event) = context.next_event() {
-            let at = (event.timing() as usize).clamp(done, left.len());
-            let Some(event) = events::translate(event, context.plugin_api()) else { continue };
-            if at > done {
-                player.engine.process(&mut left[done..at], &mut right[done..at]);
-                done = at;
-            }
-            if player.send(event) {
-                self.feed.signals.repaint.request_repaint();
-            }
-        }
-        player.engine.process(&mut left[done..], &mut right[done..]);
-
-        self.feed.show(&player.engine, left, right);
         context.set_current_voice_capacity(player.voice_count());
         // Never `Normal`, on which a CLAP host may put the plugin to sleep: the on-screen keyboard
         // could not wake it, and waking resets the wheel and the pedals. Silence costs little.

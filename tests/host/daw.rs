@@ -1,0 +1,256 @@
+//! A small CLAP host.
+
+use std::env;
+use std::ffi::{CStr, CString};
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
+
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfo, ParamInfoBuffer, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_host::events::event_types::{NoteEndEvent, TransportEvent, TransportFlags};
+use clack_host::events::{EventFlags, EventHeader};
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+use clack_host::process::StartedPluginAudioProcessor;
+use clack_host::utils::{BeatTime, SecondsTime};
+use setpoint::patch::Param;
+
+use crate::cue::{self, Cue};
+use crate::handler::Handler;
+
+pub const PLUGIN_ID: &CStr = c"setpoint.synthesizer";
+pub const RATE: f64 = 48_000.0;
+pub const MAX_BLOCK: usize = 4096;
+
+pub static BUNDLE: LazyLock<PluginEntry> = LazyLock::new(|| {
+    let name = format!("{}setpoint{}", env::consts::DLL_PREFIX, env::consts::DLL_SUFFIX);
+    let built = env::current_exe().unwrap().with_file_name(name);
+    let path = env::var_os("SETPOINT_CLAP").map_or(built, PathBuf::from);
+    let path = std::path::absolute(path).unwrap();
+    // SAFETY: the library is this project's own.
+    unsafe { PluginEntry::load(&path) }.unwrap_or_else(|error| panic!("{path:?}: {error}"))
+});
+
+/// The main thread's side of one instance.
+pub struct Daw {
+    pub instance: PluginInstance<Handler>,
+    /// The host's ID for each parameter.
+    pub ids: Arc<[ClapId]>,
+    pub track: Option<Track>,
+}
+
+/// The audio thread's side.
+pub struct Track {
+    pub processor: StartedPluginAudioProcessor<Handler>,
+    pub rate: f64,
+    /// The tempo, and the position in beats while the song plays.
+    pub song: Option<(f64, f64)>,
+    ids: Arc<[ClapId]>,
+    ports: AudioPorts,
+    input: EventBuffer,
+    output: EventBuffer,
+}
+
+/// What came out.
+#[derive(Default)]
+pub struct Take {
+    pub rate: f64,
+    pub left: Vec<f32>,
+    pub right: Vec<f32>,
+    /// The notes whose voices were reported to have ended.
+    pub ended: Vec<Pckn>,
+}
+
+impl Daw {
+    pub fn new() -> Self {
+        Self::at(&BUNDLE, RATE)
+    }
+
+    /// With parameters set, each as `id=value`.
+    pub fn with(settings: &str) -> Self {
+        let mut daw = Self::new();
+        let pairs = settings.split_whitespace().map(|pair| pair.split_once('=').unwrap());
+        daw.play(0.001, &pairs.map(|(id, text)| (0.0, cue::set(id, text))).collect::<Vec<_>>());
+        daw.track().processor.reset();
+        daw
+    }
+
+    pub fn at(entry: &PluginEntry, rate: f64) -> Self {
+        let host = HostInfo::new("Setpoint's tests", "", "", "1").unwrap();
+        let instance = PluginInstance::new(|_| Handler, |_| Handler, entry, PLUGIN_ID, &host);
+        let mut daw = Self { instance: instance.unwrap(), ids: Arc::new([]), track: None };
+        daw.ids = Param::all().map(|param| daw.info(param, |info| info.id)).collect();
+        daw.activate(rate);
+        daw
+    }
+
+    pub fn activate(&mut self, rate: f64) {
+        self.deactivate();
+        let config = PluginAudioConfiguration {
+            sample_rate: rate,
+            min_frames_count: 1,
+            max_frames_count: MAX_BLOCK as u32,
+        };
+        let processor = self.instance.activate(|_, _| (), config).unwrap();
+        self.track = Some(Track {
+            processor: processor.start_processing().unwrap(),
+            rate,
+            song: None,
+            ids: self.ids.clone(),
+            ports: AudioPorts::with_capacity(2, 1),
+            input: EventBuffer::with_capacity(1024),
+            output: EventBuffer::with_capacity(1024),
+        });
+    }
+
+    pub fn deactivate(&mut self) {
+        if let Some(track) = self.track.take() {
+            self.instance.deactivate(track.processor.stop_processing());
+        }
+    }
+
+    pub fn track(&mut self) -> &mut Track {
+        self.track.as_mut().unwrap()
+    }
+
+    pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> E {
+        self.instance.plugin_shared_handle().get_extension().unwrap()
+    }
+
+    pub fn info<T>(&mut self, param: Param, read: impl FnOnce(ParamInfo) -> T) -> T {
+        let (params, mut buffer) = (self.extension::<PluginParams>(), ParamInfoBuffer::new());
+        let handle = self.instance.plugin_handle();
+        read(params.get_info(&handle, param.index() as u32, &mut buffer).unwrap())
+    }
+
+    pub fn value(&mut self, param: Param) -> f64 {
+        let params = self.extension::<PluginParams>();
+        params.get_value(&self.instance.plugin_handle(), self.ids[param.index()]).unwrap()
+    }
+
+    pub fn text(&mut self, param: Param, value: f64) -> String {
+        let (params, id) = (self.extension::<PluginParams>(), self.ids[param.index()]);
+        let mut buffer = [0; 128];
+        let text = params.value_to_text(&self.instance.plugin_handle(), id, value, &mut buffer);
+        String::from_utf8(text.unwrap().to_vec()).unwrap()
+    }
+
+    /// The text that the host shows for a parameter now.
+    pub fn shown(&mut self, id: &str) -> String {
+        let value = self.value(cue::param(id));
+        self.text(cue::param(id), value)
+    }
+
+    pub fn typed(&mut self, param: Param, text: &str) -> Option<f64> {
+        let (params, id) = (self.extension::<PluginParams>(), self.ids[param.index()]);
+        params.text_to_value(&self.instance.plugin_handle(), id, &CString::new(text).unwrap())
+    }
+
+    pub fn latency(&mut self) -> usize {
+        self.extension::<PluginLatency>().get(&self.instance.plugin_handle()) as usize
+    }
+
+    /// The state's JSON, without the length that CLAP states begin with.
+    pub fn save(&mut self) -> String {
+        let mut bytes = Vec::new();
+        self.extension::<PluginState>().save(&self.instance.plugin_handle(), &mut bytes).unwrap();
+        String::from_utf8(bytes.split_off(8)).unwrap()
+    }
+
+    /// Says whether the plugin took it.
+    pub fn load(&mut self, json: &str) -> bool {
+        let bytes = [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat();
+        let state = self.extension::<PluginState>();
+        state.load(&self.instance.plugin_handle(), &mut bytes.as_slice()).is_ok()
+    }
+
+    /// Plays cues, each at a time in seconds, in order.
+    pub fn play(&mut self, seconds: f64, cues: &[(f64, Cue)]) -> Take {
+        self.play_in_blocks(seconds, cues, || 256)
+    }
+
+    pub fn play_in_blocks(
+        &mut self,
+        seconds: f64,
+        cues: &[(f64, Cue)],
+        mut block: impl FnMut() -> usize,
+    ) -> Take {
+        let track = self.track();
+        let rate = track.rate;
+        let frame = |seconds: f64| (seconds * rate).round() as usize;
+        // The plugin has to overwrite what it is given.
+        let dirty = vec![f32::NAN; frame(seconds)];
+        let mut take = Take { rate, left: dirty.clone(), right: dirty, ended: Vec::new() };
+        let mut cues = cues.iter().peekable();
+        let mut start = 0;
+        while start < take.left.len() {
+            let end = take.left.len().min(start + block());
+            while let Some((time, cue)) = cues.next_if(|(time, _)| frame(*time) < end) {
+                track.cue(frame(*time) - start, *cue);
+            }
+            track.process(&mut take.left[start..end], &mut take.right[start..end]);
+            take.ended.extend(track.ended());
+            start = end;
+        }
+        assert!(cues.next().is_none(), "a cue comes after the end");
+        assert!(take.left.iter().chain(&take.right).all(|sample| sample.is_finite()));
+        take
+    }
+}
+
+impl Drop for Daw {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}
+
+impl Track {
+    /// Adds a cue to the next block.
+    pub fn cue(&mut self, frame: usize, cue: Cue) {
+        cue.push(frame as u32, &self.ids, &mut self.input);
+    }
+
+    /// This allocates nothing of its own.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let transport = self.song.map(|(tempo, beats)| transport(tempo, beats));
+        if let Some((tempo, beats)) = &mut self.song {
+            *beats += left.len() as f64 / self.rate * *tempo / 60.0;
+        }
+        let channels = AudioPortBufferType::f32_output_only([left, right].into_iter());
+        let mut audio = self.ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+        self.output.clear();
+        let (input, mut output) = (self.input.as_input(), self.output.as_output());
+        let none = InputAudioBuffers::empty();
+        self.processor
+            .process(&none, &mut audio, &input, &mut output, None, transport.as_ref())
+            .unwrap();
+        self.input.clear();
+    }
+
+    /// The notes that the last block reported to have ended.
+    pub fn ended(&self) -> impl Iterator<Item = Pckn> {
+        self.output.iter().filter_map(|event| Some(event.as_event::<NoteEndEvent>()?.pckn()))
+    }
+}
+
+fn transport(tempo: f64, beats: f64) -> TransportEvent {
+    TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags: TransportFlags::HAS_TEMPO
+            | TransportFlags::HAS_BEATS_TIMELINE
+            | TransportFlags::IS_PLAYING,
+        song_pos_beats: BeatTime::from_float(beats),
+        song_pos_seconds: SecondsTime::from_int(0),
+        tempo,
+        tempo_inc: 0.0,
+        loop_start_beats: BeatTime::from_int(0),
+        loop_end_beats: BeatTime::from_int(0),
+        loop_start_seconds: SecondsTime::from_int(0),
+        loop_end_seconds: SecondsTime::from_int(0),
+        bar_start: BeatTime::from_int(0),
+        bar_number: 0,
+        time_signature_numerator: 4,
+        time_signature_denominator: 4,
+    }
+}

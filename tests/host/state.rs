@@ -1,0 +1,164 @@
+//! Saving and loading a project.
+
+use std::fs;
+
+use serde_json::{Value, json};
+use setpoint::patch::Param;
+use setpoint::patch::session::Session;
+
+use crate::cue::{Cue, cc, off, on};
+use crate::daw::Daw;
+use crate::measure::assert_near;
+use crate::notes::SINE;
+use crate::{fixture, recording};
+
+fn saved(daw: &mut Daw) -> Value {
+    serde_json::from_str(&daw.save()).unwrap()
+}
+
+fn session(state: &Value) -> Session {
+    serde_json::from_str(state["fields"]["session"].as_str().unwrap()).unwrap()
+}
+
+fn load_session(daw: &mut Daw, session: Value) {
+    let mut state = saved(daw);
+    state["fields"]["session"] = session.to_string().into();
+    assert!(daw.load(&state.to_string()));
+}
+
+#[test]
+fn every_parameter_comes_back() {
+    let (mut daw, mut random) = (Daw::new(), fastrand::Rng::with_seed(4));
+    let anywhere = |param: Param| (0.0, Cue::Set(param, param.spec().range.plain(random.f32())));
+    daw.play(0.01, &Param::all().map(anywhere).collect::<Vec<_>>());
+    let mut other = Daw::new();
+    assert_ne!(other.save(), daw.save());
+    assert!(other.load(&daw.save()));
+    assert_eq!(other.save(), daw.save());
+    Param::all().for_each(|param| assert_eq!(other.value(param), daw.value(param)));
+}
+
+#[test]
+fn a_state_loaded_while_processing_is_heard_without_a_reset() {
+    let mut source = Daw::with("osc1.kp=0.02 osc1.ki=0.005 osc2.level=0.5 osc2.semitones=7");
+    let mut running = Daw::with("osc3.level=1 echo.on=on");
+    running.play(0.02, &[]);
+    assert!(running.load(&source.save()));
+    source.play(0.02, &[]);
+    assert!(
+        source.play(0.2, &[(0.0, on(60))]).distance(&running.play(0.2, &[(0.0, on(60))])) < 1e-5
+    );
+}
+
+#[test]
+fn values_out_of_range_missing_or_unknown_are_clamped_defaulted_and_ignored() {
+    let mut daw = Daw::with("osc1.kp=0.1 osc1.kd=0.5 limiter=off");
+    assert!(daw.load(
+        r#"{"fields": {"format": "1", "mystery": ""}, "params": {
+            "volume": {"f32": 1e39}, "osc1.pan": {"f32": -7}, "polyphony": {"i32": 100000},
+            "osc1.artist": {"i32": -3}, "osc1.kd": {"string": "high"}, "osc9.kp": {"f32": 0.5}
+        }}"#
+    ));
+    let ids = ["volume", "osc1.pan", "polyphony", "osc1.artist", "osc1.kd", "osc1.kp", "limiter"];
+    assert_eq!(ids.map(|id| daw.shown(id)), ["6 dB", "-100 %", "64", "Linear", "0", "1", "on"]);
+    assert!(daw.play(0.1, &[(0.0, on(60))]).peak(0.0..0.1) > 0.5);
+}
+
+#[test]
+fn a_state_that_is_not_one_is_refused_and_changes_nothing() {
+    let mut daw = Daw::with("osc1.kp=0.1");
+    let (before, other) = (daw.save(), Daw::new().save());
+    for junk in ["", "RIFF", "{}", &other[..other.len() / 2]] {
+        assert!(!daw.load(junk));
+        assert_eq!(daw.save(), before);
+    }
+}
+
+#[test]
+fn a_newer_or_damaged_state_loads_in_part_and_is_kept_whole() {
+    let labels = r#""labels": {"name": "Mine"}"#;
+    let cases = [
+        ("2", format!(r#"{{{labels}, "wavetables": [1]}}"#), "Mine"),
+        ("one", format!("{{{labels}}}"), "Mine"),
+        ("1", format!(r#"{{{labels}, "window": "wide"}}"#), "Mine"),
+        ("1", format!("{{{labels}"), ""),
+    ];
+    for (format, text, name) in cases {
+        let mut state = saved(&mut Daw::with("osc1.kp=0.1"));
+        state["fields"] = json!({"format": format, "session": text});
+        state["params"]["osc4.kp"] = json!({"f32": 0.25});
+        let mut daw = Daw::new();
+        assert!(daw.load(&state.to_string()));
+        assert_eq!(daw.shown("osc1.kp"), "0.1");
+
+        let mut reopened = Daw::new();
+        assert!(reopened.load(&daw.save()));
+        let again = saved(&mut reopened);
+        assert_eq!(session(&again).labels.name, name);
+        let original = again["fields"]["original"].as_str().unwrap();
+        assert_eq!(serde_json::from_str::<Value>(original).unwrap(), state);
+    }
+}
+
+#[test]
+fn a_tuning_plays_from_the_state_alone_and_goes_with_it() {
+    let mut daw = Daw::with(SINE);
+    let equal = daw.save();
+    let whole_tones = json!({"name": "whole.scl", "text": "Whole tones\n1\n200.0\n"});
+    load_session(&mut daw, json!({"tuning": {"scale": whole_tones}}));
+    let pitch = |daw: &mut Daw| daw.play(0.5, &[(0.0, on(64)), (0.2, off(64))]).key(0.1..0.2);
+    assert_near(pitch(&mut daw), 68.0, 0.005);
+    daw.activate(44_100.0);
+    assert_near(pitch(&mut daw), 68.0, 0.005);
+    assert!(daw.load(&equal));
+    assert_near(pitch(&mut daw), 64.0, 0.005);
+}
+
+#[test]
+fn a_learned_controller_works_without_the_editor_and_is_saved() {
+    let mut daw = Daw::with(SINE);
+    load_session(&mut daw, json!({"controllers": {"21": "voice.pitch", "22": "osc9.kp"}}));
+    let cues = [(0.0, on(48)), (0.0, cc(22, 127)), (0.1, cc(21, 64)), (0.2, cc(21, 48))];
+    let take = daw.play(0.5, &cues);
+    assert_near(take.key(0.05..0.2), 48.0, 0.005);
+    assert_near(take.key(0.35..0.5), 36.0, 0.005);
+
+    let mut reopened = Daw::new();
+    assert!(reopened.load(&daw.save()));
+    assert_eq!(reopened.shown("voice.pitch"), "-12 st");
+    reopened.play(0.01, &[(0.0, cc(21, 127))]);
+    assert_eq!(reopened.shown("voice.pitch"), "48 st");
+}
+
+/// `state-1.json` was saved by the first release and never changes. If its sound is changed on
+/// purpose, record it again: `SETPOINT_RECORD=1 cargo test --test host format_1`.
+#[test]
+fn a_format_1_project_holds_its_session_and_its_sound() {
+    let mut daw = Daw::new();
+    assert!(daw.load(&fs::read_to_string(fixture("state-1.json")).unwrap()));
+    let state = saved(&mut daw);
+    assert_eq!(state["fields"]["original"], Value::Null);
+    let session = session(&state);
+    assert_eq!((&*session.labels.name, &*session.labels.macros[0]), ("Ringing 鐘", "Ring"));
+    assert_eq!(session.tuning.scale.unwrap().name, "just.scl");
+    assert_eq!((&*session.controllers[&21], session.window), ("macro1", Some([1320, 836])));
+
+    let cues = [(0.0, on(52)), (0.2, on(71)), (0.4, cc(21, 100)), (0.8, off(52)), (0.8, off(71))];
+    let take = daw.play(1.6, &cues);
+    // One spectrum every 0.2 s, so the rows also trace the envelope.
+    let rows = (0..8).map(|row| take.bands(f64::from(row) * 0.2..f64::from(row + 1) * 0.2, 14));
+    let rows: Vec<Vec<f64>> = rows.collect();
+    if recording() {
+        let line =
+            |row: &Vec<f64>| row.iter().map(|band| format!("{band:7.1}")).collect::<String>();
+        let text = rows.iter().map(|row| line(row) + "\n").collect::<String>();
+        fs::write(fixture("state-1.sound"), text).unwrap();
+    }
+    let expected = fs::read_to_string(fixture("state-1.sound")).unwrap();
+    let expected: Vec<f64> =
+        expected.split_whitespace().map(|band| band.parse().unwrap()).collect();
+    assert_eq!(expected.len(), rows.concat().len());
+    for (band, expected) in rows.concat().into_iter().zip(expected) {
+        assert_near(band.max(-80.0), expected.max(-80.0), 1.0);
+    }
+}

@@ -1,0 +1,98 @@
+//! The editor embedded in a host's window. These need an X display with OpenGL:
+//! `xvfb-run cargo test --test host -- --ignored window --test-threads 1`
+
+use std::collections::HashSet;
+use std::time::Duration;
+use std::{fs, thread};
+
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::rust_connection::RustConnection;
+
+use crate::cue::{off, on};
+use crate::daw::Daw;
+
+/// The host's window, with a plugin's editor inside.
+struct Frame {
+    x: RustConnection,
+    id: u32,
+    size: GuiSize,
+}
+
+impl Frame {
+    fn open(daw: &mut Daw) -> Self {
+        let (gui, handle) = (daw.extension::<PluginGui>(), daw.instance.plugin_handle());
+        let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
+        gui.create(&handle, embedded).unwrap();
+        let size = gui.get_size(&handle).unwrap();
+
+        let (x, screen) = RustConnection::connect(None).unwrap();
+        let (id, root) = (x.generate_id().unwrap(), x.setup().roots[screen].root);
+        let (width, height, plain) =
+            (size.width as u16, size.height as u16, CreateWindowAux::new());
+        let black = plain.background_pixel(0);
+        x.create_window(0, id, root, 0, 0, width, height, 0, WindowClass::INPUT_OUTPUT, 0, &black)
+            .unwrap();
+        x.map_window(id).unwrap().check().unwrap();
+        // SAFETY: the window is destroyed only after the editor, in `close`.
+        unsafe { gui.set_parent(&handle, Window::from_x11_handle(id.into())) }.unwrap();
+        gui.show(&handle).unwrap();
+        let frame = Self { x, id, size };
+        frame.wait(daw, "a first picture", |colours| colours > 16);
+        frame
+    }
+
+    /// Serves the plugin until the number of colours in the window's last quarter is `enough`.
+    fn wait(&self, daw: &mut Daw, what: &str, enough: impl Fn(usize) -> bool) {
+        let (width, height) = (self.size.width as u16 / 2, self.size.height as u16 / 2);
+        for _ in 0..3000 {
+            daw.play(0.005, &[]);
+            daw.instance.call_on_main_thread_callback();
+            let (left, top) = (width as i16, height as i16);
+            let image =
+                self.x.get_image(ImageFormat::Z_PIXMAP, self.id, left, top, width, height, !0);
+            let pixels = image.unwrap().reply().unwrap().data;
+            if enough(pixels.chunks(4).step_by(7).collect::<HashSet<_>>().len()) {
+                return;
+            }
+            thread::sleep(Duration::from_millis(20));
+        }
+        panic!("{what} never came");
+    }
+
+    fn close(self, daw: &mut Daw) {
+        daw.extension::<PluginGui>().destroy(&daw.instance.plugin_handle());
+        assert!(self.x.query_tree(self.id).unwrap().reply().unwrap().children.is_empty());
+    }
+}
+
+/// Open files, threads, and resident kilobytes.
+fn resources() -> (usize, usize, usize) {
+    let count = |folder| fs::read_dir(folder).unwrap().count();
+    let status = fs::read_to_string("/proc/self/status").unwrap();
+    let resident = status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap();
+    (count("/proc/self/fd"), count("/proc/self/task"), resident.parse().unwrap())
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn two_editors_open_and_close_100_times_without_a_leak() {
+    let mut daws = [Daw::new(), Daw::new()];
+    let mut cycles = |count| {
+        for _ in 0..count {
+            let frames = daws.each_mut().map(Frame::open);
+            for (frame, daw) in frames.into_iter().zip(&mut daws) {
+                assert!(daw.play(0.02, &[(0.0, on(60)), (0.015, off(60))]).peak(0.0..0.02) > 0.01);
+                frame.close(daw);
+            }
+        }
+        resources()
+    };
+    // The graphics driver and the allocator fill their caches first.
+    let (before, after) = (cycles(20), cycles(80));
+    println!("files, threads and kB: {before:?} after 20 cycles, {after:?} after 100");
+    assert!(after.0 <= before.0 && after.1 <= before.1);
+    // One window holds over 10 MB, and 160 were opened.
+    assert!(after.2 < before.2 + 40_000);
+}
