@@ -18,6 +18,8 @@ pub trait Host: Send + Sync {
     fn session_revision(&self) -> u64;
     /// A new tuning or controller map takes effect at once.
     fn set_session(&self, session: Session);
+    /// Something the user should be told, such as that a project came from a newer version.
+    fn take_notice(&self) -> Option<String>;
 
     /// Binds the next MIDI controller that moves to `param`. `None` cancels.
     fn learn(&self, param: Option<Param>);

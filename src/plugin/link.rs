@@ -47,10 +47,6 @@ impl Link {
         Open(self.clone())
     }
 
-    pub fn take_notice(&self) -> Option<String> {
-        self.shared.take_notice()
-    }
-
     fn edit(&self, param: Param, call: impl FnOnce(&GuiContext, ParamPtr)) {
         // Cloned, because the host may call back into the plugin before it returns.
         let gui = lock(&self.gui).clone();
@@ -106,6 +102,10 @@ impl Host for Link {
 
     fn set_session(&self, session: Session) {
         self.shared.set_session(session);
+    }
+
+    fn take_notice(&self) -> Option<String> {
+        self.shared.take_notice()
     }
 
     fn learn(&self, param: Option<Param>) {

@@ -18,6 +18,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
 
+use crate::editor::Window;
 use crate::patch::table::MAX_POLYPHONY;
 use feed::Feed;
 use link::Link;
@@ -26,7 +27,7 @@ use shared::Shared;
 
 pub struct Setpoint {
     shared: Arc<Shared>,
-    pub link: Arc<Link>,
+    link: Arc<Link>,
     feed: Feed,
     /// Present while the host has the plugin activated.
     player: Option<Player>,
@@ -57,12 +58,17 @@ impl Plugin for Setpoint {
     /// On loading a project, Ardour sends every parameter and 16 channels of controllers at once.
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.shared.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        let link = self.link.clone();
+        Some(Window::new(link.clone(), link.repaint(), move |gui| link.open(gui)))
     }
 
     fn filter_state(state: &mut PluginState) {

@@ -1,0 +1,155 @@
+//! Draws the manual's pictures of the editor: `cargo xtask screenshots [FOLDER [WIDTH HEIGHT]]`.
+//!
+//! With a size, it also draws the menus and dialogs, for checking the layout.
+
+#[expect(dead_code, reason = "shared with the tests")]
+#[path = "../../tests/editor/mock.rs"]
+mod mock;
+mod raster;
+#[path = "../../tests/editor/screen.rs"]
+mod screen;
+
+use std::error::Error;
+use std::fs::{self, File};
+use std::io::BufWriter;
+use std::path::PathBuf;
+
+use egui::{Event, Key, Modifiers, PointerButton, vec2};
+use mock::Mock;
+use screen::Screen;
+use setpoint::editor::{Host, size};
+use setpoint::engine;
+use setpoint::patch::preset::Preset;
+use setpoint::patch::session::{ScalaFile, Session, Tuning};
+
+const SHOWCASE: &str = include_str!("../../tests/editor/showcase.setpoint");
+const JUST: &str =
+    "Just intonation\n12\n16/15\n9/8\n6/5\n5/4\n4/3\n45/32\n3/2\n8/5\n5/3\n9/5\n15/8\n2/1\n";
+
+type Outcome = Result<(), Box<dyn Error>>;
+
+struct Studio {
+    screen: Screen,
+    folder: PathBuf,
+}
+
+fn main() -> Outcome {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let (folder, window) = match &args[..] {
+        [] => ("docs/images", None),
+        [folder] => (folder.as_str(), None),
+        [folder, width, height] => (folder.as_str(), Some(vec2(width.parse()?, height.parse()?))),
+        _ => return Err("usage: screenshots [FOLDER [WIDTH HEIGHT]]".into()),
+    };
+    fs::create_dir_all(folder)?;
+    let presets = tempfile::tempdir()?;
+    let scale = if window.is_some() { 1.0 } else { 1.5 };
+    let screen = Screen::open(Mock::new(), presets.path(), window.unwrap_or(size::DEFAULT), scale);
+    let mut studio = Studio { screen, folder: folder.into() };
+    if window.is_some() {
+        studio.shoot("init")?;
+    }
+    studio.views()?;
+    if window.is_some() {
+        studio.menus_and_dialogs()?;
+    }
+    Ok(())
+}
+
+impl Studio {
+    fn views(&mut self) -> Outcome {
+        let host = self.screen.host.clone();
+        host.load(&Preset::parse(SHOWCASE)?);
+        // One harmonic series, so that the scope stands still.
+        for key in [69, 64, 57] {
+            host.send(engine::Event::key_down(key, if key == 57 { 1.0 } else { 0.3 }));
+            self.screen.wait(16);
+        }
+        self.shoot("editor")?;
+        let scale = Some(ScalaFile { name: "just.scl".into(), text: JUST.into() });
+        host.set_session(Session { tuning: Tuning { scale, mapping: None }, ..host.session() });
+        for (tab, name) in [
+            ("Show Mixer + FM", "editor-mixer"),
+            ("Show Voice + Tuning", "editor-voice"),
+            ("Show Effects", "editor-effects"),
+            ("Show Routes", "editor-routes"),
+        ] {
+            self.screen.click(tab);
+            self.shoot(name)?;
+        }
+        self.screen.click("Browse presets");
+        self.screen.click("Next preset");
+        host.send(engine::Event::key_down(45, 1.0));
+        self.screen.wait(12);
+        self.shoot("editor-browser")
+    }
+
+    fn menus_and_dialogs(&mut self) -> Outcome {
+        for (clicks, name) in [
+            (&["Save as"][..], "save"),
+            (&["Preset menu", "Import…"], "picker"),
+            (&["Route 1 Source"], "sources"),
+            (&["Route 1 Target", "Osc 1"], "targets"),
+        ] {
+            clicks.iter().for_each(|name| self.screen.click(name));
+            self.shoot(name)?;
+            self.escape();
+            if name == "save" {
+                self.screen.click("Done");
+            }
+        }
+        let host = self.screen.host.clone();
+        let mut harsh = Preset::parse(SHOWCASE)?;
+        for (id, value) in
+            [("osc1.kd", "0.8"), ("osc1.kp", "0.3"), ("osc1.headroom", "1"), ("env2.kp", "0")]
+        {
+            harsh.patch.assign(id, value)?;
+        }
+        host.load(&harsh);
+        host.state().notice = Preset::parse("Setpoint preset 99").err();
+        for tab in ["Show Envelopes + LFOs", "Show Env 2", "Show LFO 2"] {
+            self.screen.click(tab);
+        }
+        self.screen.click_with("Osc 1 Ki", PointerButton::Secondary);
+        self.shoot("menu")?;
+        self.escape();
+        self.screen.click("Show Osc 2");
+        let (from, to) = (self.screen.find("LFO 3 source"), self.screen.find("Osc 2 Kd"));
+        self.screen.press(from, PointerButton::Primary, true);
+        [from.lerp(to, 0.5), to, to].into_iter().for_each(|pos| self.screen.point(pos));
+        self.shoot("drag")
+    }
+
+    fn escape(&mut self) {
+        let modifiers = Modifiers::NONE;
+        let key = |pressed| Event::Key {
+            key: Key::Escape,
+            physical_key: None,
+            pressed,
+            repeat: false,
+            modifiers,
+        };
+        self.screen.frame(vec![key(true), key(false)]);
+        self.screen.wait(2);
+    }
+
+    fn shoot(&mut self, name: &str) -> Outcome {
+        // Long enough for a menu to fade in.
+        self.screen.wait(10);
+        let Screen { ctx, output, size, scale, .. } = &self.screen;
+        let primitives = ctx.tessellate(output.shapes.clone(), output.pixels_per_point);
+        let size = [size.x, size.y].map(|side| (side * scale).round() as usize);
+        let atlas = raster::atlas(&output.textures_delta);
+        let image = raster::Image::render(size, output.pixels_per_point, &primitives, &atlas);
+
+        let path = self.folder.join(name).with_extension("png");
+        let mut encoder =
+            png::Encoder::new(BufWriter::new(File::create(&path)?), size[0] as u32, size[1] as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(&image.bytes())?;
+        writer.finish()?;
+        println!("{}", path.display());
+        Ok(())
+    }
+}

@@ -1,0 +1,219 @@
+//! The whole window, one frame at a time.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{Key, Modifiers, Pos2, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
+
+use super::Host;
+use super::files::Files;
+use super::model::{Direction, Model};
+use super::paint::icons::Icon;
+use super::paint::layout::{Cut, GAP};
+use super::paint::text;
+use super::paint::theme::{ALARM, BACK, MUTED, PANEL, PEN, TEXT};
+use super::panels::envelope::Envelopes;
+use super::panels::keyboard::Keyboard;
+use super::panels::lfo::Lfos;
+use super::panels::mixer::Mixer;
+use super::panels::oscillator::Oscillators;
+use super::panels::voice::Voice;
+use super::panels::{effects, header, output, routes, sources};
+use super::size::Size;
+use super::widgets::{button, control, panel};
+use crate::patch::choices::Source;
+use crate::patch::table::ROUTES;
+
+/// The width of the column of sources.
+const SIDE: f32 = 164.0;
+
+/// What the lower half of the window shows.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Deck {
+    #[default]
+    Modulators,
+    Mixer,
+    Voice,
+    Effects,
+    Routes,
+}
+
+/// It outlives its window, so that the view and the undo history are there when it reopens.
+pub struct Editor {
+    model: Model,
+    files: Files,
+    size: Size,
+    deck: Deck,
+    oscillators: Oscillators,
+    envelopes: Envelopes,
+    lfos: Lfos,
+    mixer: Mixer,
+    voice: Voice,
+    keyboard: Keyboard,
+}
+
+impl Editor {
+    /// `presets` is the user's preset folder.
+    pub fn new(host: Arc<dyn Host>, presets: PathBuf) -> Self {
+        Self {
+            model: Model::new(host),
+            files: Files::new(presets),
+            size: Size::default(),
+            deck: Deck::default(),
+            oscillators: Oscillators::default(),
+            envelopes: Envelopes::default(),
+            lfos: Lfos::default(),
+            mixer: Mixer::default(),
+            voice: Voice::default(),
+            keyboard: Keyboard::default(),
+        }
+    }
+
+    /// `window` is in logical pixels, whatever the zoom.
+    pub fn show(&mut self, ui: &mut Ui, window: Vec2) {
+        let whole = Rect::from_min_size(Pos2::ZERO, window / ui.ctx().zoom_factor());
+        let ui = &mut panel::scope(ui, whole, "Setpoint");
+        ui.set_clip_rect(whole);
+        ui.painter().rect_filled(whole, 0, BACK);
+        let (now, elapsed) = ui.input(|input| (input.time, input.stable_dt.min(0.1)));
+        self.model.begin_frame(now, elapsed);
+        self.shortcuts(ui);
+
+        // A host may ignore the least size. The layout then keeps its own, and is cropped.
+        self.lay_out(ui, whole.union(Rect::from_min_size(Pos2::ZERO, super::size::DEFAULT)));
+        self.files.dialog(ui, &mut self.model);
+        sources::carry(ui, &mut self.model);
+        self.size.grip(ui, whole);
+        self.size.follow(ui, &mut self.model.sound, window);
+
+        if let Some(seconds) = self.model.sound.end_frame() {
+            ui.ctx().request_repaint_after_secs(seconds as f32);
+        }
+        if self.model.live.is_moving() {
+            ui.ctx().request_repaint_after_secs(1.0 / 30.0);
+        }
+    }
+
+    /// Ends every gesture and note that the window had begun.
+    pub fn close(&mut self) {
+        self.model.close();
+        self.keyboard.release(&*self.model.sound.host);
+        self.size = Size::default();
+    }
+
+    fn lay_out(&mut self, ui: &mut Ui, whole: Rect) {
+        let (model, mut rest) = (&mut self.model, whole.shrink2(vec2(8.0, 0.0)));
+        header::show(ui, model, &mut self.files, &mut self.size, rest.cut_top(46.0), SIDE);
+        rest.cut_bottom(8.0);
+        let keys = rest.take_bottom(54.0);
+        let mut side = rest.take_left(SIDE);
+        let upper = (0.533 * rest.height()).round();
+
+        if self.files.is_browsing() {
+            self.files.browser(ui, model, rest);
+        } else {
+            let mut top = rest.cut_top(upper);
+            let monitor = top.take_right((0.262 * top.width()).round());
+            self.oscillators.show(ui, model, top);
+            output::show(ui, model, monitor, self.oscillators.ring(model));
+            self.tabs(ui, rest.take_top(28.0));
+            self.deck(ui, rest);
+        }
+        sources::macros(ui, &mut self.model, side.take_top(upper));
+        match sources::show(ui, &mut self.model, side) {
+            Some(Source::Lfo(index)) => (self.deck, self.lfos.selected) = (Deck::Modulators, index),
+            Some(Source::Envelope(index) | Source::Error(index)) => {
+                (self.deck, self.envelopes.selected) = (Deck::Modulators, index);
+            }
+            _ => {}
+        }
+        self.keyboard.show(ui, &self.model, keys, SIDE);
+        self.notice(ui, whole);
+    }
+
+    fn tabs(&mut self, ui: &Ui, mut rect: Rect) {
+        rect.cut_left(8.0);
+        rect.cut_top(4.0);
+        for (deck, label, width) in [
+            (Deck::Modulators, "Envelopes + LFOs", 144.0),
+            (Deck::Mixer, "Mixer + FM", 104.0),
+            (Deck::Voice, "Voice + Tuning", 130.0),
+            (Deck::Effects, "Effects", 80.0),
+            (Deck::Routes, "Routes", 76.0),
+        ] {
+            let carrying = self.model.carried.is_some();
+            if button::tab(ui, rect.take_left(width), label, self.deck == deck, PEN, carrying) {
+                self.deck = deck;
+            }
+        }
+        rect.cut_right(8.0);
+        let (words, ink) = match self.model.sound.host.learning() {
+            Some(param) => {
+                (format!("Move a MIDI control for {}. Esc cancels.", param.spec().name), ALARM)
+            }
+            None => (format!("{} of {ROUTES} routes", self.model.routes.len()), MUTED),
+        };
+        text::right(ui.painter(), rect, &words, 11.0, ink);
+    }
+
+    fn deck(&mut self, ui: &mut Ui, rect: Rect) {
+        let model = &mut self.model;
+        match self.deck {
+            Deck::Modulators => {
+                let [left, right] = rect.columns(GAP);
+                self.envelopes.show(ui, model, left);
+                self.lfos.show(ui, model, right);
+            }
+            Deck::Mixer => self.mixer.show(ui, model, rect),
+            Deck::Voice => self.voice.show(ui, model, &mut self.files, rect),
+            Deck::Effects => effects::show(ui, model, rect),
+            Deck::Routes => routes::show(ui, model, rect),
+        }
+    }
+
+    fn notice(&mut self, ui: &mut Ui, whole: Rect) {
+        let Some(notice) = self.model.notice.clone() else { return };
+        let mut rect =
+            Rect::from_center_size(whole.center_bottom() - vec2(0.0, 100.0), vec2(720.0, 54.0));
+        let cover = ui.interact(rect, ui.scope_id().with("cover"), Sense::CLICK | Sense::DRAG);
+        cover.widget_info(|| WidgetInfo {
+            current_text_value: Some(notice.clone()),
+            ..WidgetInfo::labeled(Role::Alert, true, "Notice")
+        });
+        ui.painter().rect_filled(rect, 4, PANEL.lerp_to_gamma(ALARM, 0.12));
+        control::outline(ui, rect, ALARM);
+        if button::bare(
+            ui,
+            rect.cut_right(40.0).band(28.0).shrink2(vec2(6.0, 0.0)),
+            Icon::Cross,
+            "Dismiss",
+            true,
+        )
+        .clicked()
+        {
+            self.model.notice = None;
+        }
+        text::paragraph(ui.painter(), rect.shrink2(vec2(14.0, 9.0)), &notice, TEXT);
+        cover.on_hover_text(notice);
+    }
+
+    fn shortcuts(&mut self, ui: &Ui) {
+        if ui.ctx().text_edit_focused() {
+            return;
+        }
+        let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+        // Space is the host's transport, and must not also press the focused button.
+        pressed(Modifiers::NONE, Key::Space);
+        if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+            || pressed(Modifiers::COMMAND, Key::Y)
+        {
+            self.model.sound.travel(Direction::Redo);
+        } else if pressed(Modifiers::COMMAND, Key::Z) {
+            self.model.sound.travel(Direction::Undo);
+        }
+        if ui.input(|input| input.key_pressed(Key::Escape)) {
+            self.model.sound.host.learn(None);
+            self.model.notice = None;
+        }
+    }
+}

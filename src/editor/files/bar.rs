@@ -1,0 +1,132 @@
+//! The preset bar.
+
+use std::hash::{BuildHasher, RandomState};
+
+use egui::{Align2, Button, Rect, Role, Ui, WidgetInfo, vec2};
+
+use super::dialogs::Kind;
+use super::picker::Purpose;
+use super::{Files, current, load, name};
+use crate::editor::model::Model;
+use crate::editor::paint::icons::Icon;
+use crate::editor::paint::layout::Cut;
+use crate::editor::paint::text;
+use crate::editor::paint::theme::{self, MUTED, PANEL, PEN, RAISED, TEXT};
+use crate::editor::widgets::{button, control, menus};
+use crate::patch::library::Existing;
+use crate::patch::preset::Preset;
+use crate::patch::randomize;
+
+impl Files {
+    pub fn bar(&mut self, ui: &Ui, model: &mut Model, mut rect: Rect) {
+        let [save, dice, more] = rect.take_right(96.0).columns(3.0);
+        ui.painter().rect_filled(rect, 5, PANEL);
+        let (previous, next) = (rect.cut_left(30.0), rect.cut_right(30.0));
+        if button::bare(ui, previous, Icon::Left, "Previous preset", true).clicked() {
+            self.step(model, false);
+        }
+        self.title(ui, model, rect);
+        if button::bare(ui, next, Icon::Right, "Next preset", true).clicked() {
+            self.step(model, true);
+        }
+        if button::bare(ui, save, Icon::Save, "Save preset", true).clicked() {
+            self.save(model);
+        }
+        if button::bare(ui, dice, Icon::Dice, "Randomise", true).clicked() {
+            load(model, &randomize(RandomState::new().hash_one(0)));
+        }
+        let more = button::bare(ui, more, Icon::Menu, "Preset menu", true);
+        menus::drop_down(&more, |ui| self.menu(ui, model));
+    }
+
+    fn title(&mut self, ui: &Ui, model: &Model, rect: Rect) {
+        let changed = self.has_changes(model);
+        let response = ui.interact(rect, ui.scope_id().with("browse"), egui::Sense::click());
+        if response.clicked() {
+            self.browsing ^= true;
+            self.library.refresh();
+        }
+        let painter = ui.painter();
+        if response.hovered() || self.browsing {
+            painter.rect_filled(rect, 4, RAISED);
+        }
+        let mut inner = rect.shrink2(vec2(10.0, 0.0));
+        let (category, mark) = (inner.cut_left(64.0), inner.cut_right(64.0));
+        text::left(painter, category, &model.sound.session().labels.category, 11.0, MUTED);
+        text::line(painter, inner, Align2::CENTER_CENTER, name(model), theme::strong(14.0), TEXT);
+        if changed {
+            let word = text::right(painter, mark, "Edited", 11.0, PEN);
+            painter.circle_filled(word.left_center() - vec2(8.0, 0.0), 3.0, PEN);
+        }
+        response.widget_info(|| WidgetInfo {
+            current_text_value: Some(format!(
+                "{}{}",
+                name(model),
+                if changed { ", edited" } else { "" }
+            )),
+            ..WidgetInfo::selected(Role::Button, true, self.browsing, "Browse presets")
+        });
+        control::focus_ring(ui, &response);
+        response.on_hover_text(match model.sound.session().labels.description.as_str() {
+            "" => "Browse presets",
+            description => description,
+        });
+    }
+
+    /// Goes round the presets that the browser lists.
+    fn step(&mut self, model: &mut Model, forward: bool) {
+        let here = self.entry(model);
+        let mut listed: Vec<_> = self.filter.apply(&self.library).collect();
+        if listed.is_empty() {
+            listed.extend(self.library.entries());
+        }
+        if !forward {
+            listed.reverse();
+        }
+        let place = listed.iter().position(|&entry| Some(entry) == here.as_ref());
+        if let Some(entry) = place.and_then(|place| listed.get(place + 1)).or(listed.first()) {
+            load(model, &entry.preset);
+        }
+    }
+
+    /// Overwrites the user's preset only while the file still holds what was loaded from it.
+    fn save(&mut self, model: &mut Model) {
+        self.library.refresh();
+        let own =
+            self.entry(model).filter(|entry| entry.path.is_some() && entry.preset == self.saved.1);
+        if own.is_none() {
+            return self.save_as(model);
+        }
+        match self.library.save(&current(model), Existing::Replace) {
+            Ok(entry) => super::adopt(model, &entry.preset),
+            Err(cause) => model.notice = Some(cause.to_string()),
+        }
+    }
+
+    fn menu(&mut self, ui: &mut Ui, model: &mut Model) {
+        if ui.button("Init").clicked() {
+            load(model, &Preset::default());
+        }
+        ui.separator();
+        if ui.button("Save as…").clicked() {
+            self.save_as(model);
+        }
+        let own = self.entry(model).filter(|entry| entry.path.is_some());
+        let [rename, delete] =
+            ["Rename…", "Delete…"].map(|label| ui.add_enabled(own.is_some(), Button::new(label)));
+        match own {
+            Some(entry) if rename.clicked() => {
+                self.open(Kind::Rename(entry.name().to_owned(), entry))
+            }
+            Some(entry) if delete.clicked() => self.open(Kind::Delete(entry)),
+            _ => {}
+        }
+        ui.separator();
+        if ui.button("Import…").clicked() {
+            self.pick(Purpose::Import, String::new());
+        }
+        if ui.button("Export…").clicked() {
+            self.export(model);
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Dragging, adding and removing an artist's breakpoints.
+
+use egui::{
+    Color32, CursorIcon, Id, Key, PointerButton, Pos2, Rect, Response, Role, Sense, Stroke, Ui,
+    Vec2, WidgetInfo, vec2,
+};
+
+use super::cycle::Axes;
+use crate::dsp::artist::MAX_POINTS;
+use crate::editor::model::{Model, shapes};
+use crate::editor::paint::layout::Cut;
+use crate::editor::paint::theme::{PAPER, SETPOINT, source_colour};
+use crate::editor::widgets::{LINGER, arrow_keys, button, control, knob};
+use crate::patch::table::PidsParams;
+
+/// Snap's steps to one unit of x and of y: the chart's rulings.
+const GRID: [f32; 2] = [16.0, 4.0];
+/// Steps to one unit without snap.
+const FREE: [f32; 2] = [1000.0; 2];
+
+fn handle_id(ui: &Ui, index: usize) -> Id {
+    ui.scope_id().with(("point", index))
+}
+
+pub fn is_dragging(ui: &Ui) -> bool {
+    ui.ctx().dragged_id().is_some_and(|id| (0..MAX_POINTS).any(|index| handle_id(ui, index) == id))
+}
+
+fn selected(ui: &Ui, model: &Model, pids: &PidsParams) -> usize {
+    let index =
+        ui.data(|data| data.get_temp(ui.scope_id().with(("selected", pids.points)))).unwrap_or(1);
+    index.min(shapes::count(model.patch(), pids) - 1)
+}
+
+fn select(ui: &Ui, pids: &PidsParams, index: usize) {
+    let id = ui.scope_id().with(("selected", pids.points));
+    ui.data_mut(|data| data.insert_temp(id, index));
+}
+
+fn rounded([x, y]: [f32; 2], snap: bool) -> [f32; 2] {
+    let [columns, rows] = if snap { GRID } else { FREE };
+    [(x * columns).round() / columns + 0.0, (y * rows).round() / rows + 0.0]
+}
+
+/// From the right of `rect`: snap, the number of points, and the selected point's place.
+pub fn tools(
+    ui: &mut Ui,
+    model: &mut Model,
+    pids: &PidsParams,
+    rect: &mut Rect,
+    snap: &mut bool,
+    colour: Color32,
+) {
+    let name = format!("{} Snap", pids.points.spec().group);
+    button::toggle(ui, rect.take_right(52.0), "Snap", &name, snap, colour)
+        .on_hover_text("Keeps dragged breakpoints on the rulings. Hold Alt for the opposite.");
+    knob::slider(ui, model, rect.take_right(66.0), pids.points, "Points", colour);
+    if shapes::uses_points(model.patch(), pids) {
+        let index = selected(ui, model, pids);
+        knob::slider(ui, model, rect.take_right(66.0), pids.y[index], "Y", colour);
+        if let Some(x) = pids.x[index].filter(|_| shapes::is_inner(model.patch(), pids, index)) {
+            knob::slider(ui, model, rect.take_right(66.0), x, "X", colour);
+        }
+    }
+}
+
+pub fn edit(
+    ui: &Ui,
+    model: &mut Model,
+    pids: &PidsParams,
+    axes: Axes,
+    snap: bool,
+    colour: Color32,
+) {
+    if !shapes::uses_points(model.patch(), pids) {
+        return;
+    }
+    // The points stand on the setpoint, which Amplitude scales.
+    let axes = Axes { top: axes.top / model.patch()[pids.amplitude].max(0.1), ..axes };
+    let snap = snap != ui.input(|input| input.modifiers.alt);
+    let name = format!("{} chart", pids.points.spec().group);
+    let sheet = ui.interact(axes.rect, ui.scope_id().with("sheet"), Sense::CLICK);
+    sheet.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &name));
+    if let Some(at) = sheet.interact_pointer_pos().filter(|_| sheet.double_clicked()) {
+        add(ui, model, pids, rounded(axes.to_cycle(at), snap));
+    }
+    sheet.on_hover_text_at_pointer("Double-click to add a breakpoint.");
+
+    let mut doomed = None;
+    for index in 0..shapes::count(model.patch(), pids) {
+        if (Handle { pids, index, axes, snap }).show(ui, model, colour) {
+            doomed = Some(index);
+        }
+    }
+    if let Some(index) = doomed {
+        shapes::remove(&mut model.sound, pids, index);
+    }
+}
+
+fn add(ui: &Ui, model: &mut Model, pids: &PidsParams, point: [f32; 2]) {
+    match shapes::insert(&mut model.sound, pids, point) {
+        Some(index) => select(ui, pids, index),
+        None => model.notice = Some(format!("An artist has at most {MAX_POINTS} breakpoints.")),
+    }
+}
+
+struct Handle<'a> {
+    pids: &'a PidsParams,
+    index: usize,
+    axes: Axes,
+    snap: bool,
+}
+
+impl Handle<'_> {
+    /// Returns whether the point is to be removed.
+    fn show(&self, ui: &Ui, model: &mut Model, colour: Color32) -> bool {
+        let Self { pids, index, axes, .. } = *self;
+        let place = |model: &Model| axes.to_screen(shapes::point(model.patch(), pids, index));
+        let rect = Rect::from_center_size(place(model), Vec2::splat(18.0));
+        let response = ui.interact(rect, handle_id(ui, index), Sense::click_and_drag());
+        let response = response.on_hover_cursor(CursorIcon::Move);
+        if response.is_pointer_button_down_on() || response.clicked() || response.gained_focus() {
+            select(ui, pids, index);
+        }
+        self.drag(ui, model, &response, place(model));
+        self.nudge(ui, model, &response);
+
+        let (centre, painter) = (place(model), ui.painter());
+        let radius = if response.hovered() || response.dragged() { 6.0 } else { 4.5 };
+        let fill = if selected(ui, model, pids) == index { colour } else { PAPER };
+        painter.circle(centre, radius, fill, Stroke::new(1.5, SETPOINT));
+        let own = |target| Some(target) == pids.x[index] || target == pids.y[index];
+        if let Some(route) = model.routes.iter().find(|route| own(route.target)) {
+            painter.circle_stroke(
+                centre,
+                radius + 3.5,
+                Stroke::new(1.5, source_colour(route.source)),
+            );
+        }
+        response.widget_info(|| {
+            let [x, y] = shapes::point(model.patch(), pids, index);
+            let name = format!("{} Point {}", pids.points.spec().group, index + 1);
+            let current_text_value = Some(format!("x {x:.3}, y {y:.3}"));
+            WidgetInfo { current_text_value, ..WidgetInfo::labeled(Role::Slider, true, name) }
+        });
+        control::focus_ring(ui, &response);
+        control::accept_source(ui, model, &response, pids.y[index]);
+
+        let delete = response.has_focus() && ui.input(|input| input.key_pressed(Key::Delete));
+        self.menu(ui, model, &response) || delete || response.double_clicked()
+    }
+
+    fn drag(&self, ui: &Ui, model: &mut Model, response: &Response, centre: Pos2) {
+        if !response.dragged_by(PointerButton::Primary) {
+            return;
+        }
+        model.sound.grip(response.id, 0.0);
+        let speed = if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 };
+        let kept = ui.data(|data| data.get_temp::<Pos2>(response.id));
+        let at = match kept.filter(|_| !response.drag_started()) {
+            Some(at) => at + response.drag_delta() * speed,
+            None => centre + response.total_drag_delta().unwrap_or_default() * speed,
+        };
+        ui.data_mut(|data| data.insert_temp(response.id, at));
+        let point = rounded(self.axes.to_cycle(at), self.snap);
+        shapes::place(&mut model.sound, self.pids, self.index, point);
+    }
+
+    fn nudge(&self, ui: &Ui, model: &mut Model, response: &Response) {
+        let arrows = arrow_keys(ui, response);
+        if arrows != Vec2::ZERO {
+            model.sound.grip(response.id, LINGER);
+            let step = arrows / if self.snap { GRID.into() } else { vec2(100.0, 50.0) };
+            let [x, y] = shapes::point(model.patch(), self.pids, self.index);
+            let point = rounded([x + step.x, y + step.y], self.snap);
+            shapes::place(&mut model.sound, self.pids, self.index, point);
+        }
+    }
+
+    fn menu(&self, ui: &Ui, model: &mut Model, response: &Response) -> bool {
+        let Self { pids, index, .. } = *self;
+        let mut remove = false;
+        control::context_menu(ui, response, |menu| {
+            let left = index.min(shapes::count(model.patch(), pids) - 2);
+            if menu.button("Add a point beside this").clicked() {
+                let [a, b] =
+                    [left, left + 1].map(|index| shapes::point(model.patch(), pids, index));
+                add(ui, model, pids, [a[0].midpoint(b[0]), a[1].midpoint(b[1])]);
+            }
+            let inner = shapes::is_inner(model.patch(), pids, index);
+            remove = inner && menu.button("Remove this point").clicked();
+        });
+        remove
+    }
+}

@@ -1,0 +1,220 @@
+//! Kp against Ki: where a loop is smooth, where it rings and at what pitch, and where it is unstable.
+
+use std::sync::Arc;
+
+use egui::{
+    Align2, Color32, CursorIcon, Mesh, Painter, PointerButton, Pos2, Rect, Response, Role, Sense,
+    Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
+};
+
+use crate::dsp::gains::{GUARD_LOAD, Gains, Response as Behaviour, STABLE_LOAD};
+use crate::editor::model::{Cached, Model, gains};
+use crate::editor::paint::theme::{self, ALARM, BACK, MUTED, PAPER, RULE, TEXT};
+use crate::editor::paint::{chart, text};
+use crate::editor::widgets::{LINGER, arrow_keys, control};
+use crate::patch::Patch;
+use crate::patch::table::GainParams;
+
+const CELLS: usize = 40;
+const HELP: &str = "Drag up for more Ki: the loop overshoots and rings, ever higher. \
+    Drag left for less Kp: the ring lasts longer.";
+
+/// The behaviour at each corner of a grid of knob positions, column by column.
+pub type Field = Vec<Behaviour>;
+
+/// How the loop behaves once the guard has had its say, and whether it had one.
+pub fn behaviour(patch: &Patch, params: &GainParams, rate: f32) -> (Behaviour, bool) {
+    let raw = gains(patch, params);
+    let acting = if patch.is_on(params.guard) { raw.guarded() } else { raw };
+    (acting.response(rate), acting != raw)
+}
+
+pub struct LoopMap<'a> {
+    pub params: &'a GainParams,
+    /// Steps per second.
+    pub rate: f32,
+    /// The ring frequencies that get a line, with their labels.
+    pub rings: &'a [(f32, &'a str)],
+    pub colour: Color32,
+}
+
+impl LoopMap<'_> {
+    pub fn show(&self, ui: &Ui, model: &mut Model, rect: Rect, cache: &mut Cached<Field>) {
+        let pad = rect.shrink(7.0);
+        let response = ui.interact(rect, ui.scope_id().with("loop map"), Sense::click_and_drag());
+        self.steer(ui, model, &response, pad);
+
+        let painter = &ui.painter_at(rect);
+        let kd = model.patch()[self.params.kd];
+        let field: Arc<Field> = cache.get(vec![kd], || self.survey(kd));
+        chart::paper(painter, rect);
+        self.shade(painter, pad, &field);
+        self.ring_lines(painter, pad, &field);
+        self.limits(painter, pad, kd, model.patch().is_on(self.params.guard));
+        if rect.width() > 180.0 {
+            text::tick(painter, pad.left_top() + vec2(3.0, 2.0), Align2::LEFT_TOP, "↑ Ki");
+            text::tick(painter, pad.right_bottom() - vec2(12.0, 2.0), Align2::RIGHT_BOTTOM, "Kp →");
+            let at = |x, y| pad.lerp_inside(vec2(x, y));
+            text::tick(painter, at(0.72, 0.76), Align2::CENTER_CENTER, "SMOOTH");
+            painter.text(
+                at(0.36, 0.06),
+                Align2::CENTER_CENTER,
+                "RINGING",
+                theme::plain(10.0),
+                TEXT,
+            );
+        }
+
+        let point = self.place(pad, gains(model.patch(), self.params));
+        let hair = Stroke::new(1.0, TEXT.gamma_multiply(0.18));
+        painter.hline(pad.x_range(), point.y, hair);
+        painter.vline(point.x, pad.y_range(), hair);
+        let radius = if response.hovered() || response.dragged() { 6.5 } else { 5.5 };
+        painter.circle(point, radius, self.colour, Stroke::new(1.5, BACK));
+        painter.circle_stroke(point, radius + 1.0, Stroke::new(1.2, TEXT));
+        let live = self.place(pad, gains(&model.heard, self.params));
+        if live != point {
+            chart::spark(painter, live, self.colour);
+        }
+
+        response.widget_info(|| {
+            let [kp, ki] = [self.params.kp, self.params.ki].map(|param| model.sound.display(param));
+            let name = format!("{} loop map", self.params.kp.spec().group);
+            let current_text_value = Some(format!("Kp {kp}, Ki {ki}"));
+            WidgetInfo { current_text_value, ..WidgetInfo::labeled(Role::Slider, true, name) }
+        });
+        control::focus_ring(ui, &response);
+        response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(HELP);
+    }
+
+    fn steer(&self, ui: &Ui, model: &mut Model, response: &Response, pad: Rect) {
+        let (sound, GainParams { kp, ki, .. }) = (&mut model.sound, *self.params);
+        let now = vec2(sound.position(kp), sound.position(ki));
+        let scale = vec2(pad.width(), -pad.height());
+        let fine = ui.input(|input| input.modifiers.shift);
+        let arrows = arrow_keys(ui, response);
+        let held = response.is_pointer_button_down_on() && ui.input(|i| i.pointer.primary_down())
+            || response.clicked_by(PointerButton::Primary);
+        let wanted = match response.interact_pointer_pos().filter(|_| held) {
+            Some(_) if fine => now + 0.1 * response.drag_delta() / scale,
+            Some(pointer) => (pointer - pad.left_bottom()) / scale,
+            None if arrows != Vec2::ZERO => now + arrows * if fine { 0.002 } else { 0.02 },
+            None => return,
+        };
+        sound.grip(response.id, if held { 0.0 } else { LINGER });
+        for (param, wanted, now) in [(kp, wanted.x, now.x), (ki, wanted.y, now.y)] {
+            if wanted != now {
+                sound.turn(param, wanted);
+            }
+        }
+    }
+
+    fn place(&self, pad: Rect, gains: Gains) -> Pos2 {
+        let x = self.params.kp.spec().range.normalize(gains.kp);
+        pad.lerp_inside(vec2(x, 1.0 - self.params.ki.spec().range.normalize(gains.ki)))
+    }
+
+    fn survey(&self, kd: f32) -> Field {
+        let [kps, kis] = [self.params.kp, self.params.ki].map(|param| {
+            let value = |step: usize| param.spec().range.plain(step as f32 / CELLS as f32);
+            (0..=CELLS).map(value).collect::<Vec<_>>()
+        });
+        let column =
+            |&kp: &f32| kis.iter().map(move |&ki| Gains { kp, ki, kd }.response(self.rate));
+        kps.iter().flat_map(column).collect()
+    }
+
+    /// The longer the ring, the more ink.
+    fn shade(&self, painter: &Painter, pad: Rect, field: &Field) {
+        const SIDE: u32 = CELLS as u32 + 1;
+        let mut mesh = Mesh::default();
+        for (index, behaviour) in (0..).zip(field) {
+            let ink = match behaviour {
+                Behaviour::Ringing { damping, .. } => {
+                    0.05 * (6.0 - 6.0 * damping).min(1.0) + 0.25 * (1.0 - damping).powi(2)
+                }
+                _ => 0.0,
+            };
+            let (column, row) = (index / SIDE, index % SIDE);
+            let at = grid_point(pad, column as f32, row as f32);
+            mesh.colored_vertex(at, PAPER.lerp_to_gamma(self.colour, ink));
+            if column > 0 && row > 0 {
+                mesh.add_triangle(index, index - 1, index - SIDE - 1);
+                mesh.add_triangle(index, index - SIDE, index - SIDE - 1);
+            }
+        }
+        painter.add(mesh);
+        painter.rect_stroke(pad, 0, Stroke::new(1.0, RULE), egui::StrokeKind::Outside);
+    }
+
+    fn ring_lines(&self, painter: &Painter, pad: Rect, field: &Field) {
+        let ring = |behaviour: &Behaviour| match *behaviour {
+            Behaviour::Ringing { ring_hz, .. } => ring_hz,
+            _ => 0.0,
+        };
+        for &(hertz, label) in self.rings {
+            let crossing = |(column, rows): (usize, &[Behaviour])| {
+                let above =
+                    rows.iter().position(|row| ring(row) >= hertz).filter(|&row| row > 0)?;
+                let (low, high) = (ring(&rows[above - 1]), ring(&rows[above]));
+                let row = above as f32 - (high - hertz) / (high - low);
+                // Beyond here the line only hugs the edge of the smooth region.
+                (low > 0.0).then(|| grid_point(pad, column as f32, row))
+            };
+            let line: Vec<_> = field.chunks(CELLS + 1).enumerate().map_while(crossing).collect();
+            chart::line(painter, &line, 1.0, self.colour.gamma_multiply(0.5));
+            if let Some(start) = line.first() {
+                painter.text(
+                    *start + vec2(3.0, -1.0),
+                    Align2::LEFT_BOTTOM,
+                    label,
+                    theme::plain(10.0),
+                    TEXT,
+                );
+            }
+        }
+    }
+
+    /// Hatches the unstable corner, and dashes the line where the guard begins.
+    fn limits(&self, painter: &Painter, pad: Rect, kd: f32, guarded: bool) {
+        let edge = |load: f32| -> Vec<Pos2> {
+            let point = |row: usize| {
+                let ki = self.params.ki.spec().range.plain(row as f32 / 120.0);
+                let kp = (load - Gains { kp: 0.0, ki, kd }.load()) / 2.0;
+                self.place(pad, Gains { kp, ki, kd })
+            };
+            (0..=120).map(point).collect()
+        };
+        let inside = |edge: &[Pos2]| -> Vec<Pos2> {
+            let first = edge.iter().position(|point| point.x < pad.right()).unwrap_or(edge.len());
+            edge[first.saturating_sub(1)..].to_vec()
+        };
+        let unstable = inside(&edge(STABLE_LOAD));
+        if unstable.len() > 1 {
+            for point in unstable.iter().step_by(3) {
+                painter.hline(
+                    point.x..=pad.right(),
+                    point.y,
+                    Stroke::new(1.0, ALARM.gamma_multiply(0.45)),
+                );
+            }
+            chart::line(painter, &unstable, 1.5, ALARM);
+        }
+        if guarded {
+            chart::dashed(painter, &inside(&edge(GUARD_LOAD)), MUTED);
+        }
+        if unstable.len() > 1 && pad.width() > 160.0 {
+            text::tag(
+                painter,
+                pos2(pad.right() - 2.0, pad.center().y),
+                Align2::RIGHT_CENTER,
+                "UNSTABLE",
+                ALARM,
+            );
+        }
+    }
+}
+
+fn grid_point(pad: Rect, column: f32, row: f32) -> Pos2 {
+    pad.lerp_inside(vec2(column / CELLS as f32, 1.0 - row / CELLS as f32))
+}

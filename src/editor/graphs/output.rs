@@ -1,0 +1,102 @@
+//! The oscilloscope, the spectrum and the level meter.
+
+use egui::{Align2, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+
+use crate::editor::model::live::{Live, METER_FLOOR_DB};
+use crate::editor::model::spectrum::{self, FLOOR_DB};
+use crate::editor::paint::layout::Cut;
+use crate::editor::paint::theme::{ALARM, FINE_RULE, MUTED, PAPER, PEN, RULE, SETPOINT, TEXT};
+use crate::editor::paint::{chart, text};
+use crate::editor::widgets::control;
+
+/// The scope magnifies a quiet sound, but no more than this, so that tails are seen to die.
+const QUIETEST: f32 = 0.05;
+
+pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
+    let painter = ui.painter();
+    chart::paper(painter, rect);
+    let plot = rect.shrink(7.0);
+    chart::grid(painter, plot, [16, 8], 4);
+    let mut wave = live.scope();
+    let silent = wave.is_empty();
+    wave.resize(wave.len().max(2), 0.0);
+    let top = 1.1 * wave.iter().fold(QUIETEST, |peak, sample| sample.abs().max(peak));
+    let y = |sample: f32| plot.center().y - sample / top * plot.height() / 2.0;
+    chart::pen(painter, &chart::plot(&wave, plot.x_range(), y), plot.center().y, PEN);
+    if silent {
+        text::tag(
+            painter,
+            plot.lerp_inside(vec2(0.5, 0.25)),
+            Align2::CENTER_CENTER,
+            "Play a note",
+            MUTED,
+        );
+    }
+    control::readout(ui, rect, "Oscilloscope", || {
+        if silent { "Silent".into() } else { text::pitch(live.pitch) }
+    });
+}
+
+/// `ring` marks the frequency at which the oscillator on show rings.
+pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
+    let painter = ui.painter();
+    chart::paper(painter, rect);
+    let mut plot = rect.shrink(7.0);
+    plot.cut_bottom(10.0);
+    let x = |hertz: f32| plot.left() + plot.width() * spectrum::place(hertz);
+    let y = |decibels: f32| plot.top() + plot.height() * (decibels / FLOOR_DB).clamp(0.0, 1.0);
+    for (decade, label) in [(10.0, ""), (100.0, "100"), (1e3, "1k"), (1e4, "10k")] {
+        for hertz in
+            (1..10).map(|step| decade * step as f32).filter(|hertz| (20.0..=2e4).contains(hertz))
+        {
+            let ink = if hertz == decade { RULE } else { FINE_RULE };
+            painter.vline(x(hertz), plot.y_range(), Stroke::new(1.0, ink));
+        }
+        text::tick(painter, pos2(x(decade), plot.bottom() + 2.0), Align2::CENTER_TOP, label);
+    }
+    for (decibels, label) in
+        [(0.0, "0 dB"), (-24.0, "-24"), (-48.0, "-48"), (-72.0, "-72"), (FLOOR_DB, "")]
+    {
+        painter.hline(plot.x_range(), y(decibels), Stroke::new(1.0, RULE));
+        text::tick(painter, pos2(plot.left() + 2.0, y(decibels) + 1.0), Align2::LEFT_TOP, label);
+    }
+    let trace = |levels: &[f32]| chart::plot(levels, plot.x_range(), y);
+    chart::line(painter, &trace(&live.spectrum.peaks), 1.0, SETPOINT.gamma_multiply(0.35));
+    let levels = trace(&live.spectrum.levels);
+    chart::wash(painter, &levels, plot.bottom(), PEN);
+    chart::line(painter, &levels, 1.2, PEN);
+
+    let response = ui.interact(rect, ui.scope_id().with("spectrum"), Sense::hover());
+    let pointer = response.hover_pos().map(|pointer| plot.clamp(pointer));
+    let reading =
+        pointer.map(|at| text::pitch(spectrum::frequency((at.x - plot.left()) / plot.width())));
+    if let Some((at, reading)) = pointer.zip(reading.as_ref()) {
+        painter.vline(at.x, plot.y_range(), Stroke::new(1.0, TEXT.gamma_multiply(0.6)));
+        text::tag(painter, plot.right_top() + vec2(-1.0, 2.0), Align2::RIGHT_TOP, reading, TEXT);
+    } else if let Some(x) = ring.map(x).filter(|&x| plot.x_range().contains(x)) {
+        chart::dashed(painter, &[pos2(x, plot.top()), pos2(x, plot.bottom())], MUTED);
+        let x = x.clamp(plot.left() + 46.0, plot.right() - 16.0);
+        text::tag(painter, pos2(x, plot.top() + 2.0), Align2::CENTER_TOP, "Ring", TEXT);
+    }
+    response.widget_info(|| WidgetInfo {
+        current_text_value: reading.clone(),
+        ..WidgetInfo::labeled(Role::Image, true, "Spectrum")
+    });
+}
+
+/// Left above right, in segments of 2 dB.
+pub fn meter(painter: &Painter, rect: Rect, live: &Live) {
+    const SEGMENTS: usize = 30;
+    painter.rect_filled(rect, 4, PAPER);
+    for (row, level) in rect.shrink(4.0).rows::<2>(2.0).into_iter().zip(live.meters) {
+        for segment in 0..SEGMENTS {
+            let floor = METER_FLOOR_DB * (1.0 - segment as f32 / SEGMENTS as f32);
+            let ink = match (level > floor, floor >= -4.0) {
+                (false, _) => RULE,
+                (true, false) => PEN,
+                (true, true) => ALARM,
+            };
+            painter.rect_filled(row.cell(SEGMENTS, 1, 1.0, segment), 0, ink);
+        }
+    }
+}

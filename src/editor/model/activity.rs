@@ -1,0 +1,103 @@
+//! Which parameters have no effect on the sound as it stands, and why.
+
+use super::{routing, shapes};
+use crate::dsp::leader::LeaderKind;
+use crate::patch::choices::{Source, VoiceMode};
+use crate::patch::table::{EnvParams, PidsParams};
+use crate::patch::{P, Param, Patch};
+
+/// For each parameter, what keeps it from acting.
+#[derive(Default)]
+pub struct Activity {
+    reasons: Vec<Option<&'static str>>,
+    targets: Vec<Param>,
+}
+
+impl Activity {
+    pub fn reason(&self, param: Param) -> Option<&'static str> {
+        self.reasons[param.index()]
+    }
+
+    /// Whether a knob is above zero, or a route can lift it.
+    pub fn is_up(&self, patch: &Patch, param: Param) -> bool {
+        patch[param] > 0.0 || self.targets.contains(&param)
+    }
+
+    /// Whether an oscillator reaches the output, by itself or through the one before.
+    pub fn is_heard(&self, patch: &Patch, index: usize) -> bool {
+        let modulates = |carrier: usize| {
+            let links = [P.osc[carrier].fm, P.osc[carrier].am];
+            links.into_iter().flatten().any(|link| self.is_up(patch, link))
+                && self.is_heard(patch, carrier)
+        };
+        self.is_up(patch, P.osc[index].level) || index.checked_sub(1).is_some_and(modulates)
+    }
+
+    pub fn of(patch: &Patch) -> Self {
+        let mut this = Self {
+            reasons: vec![None; Param::all().len()],
+            targets: routing::routes(patch).map(|route| route.target).collect(),
+        };
+        for osc in &P.osc {
+            this.pids(patch, &osc.pids);
+            this.need(patch[osc.unison] > 1.0, &[osc.detune, osc.spread], "Unison is 1.");
+            this.need(this.is_up(patch, osc.level), &[osc.pan], "Level is 0.");
+            this.need(patch.is_on(osc.retrigger), &[osc.pids.phase], "Retrigger is off.");
+        }
+        for lfo in &P.lfo {
+            this.pids(patch, &lfo.pids);
+            this.sync(patch, lfo.sync, lfo.rate, lfo.division);
+        }
+        P.env.iter().for_each(|env| this.envelope(patch, env));
+
+        let voice = &P.voice;
+        let poly = patch.choice::<VoiceMode>(voice.mode) == VoiceMode::Poly;
+        this.need(poly, &[P.main.polyphony], "The mode is not Poly.");
+        this.need(this.is_up(patch, voice.glide), &[voice.glide_mode], "Glide is 0.");
+        this.need(patch.is_on(voice.mpe), &[voice.mpe_bend_range], "MPE is off.");
+
+        let (chorus, echo, reverb) = (&P.chorus, &P.echo, &P.reverb);
+        this.sync(patch, echo.sync, echo.time, echo.division);
+        for on in [chorus.on, echo.on, reverb.on].into_iter().filter(|&on| !patch.is_on(on)) {
+            let others: Vec<_> = super::group(on).filter(|&param| param != on).collect();
+            this.need(false, &others, "The effect is off.");
+        }
+        for slot in &P.routes {
+            let whole = patch.choice::<Source>(slot.source) != Source::None
+                && Param::from_target(patch[slot.target]).is_some();
+            this.need(whole, &[slot.amount, slot.via], "The route needs a source and a target.");
+        }
+        this
+    }
+
+    fn need(&mut self, condition: bool, params: &[Param], otherwise: &'static str) {
+        if !condition {
+            params.iter().for_each(|param| self.reasons[param.index()] = Some(otherwise));
+        }
+    }
+
+    fn sync(&mut self, patch: &Patch, sync: Param, free: Param, division: Param) {
+        self.need(!patch.is_on(sync), &[free], "Sync is on.");
+        self.need(patch.is_on(sync), &[division], "Sync is off.");
+    }
+
+    fn pids(&mut self, patch: &Patch, pids: &PidsParams) {
+        self.need(self.is_up(patch, pids.gains.ki), &[pids.integral_limit], "Ki is 0.");
+        let drawn = shapes::uses_points(patch, pids);
+        self.need(drawn, &[pids.points], "This artist has no breakpoints.");
+    }
+
+    fn envelope(&mut self, patch: &Patch, env: &EnvParams) {
+        use LeaderKind::{Adsr, Exponential, External, Staircase, Trapezoid};
+        const UNUSED: &str = "This leader does not use it.";
+        let leader: LeaderKind = patch.choice(env.leader);
+        let decays = patch[env.sustain] < 1.0 || self.targets.contains(&env.sustain);
+        self.need(decays, &[env.decay], "Sustain is 100 %.");
+        self.need(matches!(leader, Exponential | Trapezoid | Staircase), &[env.kr, env.kf], UNUSED);
+        let sustains = matches!(leader, Exponential | Trapezoid | Staircase | Adsr);
+        self.need(sustains, &[env.decay, env.sustain], UNUSED);
+        self.need(leader == Adsr, &[env.attack, env.release], UNUSED);
+        self.need(leader == Staircase, &[env.steps], UNUSED);
+        self.need(leader == External, &[env.source], UNUSED);
+    }
+}

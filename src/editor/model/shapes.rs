@@ -1,0 +1,116 @@
+//! Editing an artist's breakpoints.
+
+use super::{Sound, routing};
+use crate::dsp::artist::{Artist, MAX_POINTS};
+use crate::patch::Patch;
+use crate::patch::choices::Choice;
+use crate::patch::table::PidsParams;
+
+/// A one-click artist.
+pub struct Shape {
+    pub name: &'static str,
+    pub artist: Artist,
+    points: &'static [[f32; 2]],
+}
+
+pub const SHAPES: [Shape; 6] = [
+    Shape { name: "Sine", artist: Artist::Sine, points: &[] },
+    Shape {
+        name: "Triangle",
+        artist: Artist::Linear,
+        points: &[[0.0, 0.0], [0.25, 1.0], [0.75, -1.0], [1.0, 0.0]],
+    },
+    Shape { name: "Saw", artist: Artist::Linear, points: &[[0.0, -1.0], [1.0, 1.0]] },
+    Shape { name: "Square", artist: Artist::Step, points: &[[0.0, 1.0], [0.5, -1.0], [1.0, -1.0]] },
+    Shape { name: "Pulse", artist: Artist::Step, points: &[[0.0, 1.0], [0.25, -1.0], [1.0, -1.0]] },
+    Shape {
+        name: "Study",
+        artist: Artist::Step,
+        points: &[[0.0, 0.0], [0.33, 1.0], [0.67, -1.0], [1.0, 0.0]],
+    },
+];
+
+impl Shape {
+    pub fn apply(&self, sound: &mut Sound, pids: &PidsParams) {
+        let artist = Artist::ALL.iter().position(|&artist| artist == self.artist).unwrap_or(0);
+        sound.set(pids.artist, artist as f32);
+        if !self.points.is_empty() {
+            sound.set(pids.points, self.points.len() as f32);
+        }
+        for (index, &point) in self.points.iter().enumerate() {
+            place(sound, pids, index, point);
+        }
+    }
+
+    pub fn is_drawn(&self, patch: &Patch, pids: &PidsParams) -> bool {
+        let points = (0..count(patch, pids)).map(|index| point(patch, pids, index));
+        patch.choice::<Artist>(pids.artist) == self.artist
+            && (self.points.is_empty() || points.eq(self.points.iter().copied()))
+    }
+}
+
+pub fn uses_points(patch: &Patch, pids: &PidsParams) -> bool {
+    !matches!(patch.choice(pids.artist), Artist::Sine | Artist::Noise)
+}
+
+pub fn count(patch: &Patch, pids: &PidsParams) -> usize {
+    patch[pids.points] as usize
+}
+
+/// Whether a point can move sideways and be removed.
+pub fn is_inner(patch: &Patch, pids: &PidsParams, index: usize) -> bool {
+    index > 0 && index + 1 < count(patch, pids)
+}
+
+pub fn point(patch: &Patch, pids: &PidsParams, index: usize) -> [f32; 2] {
+    let x = pids.x[index].filter(|_| is_inner(patch, pids, index));
+    [x.map_or(f32::from(index > 0), |x| patch[x]), patch[pids.y[index]]]
+}
+
+pub fn place(sound: &mut Sound, pids: &PidsParams, index: usize, [x, y]: [f32; 2]) {
+    if let Some(param) = pids.x[index].filter(|_| is_inner(sound.patch(), pids, index)) {
+        sound.set(param, x);
+    }
+    sound.set(pids.y[index], y);
+}
+
+/// Adds a point in its place from left to right, and returns its index.
+pub fn insert(sound: &mut Sound, pids: &PidsParams, new: [f32; 2]) -> Option<usize> {
+    let old = count(sound.patch(), pids);
+    if old == MAX_POINTS {
+        return None;
+    }
+    let right = |&index: &usize| point(sound.patch(), pids, index)[0] > new[0];
+    let index = (1..old).find(right).unwrap_or(old - 1);
+    unroute(sound, pids, old);
+    (index..old).rev().for_each(|from| renumber(sound, pids, from, from + 1));
+    sound.set(pids.points, (old + 1) as f32);
+    place(sound, pids, index, new);
+    Some(index)
+}
+
+pub fn remove(sound: &mut Sound, pids: &PidsParams, index: usize) {
+    if is_inner(sound.patch(), pids, index) {
+        let old = count(sound.patch(), pids);
+        unroute(sound, pids, index);
+        (index + 1..old).for_each(|from| renumber(sound, pids, from, from - 1));
+        sound.set(pids.points, (old - 1) as f32);
+    }
+}
+
+fn unroute(sound: &mut Sound, pids: &PidsParams, index: usize) {
+    for param in pids.x[index].into_iter().chain([pids.y[index]]) {
+        routing::retarget(sound, param, None);
+    }
+}
+
+/// A point takes its routes along.
+fn renumber(sound: &mut Sound, pids: &PidsParams, from: usize, to: usize) {
+    for (from, to) in [(pids.x[from], pids.x[to]), (Some(pids.y[from]), Some(pids.y[to]))] {
+        let Some(from) = from else { continue };
+        routing::retarget(sound, from, to);
+        if let Some(to) = to {
+            sound.set(to, sound.patch()[from]);
+        }
+    }
+}

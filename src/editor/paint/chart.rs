@@ -1,0 +1,144 @@
+//! Chart-recorder paper, and the pens that write on it.
+
+use egui::{Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, pos2, vec2};
+
+use super::layout::Cut;
+use super::text;
+use super::theme::{FINE_RULE, PANEL, PAPER, RULE, SETPOINT};
+
+pub fn paper(painter: &Painter, rect: Rect) {
+    painter.rect_filled(rect, 4, PAPER);
+}
+
+/// Paper with sprocket holes along the bottom edge. Returns the part above them.
+pub fn strip(painter: &Painter, mut rect: Rect) -> Rect {
+    paper(painter, rect);
+    let margin = rect.cut_bottom(11.0);
+    let holes = (margin.width() / 15.0) as usize;
+    for hole in 0..holes {
+        painter.circle_filled(margin.cell(holes, 1, 0.0, hole).center(), 2.2, PANEL);
+    }
+    rect
+}
+
+/// Even rulings, with every `major`th one stronger.
+pub fn grid(painter: &Painter, rect: Rect, [columns, rows]: [usize; 2], major: usize) {
+    for strong in [false, true] {
+        let stroke = Stroke::new(1.0, if strong { RULE } else { FINE_RULE });
+        let places = |count: usize| {
+            (0..=count)
+                .filter(move |line| line.is_multiple_of(major) == strong)
+                .map(move |line| line as f32 / count as f32)
+        };
+        for place in places(columns) {
+            painter.vline(rect.left() + rect.width() * place, rect.y_range(), stroke);
+        }
+        for place in places(rows) {
+            painter.hline(rect.x_range(), rect.top() + rect.height() * place, stroke);
+        }
+    }
+}
+
+/// Spreads `values` evenly over `span`. Where they are denser than the screen, each column keeps
+/// its extremes, so that a fast ring shows as a band and not as a false slow wave.
+pub fn plot(values: &[f32], span: Rangef, y_of: impl Fn(f32) -> f32) -> Vec<Pos2> {
+    let step = span.span() / (values.len().max(2) - 1) as f32;
+    let point = |index: usize| pos2(span.min + step * index as f32, y_of(values[index]));
+    let stride = (1.5 / step) as usize;
+    if stride <= 2 {
+        return (0..values.len()).map(point).collect();
+    }
+    let mut indices = vec![0];
+    for start in (0..values.len()).step_by(stride) {
+        let (mut low, mut high) = (start, start);
+        for index in start..values.len().min(start + stride) {
+            low = if values[index] < values[low] { index } else { low };
+            high = if values[index] > values[high] { index } else { high };
+        }
+        indices.extend([low.min(high), low.max(high)]);
+    }
+    indices.push(values.len() - 1);
+    indices.dedup();
+    indices.into_iter().map(point).collect()
+}
+
+/// A line of any roughness. Each segment stands alone, because mitred joins spike at hairpins.
+pub fn line(painter: &Painter, points: &[Pos2], width: f32, colour: Color32) {
+    let feather = 1.0 / painter.pixels_per_point();
+    let core = ((width - feather) / 2.0).max(0.0);
+    let clear = Color32::TRANSPARENT;
+    let across =
+        [(-core - feather, clear), (-core, colour), (core, colour), (core + feather, clear)];
+    let mut mesh = Mesh::default();
+    mesh.reserve_vertices(points.len() * 8);
+    mesh.reserve_triangles(points.len() * 6);
+    for pair in points.windows(2) {
+        let along = (pair[1] - pair[0]).normalized();
+        let first = mesh.vertices.len() as u32;
+        for (offset, colour) in across {
+            mesh.colored_vertex(pair[0] - along * 0.2 + along.rot90() * offset, colour);
+            mesh.colored_vertex(pair[1] + along * 0.2 + along.rot90() * offset, colour);
+        }
+        for corner in first..first + 6 {
+            mesh.add_triangle(corner, corner + 1, corner + 2);
+        }
+    }
+    painter.add(mesh);
+}
+
+/// A loop's output.
+pub fn pen(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
+    wash(painter, points, base, colour);
+    line(painter, points, 2.0, colour);
+}
+
+/// Ink under a line, thinning toward the height `base`.
+pub fn wash(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
+    let reach = points.iter().fold(1.0, |reach: f32, point| reach.max((point.y - base).abs()));
+    let mut wash = Mesh::default();
+    for (index, point) in (0..).zip(points) {
+        let depth = (point.y - base).abs() / reach;
+        wash.colored_vertex(*point, colour.gamma_multiply(0.03 + 0.25 * depth));
+        wash.colored_vertex(pos2(point.x, base), colour.gamma_multiply(0.03));
+        if index > 0 {
+            wash.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);
+            wash.add_triangle(2 * index - 1, 2 * index, 2 * index + 1);
+        }
+    }
+    painter.add(wash);
+}
+
+pub fn dashed(painter: &Painter, points: &[Pos2], colour: Color32) {
+    // Noise would take thousands of dashes, and read as a smear.
+    let length: f32 = points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+    if length > 6000.0 {
+        line(painter, points, 1.0, colour.gamma_multiply(0.2));
+    } else {
+        painter.extend(Shape::dashed_line(points, Stroke::new(1.2, colour), 5.0, 4.0));
+    }
+}
+
+/// A point that moves with the sound.
+pub fn spark(painter: &Painter, at: Pos2, colour: Color32) {
+    painter.circle_filled(at, 7.0, colour.gamma_multiply(0.25));
+    painter.circle(at, 3.2, Color32::WHITE, Stroke::new(1.0, colour));
+}
+
+/// Names the dashed line and the pen, from the left of `rect`.
+pub fn legend(painter: &Painter, mut rect: Rect, names: [&str; 2], colour: Color32) {
+    let mut sample = |name: &str, colour: Color32| {
+        let swatch = rect.take_left(14.0);
+        let used = text::left(painter, rect, name, 10.5, colour);
+        rect.min.x = used.right() + 12.0;
+        [swatch.left_center(), swatch.left_center() + vec2(14.0, 0.0)]
+    };
+    dashed(painter, &sample(names[0], SETPOINT), SETPOINT);
+    line(painter, &sample(names[1], colour), 2.0, colour);
+}
+
+/// The least of 1, 2, 5, 10, 20 and so on, in any decade, that is at least `value`.
+pub fn round_up(value: f32) -> f32 {
+    let decade = 10f32.powf(value.log10().floor());
+    let steps = [1.0, 2.0, 5.0].map(|step| step * decade);
+    steps.into_iter().find(|&step| step >= value * 0.999).unwrap_or(10.0 * decade)
+}

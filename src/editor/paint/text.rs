@@ -1,0 +1,101 @@
+//! Writing words and quantities.
+
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, vec2};
+
+use super::theme::{self, MUTED, PAPER};
+
+/// One line, cut short with an ellipsis if `rect` is too narrow. Returns where it went.
+pub fn line(
+    painter: &Painter,
+    rect: Rect,
+    align: Align2,
+    text: &str,
+    font: FontId,
+    colour: Color32,
+) -> Rect {
+    place(painter, rect, align, LayoutJob::simple_singleline(text.to_owned(), font, colour))
+}
+
+pub fn left(painter: &Painter, rect: Rect, text: &str, size: f32, colour: Color32) -> Rect {
+    line(painter, rect, Align2::LEFT_CENTER, text, theme::plain(size), colour)
+}
+
+pub fn centred(painter: &Painter, rect: Rect, text: &str, size: f32, colour: Color32) -> Rect {
+    line(painter, rect, Align2::CENTER_CENTER, text, theme::plain(size), colour)
+}
+
+pub fn right(painter: &Painter, rect: Rect, text: &str, size: f32, colour: Color32) -> Rect {
+    line(painter, rect, Align2::RIGHT_CENTER, text, theme::plain(size), colour)
+}
+
+/// Spaced capitals, as engraved on a panel.
+pub fn engraved(painter: &Painter, rect: Rect, align: Align2, text: &str, colour: Color32) -> Rect {
+    let mut job = LayoutJob::simple_singleline(text.to_uppercase(), theme::strong(11.0), colour);
+    for section in &mut job.sections {
+        section.format.extra_letter_spacing = 0.9;
+    }
+    place(painter, rect, align, job)
+}
+
+/// As many lines as fit, from the top left.
+pub fn paragraph(painter: &Painter, rect: Rect, text: &str, colour: Color32) -> Rect {
+    const LEADING: f32 = 17.0;
+    let mut job = LayoutJob::simple(text.to_owned(), theme::plain(12.5), colour, rect.width());
+    job.wrap.max_rows = ((rect.height() / LEADING) as usize).max(1);
+    for section in &mut job.sections {
+        section.format.line_height = Some(LEADING);
+    }
+    let galley = painter.layout_job(job);
+    let used = Rect::from_min_size(rect.min, galley.size());
+    painter.galley(rect.min, galley, colour);
+    used
+}
+
+/// A figure on a chart's axis.
+pub fn tick(painter: &Painter, at: Pos2, align: Align2, text: &str) {
+    painter.text(at, align, text, theme::plain(10.0), MUTED);
+}
+
+/// A word on a chart, on a patch of blank paper so that no trace runs through it.
+pub fn tag(painter: &Painter, at: Pos2, align: Align2, text: &str, colour: Color32) -> Rect {
+    let galley = painter.layout_no_wrap(text.to_owned(), theme::plain(10.5), colour);
+    let rect = align.anchor_size(at, galley.size() + vec2(8.0, 2.0));
+    painter.rect_filled(rect, 3, PAPER.gamma_multiply(0.88));
+    painter.galley(rect.min + vec2(4.0, 1.0), galley, colour);
+    rect
+}
+
+fn place(painter: &Painter, rect: Rect, align: Align2, mut job: LayoutJob) -> Rect {
+    job.wrap = TextWrapping::truncate_at_width(rect.width());
+    let galley = painter.layout_job(job);
+    let used = align.align_size_within_rect(galley.size(), rect);
+    painter.galley(used.min, galley, MUTED);
+    used
+}
+
+pub fn hertz(value: f32) -> String {
+    match value {
+        ..9.95 => format!("{value:.1} Hz"),
+        ..999.5 => format!("{value:.0} Hz"),
+        ..9995.0 => format!("{:.2} kHz", value / 1e3),
+        _ => format!("{:.1} kHz", value / 1e3),
+    }
+}
+
+pub fn seconds(value: f32) -> String {
+    let millis = (value * 1e3).round();
+    if millis < 1e3 { format!("{millis} ms") } else { format!("{} s", millis / 1e3) }
+}
+
+/// Middle C is C4.
+pub fn key_name(key: i32) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    format!("{}{}", NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
+}
+
+/// A frequency with the nearest note of equal temperament.
+pub fn pitch(value: f32) -> String {
+    let key = 69.0 + 12.0 * (value.max(1.0) / 440.0).log2();
+    format!("{} · {}", hertz(value), key_name(key.round() as i32))
+}

@@ -1,0 +1,60 @@
+//! An LFO.
+
+use egui::{Rect, Ui};
+
+use super::pids;
+use crate::editor::graphs::cycle::CycleChart;
+use crate::editor::model::Model;
+use crate::editor::paint::layout::{Cut, KNOB_ROW};
+use crate::editor::paint::theme::source_colour;
+use crate::editor::widgets::panel::Panel;
+use crate::editor::widgets::{choice, knob};
+use crate::patch::P;
+use crate::patch::choices::Source;
+use crate::patch::table::LFOS;
+
+#[derive(Default)]
+pub struct Lfos {
+    pub selected: usize,
+    snap: bool,
+}
+
+impl Lfos {
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect) {
+        let mut panel = Panel::new(ui, rect, "LFO");
+        let tabs: [_; LFOS] =
+            std::array::from_fn(Source::Lfo).map(|source| (source.name(), source_colour(source)));
+        panel.tabs(&tabs, 52.0, &mut self.selected, model.carried.is_some());
+        let Panel { mut ui, bar, mut body } = panel;
+        let (ui, lfo, colour) = (&mut ui, &P.lfo[self.selected], tabs[self.selected].1);
+        let shape = &lfo.pids;
+        pids::artist(ui, model, bar, shape, colour);
+
+        let knobs = body.take_bottom(KNOB_ROW);
+        let [mode, switches @ ..] = body.take_right(88.0).rows::<6>(3.0);
+        let cycle = model.previews.lfo(&model.heard, self.selected);
+        let playhead =
+            model.live.is_sounding().then(|| model.live.snapshot.lfo_phases[self.selected]);
+        let chart = CycleChart { pids: shape, cycle: &cycle, colour, output: "Output", playhead };
+        chart.show(ui, model, body, &mut self.snap);
+
+        choice::segments(ui, model, mode, lfo.mode, colour);
+        let params = [lfo.sync, lfo.retrigger, lfo.one_shot, lfo.unipolar, shape.gains.guard];
+        for (cell, param) in switches.into_iter().zip(params) {
+            choice::switch(ui, model, cell, param, colour);
+        }
+        let rate = if model.patch().is_on(lfo.sync) { lfo.division } else { lfo.rate };
+        let params = [
+            rate,
+            lfo.fade,
+            shape.phase,
+            shape.amplitude,
+            shape.headroom,
+            shape.integral_limit,
+            shape.gains.kp,
+            shape.gains.ki,
+            shape.gains.kd,
+        ];
+        knob::row(ui, model, knobs, &params, colour);
+    }
+}

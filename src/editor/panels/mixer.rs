@@ -1,0 +1,77 @@
+//! The oscillators side by side, in the order in which they modulate each other.
+
+use egui::{Rect, Stroke, Ui, vec2};
+
+use crate::editor::graphs::cycle;
+use crate::editor::model::{Model, Previews};
+use crate::editor::paint::icons::{self, Icon};
+use crate::editor::paint::layout::{Cut, GAP, KNOB_ROW};
+use crate::editor::paint::text;
+use crate::editor::paint::theme::{DIMMED, EDGE, MUTED, PEN};
+use crate::editor::widgets::panel::Panel;
+use crate::editor::widgets::{choice, knob};
+use crate::patch::table::{OSCILLATORS, OscParams};
+use crate::patch::{P, Param};
+
+const LINK: f32 = 66.0;
+
+/// Its pictures are of the patch at rest, so they need not be drawn again for every note.
+#[derive(Default)]
+pub struct Mixer(Previews);
+
+impl Mixer {
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, mut rect: Rect) {
+        let sum = rect.take_right(0.135 * rect.width());
+        let width = (rect.width() - 2.0 * LINK) / OSCILLATORS as f32;
+        for (index, osc) in P.osc.iter().enumerate().rev() {
+            if let Some(links) = osc.fm.zip(osc.am) {
+                link(ui, model, rect.cut_left(LINK), index, links.into());
+            }
+            self.strip(ui, model, rect.cut_left(width), index, osc);
+        }
+        let Panel { mut ui, body, .. } = Panel::titled(ui, sum, "Sum");
+        let [top, bottom] = body.rows(GAP);
+        knob::row(&mut ui, model, top, &[P.voice.noise, P.voice.filter], PEN);
+        knob::row(&mut ui, model, bottom, &[P.voice.level, P.voice.pan], PEN);
+    }
+
+    fn strip(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, index: usize, osc: &OscParams) {
+        let Panel { mut ui, mut bar, mut body } = Panel::titled(ui, rect, &osc.level.spec().group);
+        choice::switch(&ui, model, bar.cut_right(76.0), osc.retrigger, PEN);
+        let lower = body.cut_bottom(KNOB_ROW);
+        let upper = body.take_bottom(KNOB_ROW + 2.0);
+        let mut painter = ui.painter().clone();
+        if !model.activity.is_heard(model.patch(), index) {
+            painter.multiply_opacity(DIMMED);
+        }
+        cycle::thumbnail(&painter, body, &self.0.oscillator(model.patch(), index, 220.0), PEN);
+        knob::row(
+            &mut ui,
+            model,
+            upper.band(KNOB_ROW),
+            &[osc.level, osc.ratio, osc.semitones, osc.cents],
+            PEN,
+        );
+        knob::row(&mut ui, model, lower, &[osc.pan, osc.unison, osc.detune, osc.spread], PEN);
+    }
+}
+
+/// FM and AM from the strip on the left into oscillator `carrier` on the right.
+fn link(ui: &mut Ui, model: &mut Model, rect: Rect, carrier: usize, params: [Param; 2]) {
+    let mut column = rect.shrink2(vec2(0.0, 6.0));
+    let lower = column.cut_bottom(KNOB_ROW);
+    let upper = column.take_bottom(KNOB_ROW + 2.0).band(KNOB_ROW);
+    column.cut_top(28.0);
+    let flowing = params.iter().any(|&param| model.activity.is_up(model.patch(), param));
+    let (painter, ink) = (ui.painter(), if flowing { PEN } else { EDGE });
+    painter.hline(
+        column.left() + 6.0..=column.right() - 8.0,
+        column.center().y,
+        Stroke::new(1.4, ink),
+    );
+    icons::paint(painter, column.right_center() - vec2(9.0, 0.0), Icon::Right, ink);
+    let words = format!("{} into {}", carrier + 2, carrier + 1);
+    text::centred(painter, column.band(14.0).translate(vec2(0.0, -14.0)), &words, 11.0, MUTED);
+    knob::row(ui, model, upper, &params[..1], PEN);
+    knob::row(ui, model, lower, &params[1..], PEN);
+}

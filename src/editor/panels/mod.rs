@@ -1,0 +1,15 @@
+//! The parts of the window.
+
+pub mod effects;
+pub mod envelope;
+pub mod header;
+pub mod keyboard;
+pub mod lfo;
+pub mod mixer;
+pub mod oscillator;
+pub mod output;
+mod pids;
+pub mod routes;
+pub mod sources;
+mod tuning;
+pub mod voice;

@@ -1,0 +1,182 @@
+//! The macros and every other modulation source, ready to be dragged onto a knob.
+
+use egui::{
+    Align2, CursorIcon, Id, Key, LayerId, Order, PointerButton, Rect, Response, RichText, Role,
+    Sense, Stroke, Ui, WidgetInfo, vec2,
+};
+
+use crate::editor::model::{Model, routing};
+use crate::editor::paint::layout::Cut;
+use crate::editor::paint::theme::{self, BACK, MUTED, TEXT, source_colour};
+use crate::editor::paint::{chart, text};
+use crate::editor::widgets::panel::Panel;
+use crate::editor::widgets::{button, control, entry, knob, menus};
+use crate::patch::P;
+use crate::patch::choices::Source;
+use crate::patch::table::MACROS;
+
+/// Two to a row.
+const SOURCES: [Source; 19] = {
+    use Source::*;
+    [
+        Lfo(0),
+        Lfo(1),
+        Lfo(2),
+        Lfo(3),
+        Envelope(0),
+        Error(0),
+        Envelope(1),
+        Error(1),
+        Envelope(2),
+        Error(2),
+        Velocity,
+        ReleaseVelocity,
+        Wheel,
+        Bend,
+        ChannelPressure,
+        KeyPressure,
+        Timbre,
+        Key,
+        Random,
+    ]
+};
+
+pub fn macros(ui: &mut Ui, model: &mut Model, rect: Rect) {
+    let Panel { mut ui, body, .. } = Panel::titled(ui, rect, "Macros");
+    let body = body.expand2(vec2(0.0, 2.0)).translate(vec2(0.0, -2.0));
+    for (index, &param) in P.macros.iter().enumerate() {
+        let (source, mut cell) = (Source::Macro(index), body.cell(2, MACROS / 2, 4.0, index));
+        let label = cell.cut_top(19.0);
+        let response = chip(&ui, model, label, source);
+        let mut rename = response.double_clicked();
+        control::context_menu(&ui, &response, |ui| {
+            rename |= ui.button("Rename").clicked();
+            menu(ui, model, source);
+        });
+        if rename || response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+            entry::open(&ui, response.id, model.sound.session().labels.macros[index].clone());
+        }
+        if let Some(name) =
+            entry::overlay(&mut ui, response.id, label, &format!("{} name", source.name()))
+        {
+            model
+                .sound
+                .edit_session(|session| session.labels.macros[index] = name.trim().to_owned());
+        }
+        knob::knob(&mut ui, model, cell, param, "", source_colour(source));
+    }
+}
+
+/// Returns a source that was clicked.
+pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) -> Option<Source> {
+    let Panel { ui, bar, mut body } = Panel::titled(ui, rect, "Sources");
+    text::right(ui.painter(), bar, "drag to a knob", 10.0, MUTED);
+    body.cut_bottom(2.0);
+    let mut clicked = None;
+    for (index, source) in SOURCES.into_iter().enumerate() {
+        let mut cell = body.cell(2, SOURCES.len().div_ceil(2), 4.0, index);
+        if index + 1 == SOURCES.len() {
+            cell.max.x = body.right();
+        }
+        let response = chip(&ui, model, cell, source);
+        control::context_menu(&ui, &response, |ui| menu(ui, model, source));
+        clicked = clicked.or(response.clicked().then_some(source));
+    }
+    clicked
+}
+
+fn chip(ui: &Ui, model: &mut Model, rect: Rect, source: Source) -> Response {
+    let response = ui.interact(rect, ui.scope_id().with(source), Sense::click_and_drag());
+    if response.drag_started_by(PointerButton::Primary) {
+        model.carried = Some(source);
+    }
+    if response.hovered() || response.has_focus() {
+        model.next_pointed = Some(source);
+    }
+    let (painter, colour) = (ui.painter(), source_colour(source));
+    let routes =
+        model.routes.iter().filter(|route| route.source == source || route.via == source).count();
+    button::face(painter, &response, (routes > 0).then_some(colour));
+    let mut label = rect;
+    let grip = label.cut_left(11.0);
+    for dot in 0..3 {
+        painter.circle_filled(grip.center() + vec2(0.5, 4.0 * (dot as f32 - 1.0)), 1.2, colour);
+    }
+    text::left(
+        painter,
+        label,
+        model.short_name(source),
+        11.0,
+        if routes > 0 { TEXT } else { colour },
+    );
+    if model.live.is_sounding() && !matches!(source, Source::Macro(_)) {
+        let track = rect.shrink2(vec2(4.0, 1.5));
+        let bipolar = routing::is_bipolar(model.patch(), source);
+        let (zero, reach) = if bipolar { (track.center().x, 0.5) } else { (track.left(), 1.0) };
+        let end = zero + track.width() * reach * model.live.source(source).clamp(-1.0, 1.0);
+        painter.hline(zero.min(end)..=zero.max(end), track.bottom(), Stroke::new(2.0, colour));
+    }
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(format!("{}, {routes} routes", model.source_name(source))),
+        ..WidgetInfo::labeled(Role::Button, true, format!("{} source", source.name()))
+    });
+    control::focus_ring(ui, &response);
+    response.on_hover_cursor(CursorIcon::Grab).on_hover_ui(|ui| {
+        ui.label(RichText::new(model.source_name(source)).font(theme::strong(12.5)));
+        ui.label(RichText::new(format!("{} Drag it onto a knob.", help(source))).color(MUTED));
+    })
+}
+
+fn help(source: Source) -> &'static str {
+    match source {
+        Source::None => "",
+        Source::Lfo(_) => "A slow loop that repeats.",
+        Source::Envelope(_) => "The envelope's follower.",
+        Source::Error(_) => {
+            "The envelope's leader minus its follower: how far it lags or overshoots."
+        }
+        Source::Velocity => "How hard the key was struck.",
+        Source::ReleaseVelocity => "How fast the key was let go.",
+        Source::Key => "The key's distance from middle C.",
+        Source::Wheel => "The modulation wheel.",
+        Source::Bend => "The pitch wheel.",
+        Source::ChannelPressure => "Aftertouch on the whole keyboard.",
+        Source::KeyPressure => "Aftertouch on each key.",
+        Source::Timbre => "The MPE slide, CC 74.",
+        Source::Random => "A new value for each note.",
+        Source::Macro(_) => "A knob of your own. Double-click to name it.",
+    }
+}
+
+fn menu(ui: &mut Ui, model: &mut Model, source: Source) {
+    ui.menu_button("Route to", |ui| {
+        if let Some(target) = menus::targets(ui, None) {
+            model.connect(source, target);
+        }
+    });
+    let own: Vec<_> = model.routes.iter().filter(|route| route.source == source).copied().collect();
+    if !own.is_empty() && ui.button("Remove its routes").clicked() {
+        own.iter().for_each(|route| routing::remove(&mut model.sound, route.params));
+    }
+}
+
+/// Draws the source being dragged, on a cord from where it was picked up, and lets it go.
+pub fn carry(ui: &Ui, model: &mut Model) {
+    let (from, to, held) = ui.input(|input| {
+        let held = input.pointer.primary_down() && !input.key_pressed(Key::Escape);
+        (input.pointer.press_origin(), input.pointer.latest_pos(), held)
+    });
+    model.carried = model.carried.filter(|_| held);
+    let (Some(source), Some(from), Some(to)) = (model.carried, from, to) else { return };
+    let painter =
+        ui.ctx().layer_painter(LayerId::new(Order::Tooltip, Id::unique("carried source")));
+    let colour = source_colour(source);
+    chart::dashed(&painter, &[from, to], colour);
+    painter.circle(to, 4.0, colour, Stroke::new(1.0, BACK));
+    let label =
+        painter.layout_no_wrap(model.source_name(source).to_owned(), theme::strong(11.5), BACK);
+    let rect = Align2::LEFT_TOP.anchor_size(to + vec2(12.0, 12.0), label.size() + vec2(14.0, 6.0));
+    painter.rect_filled(rect, 4, colour);
+    painter.galley(rect.min + vec2(7.0, 3.0), label, BACK);
+    ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
+}

@@ -1,0 +1,69 @@
+//! How notes are played, their pitch, and the engine's quality.
+
+use egui::{Rect, Ui};
+
+use super::tuning::{self, Cents};
+use crate::editor::files::Files;
+use crate::editor::model::Model;
+use crate::editor::paint::layout::{CONTROL, Cut, GAP};
+use crate::editor::paint::text;
+use crate::editor::paint::theme::{MUTED, PEN, TEXT};
+use crate::editor::widgets::panel::Panel;
+use crate::editor::widgets::{choice, knob};
+use crate::patch::choices::Oversampling;
+use crate::patch::{P, Param};
+
+#[derive(Default)]
+pub struct Voice(Cents);
+
+impl Voice {
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, files: &mut Files, mut rect: Rect) {
+        let width = 0.225 * rect.width();
+        playing(ui, model, rect.take_left(width));
+        pitch(ui, model, rect.take_left(width));
+        let quality = rect.take_right(0.7 * width);
+        tuning::show(ui, model, files, rect, &mut self.0);
+        engine(ui, model, quality);
+    }
+}
+
+fn playing(ui: &mut Ui, model: &mut Model, rect: Rect) {
+    let Panel { mut ui, mut body, .. } = Panel::titled(ui, rect, "Playing");
+    let voice = &P.voice;
+    captioned(&ui, model, &mut body, voice.mode);
+    captioned(&ui, model, &mut body, voice.glide_mode);
+    knob::row(&mut ui, model, body, &[P.main.polyphony, voice.glide, voice.velocity], PEN);
+}
+
+fn pitch(ui: &mut Ui, model: &mut Model, rect: Rect) {
+    let Panel { mut ui, body, .. } = Panel::titled(ui, rect, "Pitch");
+    let (voice, [top, bottom]) = (&P.voice, body.rows(GAP));
+    knob::row(&mut ui, model, top, &[voice.octave, voice.pitch, voice.cents], PEN);
+    let [bend, mpe, range] = bottom.columns(0.0);
+    knob::row(&mut ui, model, bend, &[voice.bend_range], PEN);
+    choice::switch(&ui, model, mpe.band(CONTROL).shrink2(egui::vec2(8.0, 0.0)), voice.mpe, PEN);
+    knob::row(&mut ui, model, range, &[voice.mpe_bend_range], PEN);
+}
+
+fn engine(ui: &mut Ui, model: &mut Model, rect: Rect) {
+    let Panel { ui, mut body, .. } = Panel::titled(ui, rect, "Engine");
+    captioned(&ui, model, &mut body, P.main.oversampling);
+    text::left(ui.painter(), body.cut_top(20.0), "Protection", 11.0, MUTED);
+    for param in [P.main.dc_block, P.main.limiter] {
+        choice::switch(&ui, model, body.take_top(CONTROL + 4.0), param, PEN);
+    }
+    let rate = model.sound.host.sample_rate();
+    let steps = model.patch().choice::<Oversampling>(P.main.oversampling).0;
+    let [output, loops] = [1.0, steps as f32].map(|factor| text::hertz(rate * factor));
+    body.cut_top(8.0);
+    for (name, value) in [("Sample rate", output), ("Loop rate", loops)] {
+        let line = body.cut_top(20.0);
+        text::left(ui.painter(), line, name, 11.0, MUTED);
+        text::right(ui.painter(), line, &value, 11.0, TEXT);
+    }
+}
+
+fn captioned(ui: &Ui, model: &mut Model, rect: &mut Rect, param: Param) {
+    text::left(ui.painter(), rect.cut_top(20.0), &param.spec().label, 11.0, MUTED);
+    choice::segments(ui, model, rect.take_top(CONTROL + 4.0), param, PEN);
+}

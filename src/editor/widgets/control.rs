@@ -1,0 +1,187 @@
+//! What every parameter's control has: a name, a tooltip, a menu, and a place to drop a source.
+
+use egui::accesskit::Action;
+use egui::{
+    Color32, Key, Painter, Popup, Rect, Response, RichText, Role, Sense, SetOpenCommand, Stroke,
+    StrokeKind, Ui, WidgetInfo, vec2,
+};
+
+use super::{entry, menus};
+use crate::editor::model::{Model, routing};
+use crate::editor::paint::theme::{self, ALARM, DIMMED, MUTED, PEN, TEXT, source_colour};
+use crate::patch::Param;
+
+pub fn sense(ui: &Ui, rect: Rect, param: Param, sense: Sense) -> Response {
+    ui.interact(rect, ui.scope_id().with(param), sense)
+}
+
+/// A painter that dims a control which has no effect.
+pub fn painter(ui: &Ui, model: &Model, param: Param) -> Painter {
+    let mut painter = ui.painter().clone();
+    if model.activity.reason(param).is_some() {
+        painter.multiply_opacity(DIMMED);
+    }
+    painter
+}
+
+pub fn outline(ui: &Ui, rect: Rect, colour: Color32) {
+    ui.painter().rect_stroke(rect, 4, Stroke::new(1.2, colour), StrokeKind::Inside);
+}
+
+/// Marks the widget that has the keyboard, and brings it into view.
+pub fn focus_ring(ui: &Ui, response: &Response) {
+    if response.has_focus() {
+        outline(ui, response.rect, TEXT);
+    }
+    if response.gained_focus() {
+        response.scroll_to_me(None);
+    }
+}
+
+/// Names something that is only looked at.
+pub fn readout(ui: &Ui, rect: Rect, name: &str, value: impl Fn() -> String) -> Response {
+    let response = ui.interact(rect, ui.scope_id().with(name), Sense::hover());
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(value()),
+        ..WidgetInfo::labeled(Role::Status, true, name)
+    });
+    response
+}
+
+/// `shown` is the value in words.
+pub fn attend(
+    ui: &Ui,
+    model: &mut Model,
+    response: &Response,
+    param: Param,
+    role: Role,
+    shown: &str,
+) {
+    describe(ui, model, response, param, role, shown);
+    focus_ring(ui, response);
+    accept_source(ui, model, response, param);
+    if model.sound.host.learning() == Some(param) {
+        outline(ui, response.rect, ALARM);
+    }
+    if model.carried.is_none() {
+        response.clone().on_hover_ui(|ui| tooltip(ui, model, param, shown));
+    }
+    context_menu(ui, response, |ui| menu(ui, model, response, param));
+}
+
+/// Opens on a right click, or on Insert for the keyboard.
+pub fn context_menu(ui: &Ui, response: &Response, contents: impl FnOnce(&mut Ui)) {
+    let by_key = response.has_focus() && ui.input(|input| input.key_pressed(Key::Insert));
+    let id = response.id.with("context");
+    let opening = by_key || response.secondary_clicked();
+    if opening || Popup::is_id_open(ui.ctx(), id) {
+        let command = opening.then_some(SetOpenCommand::Bool(true));
+        Popup::menu(response).id(id).open_memory(command).show(|ui| {
+            menus::take_focus(ui, by_key);
+            contents(ui);
+        });
+    }
+}
+
+/// Lights up while a source is carried, and routes it when it is dropped.
+pub fn accept_source(ui: &Ui, model: &mut Model, response: &Response, param: Param) {
+    if let Some(source) = model.pointed.filter(|_| model.carried.is_none())
+        && model.routes_to(param).iter().any(|route| route.source == source)
+    {
+        outline(ui, response.rect, source_colour(source));
+    }
+    let Some(source) = model.carried.filter(|_| param.as_target().is_some()) else { return };
+    let (over, colour) = (response.contains_pointer(), source_colour(source));
+    let rect = response.rect.shrink2(vec2(1.0, 0.0));
+    ui.painter().rect_filled(rect, 4, colour.gamma_multiply(if over { 0.25 } else { 0.07 }));
+    outline(ui, rect, colour.gamma_multiply(if over { 1.0 } else { 0.3 }));
+    if over && ui.input(|input| input.pointer.primary_released()) {
+        model.connect(source, param);
+        model.carried = None;
+    }
+}
+
+fn describe(ui: &Ui, model: &Model, response: &Response, param: Param, role: Role, shown: &str) {
+    let (spec, value) = (param.spec(), model.patch()[param]);
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(shown.to_owned()),
+        value: Some(value.into()),
+        selected: (role == Role::Switch).then_some(value >= 0.5),
+        ..WidgetInfo::labeled(role, true, &spec.name)
+    });
+    ui.ctx().accesskit_node_builder(response.id, |node| {
+        let (min, max) = spec.range.bounds();
+        node.set_min_numeric_value(min.into());
+        node.set_max_numeric_value(max.into());
+        node.set_description(match model.activity.reason(param) {
+            Some(reason) => format!("{} {}", spec.help, inactive(reason)),
+            None => spec.help.to_owned(),
+        });
+        for action in [Action::Increment, Action::Decrement, Action::SetValue] {
+            node.add_action(action);
+        }
+    });
+}
+
+fn inactive(reason: &str) -> String {
+    format!("No effect now: {reason}")
+}
+
+fn tooltip(ui: &mut Ui, model: &Model, param: Param, shown: &str) {
+    let spec = param.spec();
+    ui.label(RichText::new(format!("{}   {shown}", spec.name)).font(theme::strong(12.5)));
+    ui.label(RichText::new(spec.help).color(MUTED));
+    if let Some(reason) = model.activity.reason(param) {
+        ui.label(RichText::new(inactive(reason)).color(PEN));
+    }
+    for route in model.routes_to(param) {
+        let amount = model.sound.display(route.params.amount);
+        let line = format!("{}   {amount}", model.source_name(route.source));
+        ui.label(RichText::new(line).color(source_colour(route.source)));
+    }
+    if let Some(number) = controller(model, param) {
+        ui.label(format!("MIDI CC {number}"));
+    }
+}
+
+fn controller(model: &Model, param: Param) -> Option<u8> {
+    let controllers = &model.sound.session().controllers;
+    controllers.iter().find(|(_, id)| **id == param.spec().id).map(|(&number, _)| number)
+}
+
+fn menu(ui: &mut Ui, model: &mut Model, response: &Response, param: Param) {
+    ui.label(RichText::new(&param.spec().name).color(MUTED));
+    if response.sense.senses_drag() && ui.button("Type a value").clicked() {
+        entry::open(ui, response.id, model.sound.display(param));
+    }
+    if ui.button("Reset").clicked() {
+        model.sound.reset(param);
+    }
+    ui.separator();
+    if model.sound.host.learning() == Some(param) {
+        if ui.button("Cancel MIDI learn").clicked() {
+            model.sound.host.learn(None);
+        }
+    } else if ui.button("MIDI learn").clicked() {
+        model.sound.host.learn(Some(param));
+    }
+    if let Some(number) = controller(model, param)
+        && ui.button(format!("Forget CC {number}")).clicked()
+    {
+        model.sound.amend_session(|session| _ = session.controllers.remove(&number));
+    }
+    if param.as_target().is_some() {
+        ui.separator();
+        ui.menu_button("Modulate with", |ui| {
+            if let Some(source) = menus::sources(ui, model, None) {
+                model.connect(source, param);
+            }
+        });
+    }
+    let own = |route: &&routing::Route| route.target == param || route.params.amount == param;
+    for route in model.routes.clone().iter().filter(own) {
+        if ui.button(format!("Remove {}", model.source_name(route.source))).clicked() {
+            routing::remove(&mut model.sound, route.params);
+        }
+    }
+}

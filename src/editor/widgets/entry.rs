@@ -1,0 +1,63 @@
+//! Text fields.
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Align2, Id, Key, Margin, Rect, Response, TextEdit, Ui, UiBuilder};
+
+use crate::editor::paint::theme;
+
+/// Longer than any name or path, short enough to lay out at once.
+const LONGEST: usize = 1024;
+
+/// The text being typed over a widget.
+#[derive(Clone, Default)]
+struct Typing {
+    text: String,
+    started: bool,
+}
+
+/// A field that is always there.
+pub fn field(ui: &mut Ui, rect: Rect, name: &str, text: &mut String) -> Response {
+    let edit = TextEdit::singleline(text).id(ui.scope_id().with(name)).hint_text(name.to_owned());
+    let edit = edit.align(Align2::LEFT_CENTER).margin(Margin::symmetric(8, 2));
+    ui.place(rect, edit.char_limit(LONGEST)).accessible_name(name)
+}
+
+/// Gives a field the keyboard, with its text selected so that typing replaces it.
+pub fn select_all(ui: &Ui, response: &Response) {
+    let mut state = TextEdit::load_state(ui.ctx(), response.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(LONGEST))));
+    state.store(ui.ctx(), response.id);
+    response.request_focus();
+}
+
+/// Opens a field over the widget `owner`, which must then call [`overlay`].
+pub fn open(ui: &Ui, owner: Id, text: String) {
+    ui.data_mut(|data| data.insert_temp(owner, Typing { text, started: false }));
+    ui.ctx().request_repaint();
+}
+
+/// Shows `owner`'s field while it is open. Returns the text on Enter or a click elsewhere.
+pub fn overlay(ui: &mut Ui, owner: Id, rect: Rect, name: &str) -> Option<String> {
+    let mut typing: Typing = ui.data_mut(|data| data.remove_temp(owner))?;
+    // The key that opened the field must not close it.
+    if !typing.started {
+        ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
+    }
+    let edit = TextEdit::singleline(&mut typing.text).id(owner.with("entry")).char_limit(LONGEST);
+    let edit = edit.font(theme::plain(11.5)).align(Align2::CENTER_CENTER).margin(Margin::same(1));
+    let response = ui.new_child(UiBuilder::new()).place(rect, edit);
+    let response = response.accessible_name(format!("Type {name}"));
+    if !typing.started {
+        select_all(ui, &response);
+    } else if !ui.memory(|memory| memory.has_focus(response.id)) {
+        let pressed = |key| ui.input(|input| input.key_pressed(key));
+        if pressed(Key::Enter) || pressed(Key::Escape) {
+            // The focus goes back, and must not bring the key with it.
+            ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
+            ui.memory_mut(|memory| memory.request_focus(owner));
+        }
+        return (!pressed(Key::Escape)).then_some(typing.text);
+    }
+    ui.data_mut(|data| data.insert_temp(owner, Typing { started: true, ..typing }));
+    None
+}

@@ -1,0 +1,95 @@
+//! The contents of menus.
+
+use egui::{Button, FocusDirection, Popup, Response, RichText, Ui};
+
+use crate::editor::model::{Model, group};
+use crate::editor::paint::theme::source_colour;
+use crate::patch::Param;
+use crate::patch::choices::{Choice, Source};
+
+/// The most entries in one column, so that a menu fits the window.
+const COLUMN: usize = 15;
+
+/// A menu that drops from a button.
+pub fn drop_down(response: &Response, contents: impl FnOnce(&mut Ui)) {
+    let by_key = response.clicked() && response.has_focus();
+    Popup::menu(response).show(|ui| {
+        ui.set_min_width(response.rect.width() - 16.0);
+        take_focus(ui, by_key);
+        contents(ui);
+    });
+}
+
+/// Hands the keyboard to the first entry of a menu that a key has opened.
+pub fn take_focus(ui: &Ui, opened_by_key: bool) {
+    let id = ui.scope_id().with("focus");
+    // A menu's first pass only measures it, and nothing can take the focus then.
+    if opened_by_key {
+        ui.data_mut(|data| data.insert_temp(id, true));
+    } else if !ui.is_sizing_pass() && ui.data_mut(|data| data.remove_temp(id)) == Some(true) {
+        ui.memory_mut(|memory| {
+            memory.stop_text_input();
+            memory.move_focus(FocusDirection::Next);
+        });
+    }
+}
+
+/// Entries in as many columns as they need. Returns the one clicked.
+pub fn list<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    entries: &[(T, RichText)],
+    current: Option<T>,
+) -> Option<T> {
+    let rows = entries.len().div_ceil(entries.len().div_ceil(COLUMN).max(1)).max(1);
+    let mut picked = None;
+    let mut column = |ui: &mut Ui, entries: &[(T, RichText)], width: f32| {
+        for (value, text) in entries {
+            let entry =
+                Button::selectable(current == Some(*value), (text.clone(), egui::Atom::grow()));
+            if ui.add(entry.min_size(egui::vec2(width, 0.0))).clicked() {
+                picked = Some(*value);
+            }
+        }
+    };
+    if entries.len() <= COLUMN {
+        column(ui, entries, 0.0);
+    } else {
+        ui.horizontal_top(|ui| {
+            for part in entries.chunks(rows) {
+                ui.vertical(|ui| {
+                    ui.set_width(124.0);
+                    column(ui, part, 124.0);
+                });
+            }
+        });
+    }
+    picked
+}
+
+/// With a `current` source, None is offered too.
+pub fn sources(ui: &mut Ui, model: &Model, current: Option<Source>) -> Option<Source> {
+    let entry = |&source: &Source| {
+        (source, RichText::new(model.source_name(source)).color(source_colour(source)))
+    };
+    let entries: Vec<_> = Source::ALL[usize::from(current.is_none())..].iter().map(entry).collect();
+    list(ui, &entries, current)
+}
+
+/// Everything that can be modulated, by group.
+pub fn targets(ui: &mut Ui, current: Option<Param>) -> Option<Param> {
+    let is_target = |param: &Param| param.as_target().is_some();
+    let is_amount = |param: &Param| crate::patch::P.routes.iter().any(|slot| slot.amount == *param);
+    let mut heads: Vec<Param> = Param::all().filter(is_target).filter(|p| !is_amount(p)).collect();
+    heads.dedup_by_key(|param| &param.spec().group);
+    let mut picked = None;
+    let mut submenu = |ui: &mut Ui, title: &str, entries: &dyn Fn() -> Vec<(Param, RichText)>| {
+        ui.menu_button(title, |ui| picked = picked.or(list(ui, &entries(), current)));
+    };
+    for head in heads {
+        let entry = |param: Param| (param, RichText::new(&param.spec().label));
+        submenu(ui, &head.spec().group, &|| group(head).filter(is_target).map(entry).collect());
+    }
+    let entry = |param: Param| (param, RichText::new(&param.spec().name));
+    submenu(ui, "Routes", &|| Param::all().filter(is_amount).map(entry).collect());
+    picked
+}

@@ -1,0 +1,12 @@
+//! Controls. Each is given its rectangle, and has an accessible name and value.
+
+mod adjust;
+pub mod button;
+pub mod choice;
+pub mod control;
+pub mod entry;
+pub mod knob;
+pub mod menus;
+pub mod panel;
+
+pub use adjust::{LINGER, arrow_keys};

@@ -1,0 +1,195 @@
+//! The editor in a native window: the only file here that names the plugin framework.
+
+use std::error::Error;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use atomic_float::AtomicF32;
+use egui::{Context, Id, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{self, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
+    RepaintNotifier, create_egui_editor,
+};
+
+use super::{Editor, Host, install, size};
+use crate::patch::library::Library;
+
+/// Connects a window to the host, until the result is dropped.
+type Connect = dyn Fn(GuiContext) -> Box<dyn Send> + Send;
+
+/// Opens windows. The framework's own editor fixes its size before any project is loaded, and
+/// never says when its window has closed, so each window gets a new one.
+pub struct Window {
+    shared: Arc<Shared>,
+    repaint: RepaintNotifier,
+    connect: Box<Connect>,
+}
+
+struct Shared {
+    host: Arc<dyn Host>,
+    /// Made by the first frame, so that an instance that is never opened pays nothing.
+    editor: Mutex<Option<Editor>>,
+    /// The system's scale, as last known.
+    scale: AtomicF32,
+    /// The open window's size in logical pixels.
+    size: Mutex<Option<Vec2>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn logical(size: Vec2) -> LogicalSize<f32> {
+    LogicalSize::new(size.x, size.y)
+}
+
+impl Window {
+    pub fn new<Connection: Send + 'static>(
+        host: Arc<dyn Host>,
+        repaint: RepaintNotifier,
+        connect: impl Fn(GuiContext) -> Connection + Send + 'static,
+    ) -> Self {
+        let shared =
+            Shared { host, editor: Mutex::default(), scale: 1.0.into(), size: Mutex::default() };
+        Self {
+            shared: Arc::new(shared),
+            repaint,
+            connect: Box::new(move |gui| Box::new(connect(gui))),
+        }
+    }
+}
+
+impl editor::Editor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale: Option<f64>,
+        gui: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        fallback_scale.inspect(|&scale| self.shared.scale.store(scale as f32, Relaxed));
+        let state =
+            EguiEditorState::from_size(logical(size::recalled(&self.shared.host.session())), 1.0);
+        let settings =
+            EguiNiceSettings::new().with_tile("Setpoint").with_resize_hint(self.resize_hint());
+        let app = App {
+            shared: self.shared.clone(),
+            ctx: None,
+            _connection: (self.connect)(gui.clone()),
+        };
+        let editor = create_egui_editor(state, self.repaint.clone(), settings, app);
+        editor.ok_or("no editor")?.spawn(parent, wait_for_parent, fallback_scale, gui, host)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let open = *lock(&self.shared.size);
+        let size = open.unwrap_or_else(|| size::recalled(&self.shared.host.session()));
+        NativeSize::from_size(logical(size).into(), self.shared.scale.load(Relaxed).into())
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        let [least, most] = [size::SMALLEST, size::LARGEST].map(|size| Some(logical(size)));
+        ResizeHint::resizable().with_min_max_logical_size(least, most)
+    }
+
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: the caller promises just what this function asks for.
+        unsafe { baseview::assume_standalone_in_process() }
+    }
+}
+
+/// Lives as long as its window.
+struct App {
+    shared: Arc<Shared>,
+    ctx: Option<Context>,
+    _connection: Box<dyn Send>,
+}
+
+impl App {
+    fn measure(&self, size: WindowSize, scale: f32) -> Vec2 {
+        let window = vec2(size.physical.width as f32, size.physical.height as f32) / scale;
+        self.shared.scale.store(scale, Relaxed);
+        *lock(&self.shared.size) = Some(window);
+        window
+    }
+}
+
+impl NiceEguiApp for App {
+    fn build(
+        &mut self,
+        ctx: Context,
+        _: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        install(self.ctx.insert(ctx));
+        let size = frame.baseview_window().size();
+        self.measure(size, size.scale_factor as f32);
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        let size = frame.baseview_window().size();
+        let window = self.measure(size, size.scale_factor as f32);
+        let create = || Editor::new(self.shared.host.clone(), Library::user_folder());
+        lock(&self.shared.editor).get_or_insert_with(create).show(ui, window);
+        frame.set_key_capture(key_capture(ui));
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        // Here the scale includes the zoom.
+        let zoom = self.ctx.as_ref().map_or(1.0, Context::zoom_factor);
+        self.measure(size, size.scale_factor as f32 / zoom);
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        *lock(&self.shared.size) = None;
+        if let Some(editor) = &mut *lock(&self.shared.editor) {
+            editor.close();
+        }
+    }
+}
+
+/// The keys that the host is not to get. The window layer keeps them only while a widget has the
+/// focus, so the host has even these until the user tabs into the editor.
+pub fn key_capture(ui: &Ui) -> KeyCapture {
+    if ui.ctx().text_edit_focused() {
+        return KeyCapture::CaptureAll;
+    }
+    let mut keys = vec![
+        "Tab",
+        "Enter",
+        "Escape",
+        "Insert",
+        "Delete",
+        "Home",
+        "End",
+        "ArrowUp",
+        "ArrowDown",
+        "ArrowLeft",
+        "ArrowRight",
+    ];
+    if ui.input(|input| input.modifiers.command) {
+        keys.extend(["z", "y"]);
+        hold_focus(ui);
+    }
+    KeyCapture::CaptureKeys(keys.into_iter().filter_map(|name| name.parse().ok()).collect())
+}
+
+/// Without a focus the host would get the undo key too, and undo a second time.
+fn hold_focus(ui: &Ui) {
+    let response =
+        ui.interact(Rect::ZERO, Id::unique("shortcuts"), Sense::focusable_noninteractive());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, "Shortcuts"));
+    if ui.memory(|memory| memory.focused().is_none()) {
+        response.request_focus();
+    }
+}
