@@ -31,6 +31,7 @@ type Outcome = Result<(), Box<dyn Error>>;
 struct Studio {
     screen: Screen,
     folder: PathBuf,
+    compression: png::Compression,
 }
 
 fn main() -> Outcome {
@@ -43,9 +44,12 @@ fn main() -> Outcome {
     };
     fs::create_dir_all(folder)?;
     let presets = tempfile::tempdir()?;
-    let scale = if window.is_some() { 1.0 } else { 1.5 };
+    let (scale, compression) = match window {
+        Some(_) => (1.0, png::Compression::Fastest),
+        None => (1.5, png::Compression::Balanced),
+    };
     let screen = Screen::open(Mock::new(), presets.path(), window.unwrap_or(size::DEFAULT), scale);
-    let mut studio = Studio { screen, folder: folder.into() };
+    let mut studio = Studio { screen, folder: folder.into(), compression };
     if window.is_some() {
         studio.shoot("init")?;
     }
@@ -77,6 +81,8 @@ impl Studio {
             self.screen.click(tab);
             self.shoot(name)?;
         }
+        [69, 64, 57].into_iter().for_each(|key| host.send(engine::Event::key_up(key)));
+        host.play(8.0);
         self.screen.click("Browse presets");
         self.screen.click("Next preset");
         host.send(engine::Event::key_down(45, 1.0));
@@ -146,8 +152,9 @@ impl Studio {
         let mut encoder =
             png::Encoder::new(BufWriter::new(File::create(&path)?), size[0] as u32, size[1] as u32);
         encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(self.compression);
         let mut writer = encoder.write_header()?;
-        writer.write_image_data(&image.bytes())?;
+        writer.write_image_data(&image.bytes)?;
         writer.finish()?;
         println!("{}", path.display());
         Ok(())

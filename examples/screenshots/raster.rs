@@ -4,9 +4,9 @@ use egui::epaint::{ClippedPrimitive, ImageData, Primitive, Vertex};
 use egui::{ColorImage, Pos2, Rect, TextureId, TexturesDelta, pos2};
 
 pub struct Image {
-    size: [usize; 2],
-    /// Blended in gamma space, as egui's own painters do.
-    pixels: Vec<[f32; 3]>,
+    width: usize,
+    /// Red, green and blue, blended in gamma space as egui's own painters do.
+    pub bytes: Vec<u8>,
 }
 
 /// The font atlas after all of `changes`. It is the only texture.
@@ -32,7 +32,7 @@ impl Image {
         primitives: &[ClippedPrimitive],
         atlas: &ColorImage,
     ) -> Self {
-        let mut image = Self { size, pixels: vec![[0.0; 3]; size[0] * size[1]] };
+        let mut image = Self { width: size[0], bytes: vec![0; 3 * size[0] * size[1]] };
         let whole = Rect::from_min_max(Pos2::ZERO, pos2(size[0] as f32, size[1] as f32));
         for ClippedPrimitive { clip_rect, primitive } in primitives {
             let Primitive::Mesh(mesh) = primitive else { continue };
@@ -45,51 +45,43 @@ impl Image {
         image
     }
 
-    pub fn bytes(&self) -> Vec<u8> {
-        self.pixels.as_flattened().iter().map(|channel| channel.round() as u8).collect()
-    }
-
-    fn fill(&mut self, corners: [Vertex; 3], clip: Rect, atlas: &ColorImage) {
+    /// Fills the pixels whose centres lie inside, or on a top or left edge.
+    fn fill(&mut self, mut corners: [Vertex; 3], clip: Rect, atlas: &ColorImage) {
+        corners.sort_by(|a, b| a.pos.y.total_cmp(&b.pos.y));
         let [a, b, c] = corners.map(|corner| corner.pos);
-        let area = side(a, b, [c.x.into(), c.y.into()]);
-        let bounds = Rect::from_points(&[a, b, c]).intersect(clip);
-        if area == 0.0 || !bounds.is_positive() {
+        let (u, v) = (b - a, c - a);
+        let area = u.x * v.y - u.y * v.x;
+        if area == 0.0 {
             return;
         }
-        for y in bounds.top() as usize..bounds.bottom().ceil() as usize {
-            for x in bounds.left() as usize..bounds.right().ceil() as usize {
-                // Just off the centre, so that no sample lies on an edge that two triangles share.
-                let at = [x as f64 + 0.500_13, y as f64 + 0.500_37];
-                let weights = [(b, c), (c, a), (a, b)].map(|(p, q)| (side(p, q, at) / area) as f32);
-                if weights.iter().all(|&weight| weight >= 0.0) {
-                    self.blend(y * self.size[0] + x, &corners, weights, atlas);
-                }
+        let [first, second, third] = corners.map(|corner| {
+            let [red, green, blue, alpha] = corner.color.to_array().map(f32::from);
+            [red, green, blue, alpha, corner.uv.x, corner.uv.y]
+        });
+        let pixels = |from: f32, to: f32| (from - 0.5).ceil() as usize..(to - 0.5).ceil() as usize;
+        let crossing = |p: Pos2, q: Pos2, y: f32| p.x + (q.x - p.x) * (y - p.y) / (q.y - p.y);
+        for row in pixels(a.y.max(clip.top()), c.y.min(clip.bottom())) {
+            let y = row as f32 + 0.5;
+            let (long, short) =
+                (crossing(a, c, y), if y < b.y { crossing(a, b, y) } else { crossing(b, c, y) });
+            for column in
+                pixels(long.min(short).max(clip.left()), long.max(short).min(clip.right()))
+            {
+                let (dx, dy) = (column as f32 + 0.5 - a.x, y - a.y);
+                let (s, t) = ((dx * v.y - dy * v.x) / area, (u.x * dy - u.y * dx) / area);
+                let mix =
+                    |k: usize| first[k] + (second[k] - first[k]) * s + (third[k] - first[k]) * t;
+                // Glyphs lie on the pixel grid, so the nearest texel is the right one.
+                let texel = |k: usize| (mix(4 + k) * atlas.size[k] as f32) as usize;
+                let cover =
+                    f32::from(atlas.pixels[texel(1) * atlas.size[0] + texel(0)].a()) / 255.0;
+                let kept = 1.0 - mix(3) * cover / 255.0;
+                let pixel = &mut self.bytes[3 * (row * self.width + column)..][..3];
+                let blend =
+                    |k: usize, old: u8| (mix(k) * cover + f32::from(old) * kept + 0.5) as u8;
+                (pixel[0], pixel[1], pixel[2]) =
+                    (blend(0, pixel[0]), blend(1, pixel[1]), blend(2, pixel[2]));
             }
         }
     }
-
-    fn blend(
-        &mut self,
-        index: usize,
-        corners: &[Vertex; 3],
-        weights: [f32; 3],
-        atlas: &ColorImage,
-    ) {
-        let mix =
-            |of: &dyn Fn(&Vertex) -> f32| (0..3).map(|k| of(&corners[k]) * weights[k]).sum::<f32>();
-        // Glyphs lie on the pixel grid, so the nearest texel is the right one.
-        let texel = |place: f32, side: usize| ((place * side as f32) as usize).min(side - 1);
-        let texel = atlas
-            [(texel(mix(&|v| v.uv.x), atlas.width()), texel(mix(&|v| v.uv.y), atlas.height()))];
-        let ink = [0, 1, 2, 3].map(|k| mix(&|v| v.color[k].into()) * f32::from(texel[k]) / 255.0);
-        for (channel, ink_channel) in self.pixels[index].iter_mut().zip(ink) {
-            *channel = ink_channel + *channel * (1.0 - ink[3] / 255.0);
-        }
-    }
-}
-
-/// Twice the signed area of the triangle.
-fn side(from: Pos2, to: Pos2, [x, y]: [f64; 2]) -> f64 {
-    let [x0, y0, x1, y1] = [from.x, from.y, to.x, to.y].map(f64::from);
-    (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
 }

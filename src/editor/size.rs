@@ -1,12 +1,11 @@
 //! The window's size, and the zoom that follows from it.
 
-use egui::{
-    CursorIcon, Rect, Response, Role, Sense, Stroke, Ui, Vec2, ViewportCommand, WidgetInfo, vec2,
-};
+use egui::{CursorIcon, Rect, Role, Sense, Stroke, Ui, Vec2, ViewportCommand, WidgetInfo, vec2};
 
 use super::model::Sound;
-use super::paint::theme::MUTED;
-use super::widgets::menus;
+use super::paint::text;
+use super::paint::theme::{MUTED, TEXT};
+use super::widgets::{button, control, menus};
 use crate::patch::session::Session;
 
 /// In logical pixels. At any size the layout has at least this many points to fill.
@@ -15,7 +14,7 @@ pub const SMALLEST: Vec2 = vec2(900.0, 570.0);
 pub const LARGEST: Vec2 = vec2(2400.0, 1520.0);
 const PERCENTAGES: [u32; 7] = [75, 90, 100, 125, 150, 175, 200];
 
-pub fn zoom(window: Vec2) -> f32 {
+fn zoom(window: Vec2) -> f32 {
     (window.clamp(SMALLEST, LARGEST) / DEFAULT).min_elem()
 }
 
@@ -26,16 +25,22 @@ pub fn recalled(session: &Session) -> Vec2 {
 }
 
 #[derive(Default)]
-pub struct Size {
+pub(super) struct Size {
     /// The window, the zoom and the session's size, as the last frame left them.
     last: Option<(Vec2, f32, Vec2)>,
     wanted: Option<Vec2>,
 }
 
 impl Size {
-    pub fn menu(&mut self, button: &Response) {
-        let current = (100.0 * button.ctx.zoom_factor()).round() as u32;
-        menus::drop_down(button, |ui| {
+    pub fn menu(&mut self, ui: &Ui, rect: Rect) {
+        let current = (100.0 * ui.ctx().zoom_factor()).round() as u32;
+        let response = button::area(ui, rect, "Zoom", Role::Button, None).on_hover_text("Zoom");
+        if response.hovered() {
+            button::face(ui.painter(), &response, None);
+        }
+        text::centred(ui.painter(), rect, &format!("{current} %"), 11.5, TEXT);
+        control::focus_ring(ui, &response);
+        menus::drop_down(&response, |ui| {
             let entries = PERCENTAGES.map(|percent| (percent, format!("{percent} %").into()));
             if let Some(percent) = menus::list(ui, &entries, Some(current)) {
                 self.wanted = Some(DEFAULT * percent as f32 / 100.0);

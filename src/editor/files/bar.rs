@@ -8,10 +8,10 @@ use super::dialogs::Kind;
 use super::picker::Purpose;
 use super::{Files, current, load, name};
 use crate::editor::model::Model;
-use crate::editor::paint::icons::Icon;
+use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::text;
-use crate::editor::paint::theme::{self, MUTED, PANEL, PEN, RAISED, TEXT};
+use crate::editor::paint::theme::{MUTED, PANEL, PEN, RAISED, TEXT};
+use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, menus};
 use crate::patch::library::Existing;
 use crate::patch::preset::Preset;
@@ -45,6 +45,7 @@ impl Files {
         if response.clicked() {
             self.browsing ^= true;
             self.library.refresh();
+            self.reveal = true;
         }
         let painter = ui.painter();
         if response.hovered() || self.browsing {
@@ -53,7 +54,16 @@ impl Files {
         let mut inner = rect.shrink2(vec2(10.0, 0.0));
         let (category, mark) = (inner.cut_left(64.0), inner.cut_right(64.0));
         text::left(painter, category, &model.sound.session().labels.category, 11.0, MUTED);
-        text::line(painter, inner, Align2::CENTER_CENTER, name(model), theme::strong(14.0), TEXT);
+        let inner = inner.shrink2(vec2(14.0, 0.0));
+        let title = text::line(
+            painter,
+            inner,
+            Align2::CENTER_CENTER,
+            name(model),
+            fonts::strong(14.0),
+            TEXT,
+        );
+        icons::paint(painter, title.right_center() + vec2(10.0, 0.5), Icon::Down, MUTED);
         if changed {
             let word = text::right(painter, mark, "Edited", 11.0, PEN);
             painter.circle_filled(word.left_center() - vec2(8.0, 0.0), 3.0, PEN);
@@ -86,6 +96,7 @@ impl Files {
         let place = listed.iter().position(|&entry| Some(entry) == here.as_ref());
         if let Some(entry) = place.and_then(|place| listed.get(place + 1)).or(listed.first()) {
             load(model, &entry.preset);
+            self.reveal = true;
         }
     }
 

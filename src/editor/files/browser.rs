@@ -9,8 +9,8 @@ use crate::editor::graphs::{cycle, output};
 use crate::editor::model::Model;
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::{Cut, GAP};
-use crate::editor::paint::text;
-use crate::editor::paint::theme::{self, ALARM, EDGE, MUTED, PANEL, PEN, TEXT};
+use crate::editor::paint::theme::{ALARM, EDGE, MUTED, PANEL, PEN, TEXT};
+use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::{self, Panel};
 use crate::editor::widgets::{button, control, entry};
 use crate::patch::library::{CATEGORIES, Entry, Library};
@@ -69,7 +69,10 @@ impl Files {
         let details = rect.take_right(268.0);
         self.list(ui, model, rect, here.as_ref());
         self.details(ui, model, details, here);
-        if self.dialog.is_none() && ui.input(|input| input.key_pressed(Key::Escape)) {
+        if self.dialog.is_none()
+            && !ui.ctx().any_popup_open()
+            && ui.input(|input| input.key_pressed(Key::Escape))
+        {
             self.browsing = false;
         }
     }
@@ -129,7 +132,7 @@ impl Files {
         if button::text(ui, bar.take_right(64.0), "Done").clicked() {
             self.browsing = false;
         }
-        entry::field(ui, bar, "Search", &mut self.filter.query);
+        entry::field(ui, bar, "Search", "Search names and descriptions", &mut self.filter.query);
         self.problems(ui, &mut body);
 
         let listed: Vec<_> = self.filter.apply(&self.library).collect();
@@ -141,10 +144,13 @@ impl Files {
             };
             text::centred(ui.painter(), body, words, 12.5, MUTED);
         }
-        let mut starred = None;
+        let (mut starred, reveal) = (None, std::mem::take(&mut self.reveal));
         panel::scrolled(ui, body, "Preset list", listed.len() as f32 * ROW, |ui, whole| {
             for (index, &entry) in listed.iter().enumerate() {
                 let row = whole.cell(1, listed.len(), 0.0, index);
+                if reveal && here == Some(entry) {
+                    ui.scroll_to_rect(row.expand(ROW), None);
+                }
                 // One row beyond each edge, so that the keyboard can move on to it.
                 if !ui.is_rect_visible(row.expand(2.0 * ROW)) {
                     continue;
@@ -183,7 +189,7 @@ impl Files {
         text::right(painter, bar, &labels.category, 11.5, MUTED);
         let words = body.take_top(108.0).shrink2(vec2(2.0, 0.0));
         let (title, description) = words.split_top_bottom_at_y(words.top() + 32.0);
-        text::line(painter, title, Align2::LEFT_TOP, name(model), theme::strong(19.0), TEXT);
+        text::line(painter, title, Align2::LEFT_TOP, name(model), fonts::strong(19.0), TEXT);
         text::paragraph(painter, description, &labels.description, MUTED);
 
         body.cut_bottom(2.0);

@@ -8,8 +8,8 @@ use super::picker::{Picker, Purpose};
 use super::{Files, adopt, current, load};
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::text;
-use crate::editor::paint::theme::{self, ALARM, MUTED, PEN, TEXT};
+use crate::editor::paint::theme::{ALARM, MUTED, PEN, TEXT};
+use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, entry, panel};
 use crate::patch::library::{self, CATEGORIES, Entry, Existing, SaveError};
 use crate::patch::preset::Preset;
@@ -38,13 +38,13 @@ impl Dialog {
     /// The title, the main button and the height.
     fn looks(&self) -> (&'static str, &'static str, f32) {
         match &self.kind {
-            Kind::Save(_) => ("Save preset", "Save", 318.0),
-            Kind::Rename(..) => ("Rename preset", "Rename it", 164.0),
-            Kind::Delete(_) => ("Delete preset", "Delete it", 164.0),
+            Kind::Save(_) => ("Save preset", "Save", 240.0),
+            Kind::Rename(..) => ("Rename preset", "Rename it", 116.0),
+            Kind::Delete(_) => ("Delete preset", "Delete it", 116.0),
             Kind::Pick(picker) => match picker.purpose {
-                Purpose::Import => ("Import a preset", "Open", 520.0),
-                Purpose::Export => ("Export the preset", "Save", 520.0),
-                Purpose::Scala(_) => ("Load a Scala file", "Open", 520.0),
+                Purpose::Import => ("Import a preset", "Open", 470.0),
+                Purpose::Export => ("Export the preset", "Save", 470.0),
+                Purpose::Scala(_) => ("Load a Scala file", "Open", 470.0),
             },
         }
     }
@@ -66,18 +66,19 @@ impl Dialog {
     /// Returns whether it was confirmed or cancelled.
     fn show(&mut self, ui: &mut Ui) -> Option<bool> {
         let (title, action, height) = self.looks();
-        let (_, mut rect) = ui.allocate_space(vec2(500.0, height));
+        let room = if self.refusal.is_some() { 52.0 } else { 0.0 };
+        let (_, mut rect) = ui.allocate_space(vec2(500.0, height + room));
         let ui = &mut panel::scope(ui, rect, title);
         text::line(
             ui.painter(),
             rect.take_top(30.0),
             Align2::LEFT_TOP,
             title,
-            theme::strong(16.0),
+            fonts::strong(16.0),
             TEXT,
         );
         let mut buttons = rect.take_bottom(28.0);
-        let message = rect.take_bottom(52.0);
+        let message = rect.take_bottom(room);
 
         let subject = self.subject();
         let fresh = self.fresh && !ui.is_sizing_pass();
@@ -98,7 +99,7 @@ impl Dialog {
         if self.subject() != subject {
             self.refusal = None;
         }
-        if let Some(refusal) = &self.refusal {
+        if let Some(refusal) = self.refusal.as_ref().filter(|_| room > 0.0) {
             let words = format!("{refusal}.{}", if self.replaces() { " Replace it?" } else { "" });
             text::paragraph(ui.painter(), message, &words, ALARM);
             control::readout(ui, message, "Problem", || words.clone()).on_hover_text(&words);
@@ -121,7 +122,7 @@ impl Dialog {
 pub fn line(ui: &mut Ui, rect: &mut Rect, name: &str, value: &mut String, focus: bool) -> bool {
     let mut row = rect.take_top(28.0);
     text::left(ui.painter(), row.cut_left(84.0), name, 12.0, MUTED);
-    let response = entry::field(ui, row, name, value);
+    let response = entry::field(ui, row, name, "", value);
     if focus {
         entry::select_all(ui, &response);
     }

@@ -21,6 +21,8 @@ use crate::patch::preset::{INIT, Preset};
 pub struct Files {
     library: Library,
     browsing: bool,
+    /// Whether the browser is to scroll to the loaded preset.
+    reveal: bool,
     filter: Filter,
     dialog: Option<Dialog>,
     /// Where the file picker was last.
@@ -35,6 +37,7 @@ impl Files {
         Self {
             library: Library::open(presets),
             browsing: false,
+            reveal: false,
             filter: Filter::default(),
             dialog: None,
             folder: dirs::home_dir().unwrap_or_else(|| ".".into()),

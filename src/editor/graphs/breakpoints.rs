@@ -8,6 +8,7 @@ use egui::{
 use super::cycle::Axes;
 use crate::dsp::artist::MAX_POINTS;
 use crate::editor::model::{Model, shapes};
+use crate::editor::paint::chart;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{PAPER, SETPOINT, source_colour};
 use crate::editor::widgets::{LINGER, arrow_keys, button, control, knob};
@@ -54,7 +55,7 @@ pub fn tools(
     let name = format!("{} Snap", pids.points.spec().group);
     button::toggle(ui, rect.take_right(52.0), "Snap", &name, snap, colour)
         .on_hover_text("Keeps dragged breakpoints on the rulings. Hold Alt for the opposite.");
-    knob::slider(ui, model, rect.take_right(66.0), pids.points, "Points", colour);
+    knob::slider(ui, model, rect.take_right(68.0), pids.points, "Points", colour);
     if shapes::uses_points(model.patch(), pids) {
         let index = selected(ui, model, pids);
         knob::slider(ui, model, rect.take_right(66.0), pids.y[index], "Y", colour);
@@ -143,6 +144,10 @@ impl Handle<'_> {
             let current_text_value = Some(format!("x {x:.3}, y {y:.3}"));
             WidgetInfo { current_text_value, ..WidgetInfo::labeled(Role::Slider, true, name) }
         });
+        let live = axes.to_screen(shapes::point(&model.heard, pids, index));
+        if !response.dragged() && live.distance(centre) > 1.0 {
+            chart::spark(painter, live, colour);
+        }
         control::focus_ring(ui, &response);
         control::accept_source(ui, model, &response, pids.y[index]);
 

@@ -1,6 +1,6 @@
 //! An envelope through key-down and key-up: the dashed leader, and the follower chasing it.
 
-use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, pos2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, Vec2, pos2, vec2};
 
 use crate::dsp::gains::ENVELOPE_RATE;
 use crate::editor::paint::layout::Cut;
@@ -24,7 +24,7 @@ impl Half {
     }
 
     fn rule(&self, painter: &Painter, plot: Rect) {
-        let step = chart::round_up(self.seconds * 46.0 / self.span.span());
+        let step = chart::round_up(self.seconds * 44.0 / self.span.span());
         let times = (1..).map(|line| line as f32 * step);
         for seconds in times.take_while(|&seconds| self.x(seconds) < self.span.max - 18.0) {
             let x = self.x(seconds);
@@ -85,9 +85,7 @@ pub fn show(
     if let Some(step) = contour.takeover {
         let x = up.x(seconds(step.saturating_sub(contour.key_up)));
         painter.vline(x, plot.y_range(), Stroke::new(1.0, ALARM));
-        let mark = [vec2(-4.0, -5.0), vec2(4.0, -5.0), vec2(0.0, 1.0)]
-            .map(|corner| pos2(x, plot.top()) + corner);
-        painter.add(egui::Shape::convex_polygon(mark.into(), ALARM, Stroke::NONE));
+        chart::pointer(painter, pos2(x, plot.top() + 1.0), Vec2::DOWN, ALARM);
         let at = pos2((x - 5.0).max(split + 104.0), heading.center().y);
         text::tag(painter, at, Align2::RIGHT_CENTER, "Takeover", ALARM);
     }

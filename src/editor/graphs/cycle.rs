@@ -1,6 +1,6 @@
 //! One cycle of an oscillator or LFO: the dashed artist, and the output chasing it.
 
-use egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
 use super::breakpoints;
 use crate::editor::model::Model;
@@ -11,7 +11,7 @@ use crate::engine::preview::Cycle;
 use crate::patch::table::PidsParams;
 
 /// Room above a full-scale wave, as a factor.
-const MARGIN: f32 = 1.12;
+const MARGIN: f32 = 1.1;
 /// A chart at least this wide has room for its legend.
 const WIDE: f32 = 470.0;
 
@@ -57,6 +57,7 @@ impl CycleChart<'_> {
         let painter = ui.painter().clone();
         let mut sheet = chart::strip(&painter, rect);
         let mut tools = sheet.cut_top(25.0).shrink2(vec2(6.0, 3.5));
+        let figures = sheet.cut_left(if rect.width() >= WIDE { 20.0 } else { 0.0 });
         let plot = sheet.shrink2(vec2(10.0, 2.0));
         let axes = Axes { rect: plot, top: self.top(ui) };
 
@@ -70,11 +71,23 @@ impl CycleChart<'_> {
             let at = axes.to_screen([x, self.cycle.output.get(index).copied().unwrap_or(0.0)]);
             painter.vline(at.x, plot.y_range(), Stroke::new(1.0, self.colour.gamma_multiply(0.4)));
             chart::spark(&painter, at, self.colour);
+            chart::pointer(&painter, pos2(at.x, plot.bottom() + 2.0), Vec2::UP, self.colour);
         }
 
         breakpoints::edit(ui, model, self.pids, axes, *snap, self.colour);
         breakpoints::tools(ui, model, self.pids, &mut tools, snap, self.colour);
         if rect.width() >= WIDE {
+            for (value, figure) in [(1.0, "+1"), (0.0, "0"), (-1.0, "-1")] {
+                // Under a tall overshoot the three would run together.
+                if value == 0.0 || unit.height() > 30.0 {
+                    text::tick(
+                        &painter,
+                        pos2(figures.right(), axes.y(value)),
+                        Align2::RIGHT_CENTER,
+                        figure,
+                    );
+                }
+            }
             tools.cut_left(4.0);
             chart::legend(&painter, tools, ["Setpoint", self.output], self.colour);
         }

@@ -60,8 +60,11 @@ pub fn echo(painter: &Painter, rect: Rect, patch: &Patch) {
 pub fn reverb(painter: &Painter, rect: Rect, patch: &Patch) {
     let (gap, decay) = (patch[P.reverb.predelay], patch[P.reverb.decay]);
     let seconds = chart::round_up(gap + decay);
-    let plot =
-        sheet(painter, rect, &format!("The tail, down to -60 dB, over {}", text::seconds(seconds)));
+    let plot = sheet(
+        painter,
+        rect,
+        &format!("Fall to -60 dB, on a chart {} wide", text::seconds(seconds)),
+    );
     let x = |time: f32| plot.left() + plot.width() * time / seconds;
     let start = pos2(x(gap), plot.top());
     let tail = [pos2(start.x, plot.bottom()), start, pos2(x(gap + decay), plot.bottom())];

@@ -1,7 +1,5 @@
 //! Kp against Ki: where a loop is smooth, where it rings and at what pitch, and where it is unstable.
 
-use std::sync::Arc;
-
 use egui::{
     Align2, Color32, CursorIcon, Mesh, Painter, PointerButton, Pos2, Rect, Response, Role, Sense,
     Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
@@ -9,11 +7,11 @@ use egui::{
 
 use crate::dsp::gains::{GUARD_LOAD, Gains, Response as Behaviour, STABLE_LOAD};
 use crate::editor::model::{Cached, Model, gains};
-use crate::editor::paint::theme::{self, ALARM, BACK, MUTED, PAPER, RULE, TEXT};
-use crate::editor::paint::{chart, text};
+use crate::editor::paint::theme::{ALARM, BACK, MUTED, TEXT};
+use crate::editor::paint::{chart, fonts, text};
 use crate::editor::widgets::{LINGER, arrow_keys, control};
-use crate::patch::Patch;
 use crate::patch::table::GainParams;
+use crate::patch::{Param, Patch};
 
 const CELLS: usize = 40;
 const HELP: &str = "Drag up for more Ki: the loop overshoots and rings, ever higher. \
@@ -46,21 +44,22 @@ impl LoopMap<'_> {
 
         let painter = &ui.painter_at(rect);
         let kd = model.patch()[self.params.kd];
-        let field: Arc<Field> = cache.get(vec![kd], || self.survey(kd));
+        let field = cache.get(vec![kd], || self.survey(kd));
         chart::paper(painter, rect);
         self.shade(painter, pad, &field);
         self.ring_lines(painter, pad, &field);
+        chart::line(painter, &self.threshold(pad, kd), 1.4, self.colour);
         self.limits(painter, pad, kd, model.patch().is_on(self.params.guard));
         if rect.width() > 180.0 {
-            text::tick(painter, pad.left_top() + vec2(3.0, 2.0), Align2::LEFT_TOP, "↑ Ki");
+            text::tick(painter, pad.left_top() + vec2(3.0, 0.0), Align2::LEFT_TOP, "↑ Ki");
             text::tick(painter, pad.right_bottom() - vec2(12.0, 2.0), Align2::RIGHT_BOTTOM, "Kp →");
             let at = |x, y| pad.lerp_inside(vec2(x, y));
-            text::tick(painter, at(0.72, 0.76), Align2::CENTER_CENTER, "SMOOTH");
+            text::tick(painter, at(0.62, 0.8), Align2::CENTER_CENTER, "SMOOTH");
             painter.text(
-                at(0.36, 0.06),
+                at(0.42, 0.09),
                 Align2::CENTER_CENTER,
                 "RINGING",
-                theme::plain(10.0),
+                fonts::plain(10.0),
                 TEXT,
             );
         }
@@ -124,6 +123,24 @@ impl LoopMap<'_> {
         kps.iter().flat_map(column).collect()
     }
 
+    /// Where ringing begins: for each Ki, the greatest Kp that still rings.
+    fn threshold(&self, pad: Rect, kd: f32) -> Vec<Pos2> {
+        let value = |param: Param, position| param.spec().range.plain(position);
+        let edge = |row: usize| {
+            let ki = value(self.params.ki, (row as f32 / CELLS as f32).max(0.002));
+            let (mut low, mut high) = (0.0, 1.0);
+            for _ in 0..10 {
+                let middle = f32::midpoint(low, high);
+                match (Gains { kp: value(self.params.kp, middle), ki, kd }).response(self.rate) {
+                    Behaviour::Ringing { .. } => low = middle,
+                    _ => high = middle,
+                }
+            }
+            (low > 0.0).then(|| grid_point(pad, low * CELLS as f32, row as f32))
+        };
+        (0..=CELLS).map_while(edge).collect()
+    }
+
     /// The longer the ring, the more ink.
     fn shade(&self, painter: &Painter, pad: Rect, field: &Field) {
         const SIDE: u32 = CELLS as u32 + 1;
@@ -131,20 +148,20 @@ impl LoopMap<'_> {
         for (index, behaviour) in (0..).zip(field) {
             let ink = match behaviour {
                 Behaviour::Ringing { damping, .. } => {
-                    0.05 * (6.0 - 6.0 * damping).min(1.0) + 0.25 * (1.0 - damping).powi(2)
+                    0.05 * (4.0 - 4.0 * damping).min(1.0) + 0.15 * (1.0 - damping).powi(6)
                 }
                 _ => 0.0,
             };
             let (column, row) = (index / SIDE, index % SIDE);
             let at = grid_point(pad, column as f32, row as f32);
-            mesh.colored_vertex(at, PAPER.lerp_to_gamma(self.colour, ink));
+            mesh.colored_vertex(at, self.colour.gamma_multiply(ink));
             if column > 0 && row > 0 {
                 mesh.add_triangle(index, index - 1, index - SIDE - 1);
                 mesh.add_triangle(index, index - SIDE, index - SIDE - 1);
             }
         }
+        chart::grid(painter, pad, [8, 8], 8);
         painter.add(mesh);
-        painter.rect_stroke(pad, 0, Stroke::new(1.0, RULE), egui::StrokeKind::Outside);
     }
 
     fn ring_lines(&self, painter: &Painter, pad: Rect, field: &Field) {
@@ -168,7 +185,7 @@ impl LoopMap<'_> {
                     *start + vec2(3.0, -1.0),
                     Align2::LEFT_BOTTOM,
                     label,
-                    theme::plain(10.0),
+                    fonts::plain(10.0),
                     TEXT,
                 );
             }

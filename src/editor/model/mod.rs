@@ -85,6 +85,12 @@ impl Model {
         self.routes.iter().filter(|route| route.target == target).copied().collect()
     }
 
+    /// The routes to a parameter, and the one whose amount it is.
+    pub fn routes_of(&self, param: Param) -> Vec<Route> {
+        let own = |route: &&Route| route.target == param || route.params.amount == param;
+        self.routes.iter().filter(own).copied().collect()
+    }
+
     /// A macro goes by the name that it was given.
     pub fn source_name(&self, source: Source) -> &str {
         match source {

@@ -17,6 +17,13 @@ pub struct Route {
 }
 
 impl Route {
+    /// The values between which this moves its target, in words.
+    pub fn span(&self, sound: &Sound) -> String {
+        let range = &self.target.spec().range;
+        let ends = self.reach(sound.patch()).map(|end| sound.position(self.target) + end);
+        ends.map(|end| range.display(range.plain(end))).join(" to ")
+    }
+
     /// The least and the most that this can add to its target's knob position.
     pub fn reach(&self, patch: &Patch) -> [f32; 2] {
         if is_bipolar(patch, self.source) || is_bipolar(patch, self.via) {

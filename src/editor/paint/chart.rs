@@ -1,10 +1,10 @@
 //! Chart-recorder paper, and the pens that write on it.
 
-use egui::{Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, pos2, vec2};
+use egui::{Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
 use super::layout::Cut;
 use super::text;
-use super::theme::{FINE_RULE, PANEL, PAPER, RULE, SETPOINT};
+use super::theme::{FINE_RULE, PAPER, RAISED, RULE, SETPOINT};
 
 pub fn paper(painter: &Painter, rect: Rect) {
     painter.rect_filled(rect, 4, PAPER);
@@ -16,7 +16,7 @@ pub fn strip(painter: &Painter, mut rect: Rect) -> Rect {
     let margin = rect.cut_bottom(11.0);
     let holes = (margin.width() / 15.0) as usize;
     for hole in 0..holes {
-        painter.circle_filled(margin.cell(holes, 1, 0.0, hole).center(), 2.2, PANEL);
+        painter.circle_filled(margin.cell(holes, 1, 0.0, hole).center(), 2.3, RAISED);
     }
     rect
 }
@@ -62,24 +62,31 @@ pub fn plot(values: &[f32], span: Rangef, y_of: impl Fn(f32) -> f32) -> Vec<Pos2
     indices.into_iter().map(point).collect()
 }
 
-/// A line of any roughness. Each segment stands alone, because mitred joins spike at hairpins.
+/// A line of any roughness.
 pub fn line(painter: &Painter, points: &[Pos2], width: f32, colour: Color32) {
     let feather = 1.0 / painter.pixels_per_point();
     let core = ((width - feather) / 2.0).max(0.0);
     let clear = Color32::TRANSPARENT;
     let across =
         [(-core - feather, clear), (-core, colour), (core, colour), (core + feather, clear)];
+    ribbon(painter, points, 0.2, &across);
+}
+
+/// `across` gives the colour at each distance from the middle. Each segment stands alone, and
+/// reaches `overlap` past its ends, because mitred joins spike at hairpins.
+fn ribbon(painter: &Painter, points: &[Pos2], overlap: f32, across: &[(f32, Color32)]) {
+    let triangles = 2 * (across.len() - 1);
     let mut mesh = Mesh::default();
-    mesh.reserve_vertices(points.len() * 8);
-    mesh.reserve_triangles(points.len() * 6);
+    mesh.reserve_vertices(points.len() * 2 * across.len());
+    mesh.reserve_triangles(points.len() * triangles);
     for pair in points.windows(2) {
         let along = (pair[1] - pair[0]).normalized();
         let first = mesh.vertices.len() as u32;
-        for (offset, colour) in across {
-            mesh.colored_vertex(pair[0] - along * 0.2 + along.rot90() * offset, colour);
-            mesh.colored_vertex(pair[1] + along * 0.2 + along.rot90() * offset, colour);
+        for &(offset, colour) in across {
+            mesh.colored_vertex(pair[0] - along * overlap + along.rot90() * offset, colour);
+            mesh.colored_vertex(pair[1] + along * overlap + along.rot90() * offset, colour);
         }
-        for corner in first..first + 6 {
+        for corner in first..first + triangles as u32 {
             mesh.add_triangle(corner, corner + 1, corner + 2);
         }
     }
@@ -89,7 +96,14 @@ pub fn line(painter: &Painter, points: &[Pos2], width: f32, colour: Color32) {
 /// A loop's output.
 pub fn pen(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
     wash(painter, points, base, colour);
+    glow(painter, points, colour);
     line(painter, points, 2.0, colour);
+}
+
+/// Ink that has bled into the paper around a line.
+fn glow(painter: &Painter, points: &[Pos2], colour: Color32) {
+    let clear = Color32::TRANSPARENT;
+    ribbon(painter, points, 0.0, &[(-6.0, clear), (0.0, colour.gamma_multiply(0.2)), (6.0, clear)]);
 }
 
 /// Ink under a line, thinning toward the height `base`.
@@ -116,6 +130,12 @@ pub fn dashed(painter: &Painter, points: &[Pos2], colour: Color32) {
     } else {
         painter.extend(Shape::dashed_line(points, Stroke::new(1.2, colour), 5.0, 4.0));
     }
+}
+
+/// A pointer with its tip at `tip`, as on a recorder's pen carriage.
+pub fn pointer(painter: &Painter, tip: Pos2, direction: Vec2, colour: Color32) {
+    let (back, side) = (tip - 6.0 * direction, 4.0 * direction.rot90());
+    painter.add(Shape::convex_polygon(vec![tip, back - side, back + side], colour, Stroke::NONE));
 }
 
 /// A point that moves with the sound.

@@ -15,7 +15,6 @@ pub enum Icon {
     Menu,
     Save,
     Dice,
-    Zoom,
     Folder,
     Star {
         filled: bool,
@@ -43,6 +42,12 @@ pub fn paint(painter: &Painter, centre: Pos2, icon: Icon, colour: Color32) {
         painter.line(points.iter().map(|&[x, y]| centre + vec2(x, y) * scale).collect(), stroke);
     };
     let draw = |points: &[[f32; 2]]| path(points, vec2(1.0, 1.0));
+    let outline = |points: &[[f32; 2]]| {
+        painter.add(Shape::closed_line(
+            points.iter().map(|&[x, y]| centre + vec2(x, y)).collect(),
+            stroke,
+        ));
+    };
     let wave = vec2(8.0, -5.0);
     match icon {
         Icon::Left => draw(&[[2.0, -4.5], [-2.5, 0.0], [2.0, 4.5]]),
@@ -62,9 +67,9 @@ pub fn paint(painter: &Painter, centre: Pos2, icon: Icon, colour: Color32) {
         }
         Icon::Menu => [-4.0, 0.0, 4.0].into_iter().for_each(|y| draw(&[[-6.0, y], [6.0, y]])),
         Icon::Save => {
-            draw(&[[-6.0, 2.0], [-6.0, 6.0], [6.0, 6.0], [6.0, 2.0]]);
-            draw(&[[0.0, -6.5], [0.0, 2.0]]);
-            draw(&[[-3.5, -1.5], [0.0, 2.0], [3.5, -1.5]]);
+            outline(&[[-6.0, -6.0], [3.0, -6.0], [6.0, -3.0], [6.0, 6.0], [-6.0, 6.0]]);
+            draw(&[[-3.0, 6.0], [-3.0, 1.0], [3.0, 1.0], [3.0, 6.0]]);
+            draw(&[[-3.0, -3.0], [1.0, -3.0]]);
         }
         Icon::Dice => {
             let face = Rect::from_center_size(centre, vec2(13.0, 13.0));
@@ -73,16 +78,14 @@ pub fn paint(painter: &Painter, centre: Pos2, icon: Icon, colour: Color32) {
                 painter.circle_filled(centre + vec2(pip, -pip), 1.2, colour);
             }
         }
-        Icon::Zoom => {
-            painter.circle_stroke(centre - vec2(1.5, 1.5), 4.5, stroke);
-            draw(&[[2.0, 2.0], [6.0, 6.0]]);
-        }
-        Icon::Folder => {
-            let outline =
-                [[-6.0, -4.5], [-2.0, -4.5], [-0.5, -2.5], [6.0, -2.5], [6.0, 4.5], [-6.0, 4.5]];
-            painter
-                .add(Shape::closed_line(outline.map(|[x, y]| centre + vec2(x, y)).into(), stroke));
-        }
+        Icon::Folder => outline(&[
+            [-6.0, -4.5],
+            [-2.0, -4.5],
+            [-0.5, -2.5],
+            [6.0, -2.5],
+            [6.0, 4.5],
+            [-6.0, 4.5],
+        ]),
         Icon::Star { filled } => {
             let corner =
                 |index: usize| centre + hand(TAU * index as f32 / 10.0) * [6.0, 2.8][index % 2];

@@ -1,9 +1,10 @@
 //! Writing words and quantities.
 
-use egui::text::{LayoutJob, TextWrapping};
+use egui::text::{LayoutJob, TextFormat, TextWrapping};
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, vec2};
 
-use super::theme::{self, MUTED, PAPER};
+use super::fonts;
+use super::theme::{MUTED, PAPER, TEXT};
 
 /// One line, cut short with an ellipsis if `rect` is too narrow. Returns where it went.
 pub fn line(
@@ -18,30 +19,42 @@ pub fn line(
 }
 
 pub fn left(painter: &Painter, rect: Rect, text: &str, size: f32, colour: Color32) -> Rect {
-    line(painter, rect, Align2::LEFT_CENTER, text, theme::plain(size), colour)
+    line(painter, rect, Align2::LEFT_CENTER, text, fonts::plain(size), colour)
 }
 
 pub fn centred(painter: &Painter, rect: Rect, text: &str, size: f32, colour: Color32) -> Rect {
-    line(painter, rect, Align2::CENTER_CENTER, text, theme::plain(size), colour)
+    line(painter, rect, Align2::CENTER_CENTER, text, fonts::plain(size), colour)
 }
 
 pub fn right(painter: &Painter, rect: Rect, text: &str, size: f32, colour: Color32) -> Rect {
-    line(painter, rect, Align2::RIGHT_CENTER, text, theme::plain(size), colour)
+    line(painter, rect, Align2::RIGHT_CENTER, text, fonts::plain(size), colour)
 }
 
 /// Spaced capitals, as engraved on a panel.
 pub fn engraved(painter: &Painter, rect: Rect, align: Align2, text: &str, colour: Color32) -> Rect {
-    let mut job = LayoutJob::simple_singleline(text.to_uppercase(), theme::strong(11.0), colour);
+    let mut job = LayoutJob::simple_singleline(text.to_uppercase(), fonts::strong(11.0), colour);
     for section in &mut job.sections {
         section.format.extra_letter_spacing = 0.9;
     }
     place(painter, rect, align, job)
 }
 
+/// A knob's label. In "Kp: Follow", the symbol before the colon stands out.
+pub fn caption(painter: &Painter, rect: Rect, label: &str, colour: Color32) {
+    let mut job = LayoutJob::default();
+    let (symbol, word) = label.split_once(": ").unwrap_or(("", label));
+    if !symbol.is_empty() {
+        job.append(symbol, 0.0, TextFormat::simple(fonts::strong(11.0), TEXT));
+    }
+    let gap = if symbol.is_empty() { 0.0 } else { 3.0 };
+    job.append(word, gap, TextFormat::simple(fonts::plain(11.0), colour));
+    place(painter, rect, Align2::CENTER_CENTER, job);
+}
+
 /// As many lines as fit, from the top left.
 pub fn paragraph(painter: &Painter, rect: Rect, text: &str, colour: Color32) -> Rect {
     const LEADING: f32 = 17.0;
-    let mut job = LayoutJob::simple(text.to_owned(), theme::plain(12.5), colour, rect.width());
+    let mut job = LayoutJob::simple(text.to_owned(), fonts::plain(12.5), colour, rect.width());
     job.wrap.max_rows = ((rect.height() / LEADING) as usize).max(1);
     for section in &mut job.sections {
         section.format.line_height = Some(LEADING);
@@ -54,12 +67,12 @@ pub fn paragraph(painter: &Painter, rect: Rect, text: &str, colour: Color32) -> 
 
 /// A figure on a chart's axis.
 pub fn tick(painter: &Painter, at: Pos2, align: Align2, text: &str) {
-    painter.text(at, align, text, theme::plain(10.0), MUTED);
+    painter.text(at, align, text, fonts::plain(10.0), MUTED);
 }
 
 /// A word on a chart, on a patch of blank paper so that no trace runs through it.
 pub fn tag(painter: &Painter, at: Pos2, align: Align2, text: &str, colour: Color32) -> Rect {
-    let galley = painter.layout_no_wrap(text.to_owned(), theme::plain(10.5), colour);
+    let galley = painter.layout_no_wrap(text.to_owned(), fonts::plain(10.5), colour);
     let rect = align.anchor_size(at, galley.size() + vec2(8.0, 2.0));
     painter.rect_filled(rect, 3, PAPER.gamma_multiply(0.88));
     painter.galley(rect.min + vec2(4.0, 1.0), galley, colour);

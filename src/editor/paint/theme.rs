@@ -1,12 +1,8 @@
-//! Colours, fonts, and the style of egui's own menus and text fields.
+//! Colours, and the style of egui's own menus and text fields.
 
-use std::sync::{Arc, LazyLock};
+use egui::{Color32, Context, CornerRadius, Margin, Stroke, TextStyle, Theme, vec2};
 
-use egui::{
-    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Margin, Stroke,
-    TextStyle, Theme, vec2,
-};
-
+use super::fonts;
 use crate::patch::choices::Source;
 
 const fn rgb(hex: u32) -> Color32 {
@@ -15,6 +11,7 @@ const fn rgb(hex: u32) -> Color32 {
 
 pub const BACK: Color32 = rgb(0x0a0d10);
 pub const PANEL: Color32 = rgb(0x1a2127);
+pub const INSET: Color32 = rgb(0x141a1f);
 pub const RAISED: Color32 = rgb(0x28323a);
 pub const EDGE: Color32 = rgb(0x3a4650);
 pub const PAPER: Color32 = rgb(0x0b1417);
@@ -49,25 +46,15 @@ pub fn source_colour(source: Source) -> Color32 {
     first.lerp_to_gamma(last, place)
 }
 
-static STRONG: LazyLock<FontFamily> = LazyLock::new(|| FontFamily::Name("strong".into()));
-
-pub fn plain(size: f32) -> FontId {
-    FontId::proportional(size)
-}
-
-pub fn strong(size: f32) -> FontId {
-    FontId::new(size, STRONG.clone())
-}
-
 /// Gives a new context the editor's fonts and style.
 pub fn install(ctx: &Context) {
-    ctx.set_fonts(fonts());
+    fonts::install(ctx);
     ctx.set_theme(Theme::Dark);
     // The zoom follows the window's size.
     ctx.options_mut(|options| options.zoom_with_keyboard = false);
     ctx.style_mut_of(Theme::Dark, |style| {
         for kind in [TextStyle::Body, TextStyle::Button] {
-            style.text_styles.insert(kind, plain(12.5));
+            style.text_styles.insert(kind, fonts::plain(12.5));
         }
         style.interaction.selectable_labels = false;
         style.interaction.tooltip_delay = 0.6;
@@ -102,21 +89,6 @@ pub fn install(ctx: &Context) {
     });
 }
 
-fn fonts() -> FontDefinitions {
-    let mut fonts = FontDefinitions::default();
-    let fallbacks = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
-    let medium: &[u8] = include_bytes!("../../../assets/fonts/Inter-Medium.otf");
-    let semibold: &[u8] = include_bytes!("../../../assets/fonts/Inter-SemiBold.otf");
-    for (family, name, bytes) in [
-        (FontFamily::Proportional, "Inter Medium", medium),
-        (STRONG.clone(), "Inter SemiBold", semibold),
-    ] {
-        fonts.font_data.insert(name.to_owned(), Arc::new(FontData::from_static(bytes)));
-        fonts.families.insert(family, [vec![name.to_owned()], fallbacks.clone()].concat());
-    }
-    fonts
-}
-
 #[cfg(test)]
 mod tests {
     use egui::Rgba;
@@ -144,7 +116,7 @@ mod tests {
     fn every_ink_has_the_contrast_of_wcag_aa_on_every_ground() {
         let sources = Source::ALL.iter().map(|&source| source_colour(source));
         for ink in sources.chain([TEXT, MUTED, SETPOINT, PEN, ALARM]) {
-            for ground in [BACK, PANEL, RAISED, PAPER] {
+            for ground in [BACK, PANEL, INSET, RAISED, PAPER] {
                 let ratio = (luminance(linear(ink)) + 0.05) / (luminance(linear(ground)) + 0.05);
                 assert!(ratio >= 4.5, "{ink:?} on {ground:?} is {ratio}");
             }

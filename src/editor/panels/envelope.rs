@@ -9,8 +9,8 @@ use crate::editor::graphs::contour;
 use crate::editor::graphs::loop_map::{self, Field, LoopMap};
 use crate::editor::model::{Cached, Model};
 use crate::editor::paint::layout::{Cut, KNOB_ROW};
-use crate::editor::paint::text;
-use crate::editor::paint::theme::{self, ALARM, MUTED, source_colour};
+use crate::editor::paint::theme::{ALARM, MUTED, source_colour};
+use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{choice, control, knob};
 use crate::patch::P;
@@ -61,17 +61,17 @@ impl Envelopes {
         let map = LoopMap { params: &env.gains, rate: ENVELOPE_RATE, rings: &RINGS, colour };
         map.show(ui, model, side, &mut self.field);
 
-        let gains = knobs.cut_right(knobs.width() * 0.41);
+        let gains = knobs.take_right(knobs.width() * 0.4);
         let [rise, fall] = match leader {
             LeaderKind::Adsr => [(env.attack, "Attack"), (env.release, "Release")],
-            _ => [(env.kr, "Kr  Rise"), (env.kf, "Kf  Fall")],
+            _ => [(env.kr, "Kr: rise"), (env.kf, "Kf: fall")],
         };
         let shape =
             [rise, (env.decay, "Decay"), (env.sustain, "Sustain"), fall, (env.tail, "Tail")];
         for (cell, (param, label)) in knobs.columns::<5>(0.0).into_iter().zip(shape) {
             knob::knob(ui, model, cell, param, label, colour);
         }
-        pids::gains(ui, model, gains, &env.gains, ["Kp  Follow", "Ki  Bounce", "Kd  Kick"], colour);
+        pids::gains(ui, model, gains, &env.gains, ["Kp: follow", "Ki: bounce", "Kd: kick"], colour);
     }
 }
 
@@ -85,6 +85,6 @@ fn describe(ui: &Ui, model: &Model, rect: Rect, gains: &GainParams) {
             (format!("Bounces at {}", text::hertz(ring_hz)), MUTED)
         }
     };
-    text::line(ui.painter(), rect, egui::Align2::CENTER_BOTTOM, &words, theme::plain(11.0), ink);
+    text::line(ui.painter(), rect, egui::Align2::CENTER_BOTTOM, &words, fonts::plain(11.0), ink);
     control::readout(ui, rect, "Envelope response", || words.clone());
 }

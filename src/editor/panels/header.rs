@@ -7,8 +7,8 @@ use crate::editor::graphs::output;
 use crate::editor::model::{Direction, Model};
 use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{self, ALARM, BACK, MUTED, PEN, RAISED, SETPOINT, TEXT};
-use crate::editor::paint::{chart, text};
+use crate::editor::paint::theme::{ALARM, BACK, MUTED, PEN, RAISED, SETPOINT, TEXT};
+use crate::editor::paint::{chart, fonts, text};
 use crate::editor::size::Size;
 use crate::editor::widgets::{button, control, knob, panel};
 use crate::patch::P;
@@ -26,8 +26,8 @@ pub fn show(
     let ui = &mut panel::scope(ui, rect, "Header");
     let mut rect = rect.band(30.0);
     logo(ui.painter(), rect.take_left(side));
-    let level = rect.take_right(364.0);
-    let zoom = rect.take_right(BUTTON);
+    let level = rect.take_right(350.0);
+    let zoom = rect.take_right(52.0).band(24.0);
     let history = rect.take_right(2.0 * BUTTON).columns::<2>(0.0);
     files.bar(ui, model, rect.with_max_x(rect.right().min(rect.left() + 720.0)));
     let steps = [(Direction::Undo, Icon::Undo, "Undo"), (Direction::Redo, Icon::Redo, "Redo")];
@@ -36,7 +36,7 @@ pub fn show(
             model.sound.travel(direction);
         }
     }
-    size.menu(&button::bare(ui, zoom, Icon::Zoom, "Zoom", true));
+    size.menu(ui, zoom);
     levels(ui, model, level.band(24.0));
 }
 
@@ -55,7 +55,7 @@ fn logo(painter: &Painter, mut rect: Rect) {
     };
     chart::line(painter, &(0..=48).map(response).collect::<Vec<_>>(), 2.2, PEN);
     rect.cut_left(3.0);
-    text::line(painter, rect, Align2::LEFT_CENTER, "Setpoint", theme::strong(21.0), TEXT);
+    text::line(painter, rect, Align2::LEFT_CENTER, "Setpoint", fonts::strong(21.0), TEXT);
 }
 
 fn levels(ui: &mut Ui, model: &mut Model, mut rect: Rect) {

@@ -30,7 +30,7 @@ impl Lfos {
         let shape = &lfo.pids;
         pids::artist(ui, model, bar, shape, colour);
 
-        let knobs = body.take_bottom(KNOB_ROW);
+        let mut knobs = body.take_bottom(KNOB_ROW);
         let [mode, switches @ ..] = body.take_right(88.0).rows::<6>(3.0);
         let cycle = model.previews.lfo(&model.heard, self.selected);
         let playhead =
@@ -44,17 +44,10 @@ impl Lfos {
             choice::switch(ui, model, cell, param, colour);
         }
         let rate = if model.patch().is_on(lfo.sync) { lfo.division } else { lfo.rate };
-        let params = [
-            rate,
-            lfo.fade,
-            shape.phase,
-            shape.amplitude,
-            shape.headroom,
-            shape.integral_limit,
-            shape.gains.kp,
-            shape.gains.ki,
-            shape.gains.kd,
-        ];
+        let gains = knobs.take_right(0.31 * knobs.width());
+        let params =
+            [rate, lfo.fade, shape.amplitude, shape.phase, shape.headroom, shape.integral_limit];
         knob::row(ui, model, knobs, &params, colour);
+        pids::gains(ui, model, gains, &shape.gains, ["Kp", "Ki", "Kd"], colour);
     }
 }

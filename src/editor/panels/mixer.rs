@@ -8,12 +8,12 @@ use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::{Cut, GAP, KNOB_ROW};
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{DIMMED, EDGE, MUTED, PEN};
-use crate::editor::widgets::panel::Panel;
+use crate::editor::widgets::panel::{self, Panel};
 use crate::editor::widgets::{choice, knob};
 use crate::patch::table::{OSCILLATORS, OscParams};
 use crate::patch::{P, Param};
 
-const LINK: f32 = 66.0;
+const LINK: f32 = 64.0;
 
 /// Its pictures are of the patch at rest, so they need not be drawn again for every note.
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl Mixer {
         let Panel { mut ui, mut bar, mut body } = Panel::titled(ui, rect, &osc.level.spec().group);
         choice::switch(&ui, model, bar.cut_right(76.0), osc.retrigger, PEN);
         let lower = body.cut_bottom(KNOB_ROW);
-        let upper = body.take_bottom(KNOB_ROW + 2.0);
+        let upper = body.cut_bottom(KNOB_ROW + 14.0);
         let mut painter = ui.painter().clone();
         if !model.activity.is_heard(model.patch(), index) {
             painter.multiply_opacity(DIMMED);
@@ -58,9 +58,10 @@ impl Mixer {
 
 /// FM and AM from the strip on the left into oscillator `carrier` on the right.
 fn link(ui: &mut Ui, model: &mut Model, rect: Rect, carrier: usize, params: [Param; 2]) {
-    let mut column = rect.shrink2(vec2(0.0, 6.0));
+    panel::inset(ui.painter(), rect.shrink2(vec2(3.0, 0.0)));
+    let mut column = rect.shrink2(vec2(3.0, 6.0));
     let lower = column.cut_bottom(KNOB_ROW);
-    let upper = column.take_bottom(KNOB_ROW + 2.0).band(KNOB_ROW);
+    let upper = column.cut_bottom(KNOB_ROW + 14.0).band(KNOB_ROW);
     column.cut_top(28.0);
     let flowing = params.iter().any(|&param| model.activity.is_up(model.patch(), param));
     let (painter, ink) = (ui.painter(), if flowing { PEN } else { EDGE });

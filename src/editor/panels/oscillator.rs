@@ -8,8 +8,8 @@ use crate::editor::graphs::cycle::CycleChart;
 use crate::editor::graphs::loop_map::{self, Field, LoopMap};
 use crate::editor::model::{Cached, Model};
 use crate::editor::paint::layout::{CONTROL, Cut, KNOB_ROW};
-use crate::editor::paint::text;
-use crate::editor::paint::theme::{self, ALARM, MUTED, PEN, TEXT};
+use crate::editor::paint::theme::{ALARM, MUTED, PEN, TEXT};
+use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{button, choice, control, knob};
 use crate::patch::P;
@@ -48,8 +48,8 @@ impl Oscillators {
             osc.level,
             osc.semitones,
             osc.unison,
-            shape.phase,
             shape.amplitude,
+            shape.phase,
             shape.headroom,
             shape.integral_limit,
             osc.keytrack,
@@ -63,7 +63,7 @@ impl Oscillators {
         map.show(ui, model, side, &mut self.field);
         choice::switch(ui, model, status.take_right(58.0), shape.gains.guard, PEN);
         self.describe(ui, model, heading, status);
-        pids::gains(ui, model, gains, &shape.gains, ["Kp  Follow", "Ki  Ring", "Kd  Bite"], PEN);
+        pids::gains(ui, model, gains, &shape.gains, ["Kp: follow", "Ki: ring", "Kd: bite"], PEN);
     }
 
     /// Where the oscillator on show rings, if it does.
@@ -89,7 +89,10 @@ impl Oscillators {
     fn describe(&self, ui: &Ui, model: &Model, heading: Rect, status: Rect) {
         const AUDIBLE: f32 = 20_000.0;
         let (response, guarded) = self.behaviour(model);
-        let invitation = "Drag up and left to ring".to_owned();
+        let invitation = match model.heard[P.osc[self.selected].pids.gains.ki] {
+            0.0 => "Drag up and left to ring".to_owned(),
+            _ => "Lower Kp to let Ki ring".to_owned(),
+        };
         let (title, detail) = match response {
             Response::Adrift => ("Adrift".into(), "Raise Kp or Ki".into()),
             Response::Unstable => ("Unstable".into(), "Rattles between the rails".into()),
@@ -110,8 +113,14 @@ impl Oscillators {
         let detail = if guarded { "The guard is acting".to_owned() } else { detail };
         let alarmed = guarded || response == Response::Unstable;
         let painter = ui.painter();
-        text::line(painter, heading, Align2::CENTER_CENTER, &title, theme::strong(13.5), TEXT);
-        text::left(painter, status, &detail, 11.5, if alarmed { ALARM } else { MUTED });
+        text::line(painter, heading, Align2::CENTER_CENTER, &title, fonts::strong(13.5), TEXT);
+        text::left(
+            painter,
+            status.shrink2(egui::vec2(4.0, 0.0)),
+            &detail,
+            11.5,
+            if alarmed { ALARM } else { MUTED },
+        );
         control::readout(ui, heading, "Loop response", || format!("{title}. {detail}."));
     }
 

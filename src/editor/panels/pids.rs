@@ -6,7 +6,7 @@ use crate::editor::model::Model;
 use crate::editor::model::shapes::SHAPES;
 use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
-use crate::editor::widgets::{button, choice, knob};
+use crate::editor::widgets::{button, choice, knob, panel};
 use crate::patch::table::{GainParams, PidsParams};
 
 /// In the order of [`SHAPES`].
@@ -32,7 +32,7 @@ pub fn artist(ui: &Ui, model: &mut Model, mut rect: Rect, pids: &PidsParams, col
     }
 }
 
-/// Each gain with a word for what it does.
+/// The three gains, on a plate of their own.
 pub fn gains(
     ui: &mut Ui,
     model: &mut Model,
@@ -41,6 +41,7 @@ pub fn gains(
     labels: [&str; 3],
     colour: Color32,
 ) {
+    panel::inset(ui.painter(), rect.expand2(egui::vec2(0.0, 2.0)));
     let params = [gains.kp, gains.ki, gains.kd];
     for ((cell, param), label) in rect.columns::<3>(0.0).into_iter().zip(params).zip(labels) {
         knob::knob(ui, model, cell, param, label, colour);

@@ -7,8 +7,8 @@ use egui::{
 
 use crate::editor::model::{Model, routing};
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{self, BACK, MUTED, TEXT, source_colour};
-use crate::editor::paint::{chart, text};
+use crate::editor::paint::theme::{BACK, MUTED, TEXT, source_colour};
+use crate::editor::paint::{chart, fonts, text};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{button, control, entry, knob, menus};
 use crate::patch::P;
@@ -43,9 +43,9 @@ const SOURCES: [Source; 19] = {
 
 pub fn macros(ui: &mut Ui, model: &mut Model, rect: Rect) {
     let Panel { mut ui, body, .. } = Panel::titled(ui, rect, "Macros");
-    let body = body.expand2(vec2(0.0, 2.0)).translate(vec2(0.0, -2.0));
+    let body = body.with_min_y(body.top() - 2.0);
     for (index, &param) in P.macros.iter().enumerate() {
-        let (source, mut cell) = (Source::Macro(index), body.cell(2, MACROS / 2, 4.0, index));
+        let (source, mut cell) = (Source::Macro(index), body.cell(2, MACROS / 2, 5.0, index));
         let label = cell.cut_top(19.0);
         let response = chip(&ui, model, label, source);
         let mut rename = response.double_clicked();
@@ -109,11 +109,12 @@ fn chip(ui: &Ui, model: &mut Model, rect: Rect, source: Source) -> Response {
         11.0,
         if routes > 0 { TEXT } else { colour },
     );
-    if model.live.is_sounding() && !matches!(source, Source::Macro(_)) {
+    let value = if model.live.is_sounding() { model.live.source(source) } else { 0.0 };
+    if value.abs() > 0.01 && !matches!(source, Source::Macro(_)) {
         let track = rect.shrink2(vec2(4.0, 1.5));
         let bipolar = routing::is_bipolar(model.patch(), source);
         let (zero, reach) = if bipolar { (track.center().x, 0.5) } else { (track.left(), 1.0) };
-        let end = zero + track.width() * reach * model.live.source(source).clamp(-1.0, 1.0);
+        let end = zero + track.width() * reach * value.clamp(-1.0, 1.0);
         painter.hline(zero.min(end)..=zero.max(end), track.bottom(), Stroke::new(2.0, colour));
     }
     response.widget_info(|| WidgetInfo {
@@ -122,7 +123,7 @@ fn chip(ui: &Ui, model: &mut Model, rect: Rect, source: Source) -> Response {
     });
     control::focus_ring(ui, &response);
     response.on_hover_cursor(CursorIcon::Grab).on_hover_ui(|ui| {
-        ui.label(RichText::new(model.source_name(source)).font(theme::strong(12.5)));
+        ui.label(RichText::new(model.source_name(source)).font(fonts::strong(12.5)));
         ui.label(RichText::new(format!("{} Drag it onto a knob.", help(source))).color(MUTED));
     })
 }
@@ -174,7 +175,7 @@ pub fn carry(ui: &Ui, model: &mut Model) {
     chart::dashed(&painter, &[from, to], colour);
     painter.circle(to, 4.0, colour, Stroke::new(1.0, BACK));
     let label =
-        painter.layout_no_wrap(model.source_name(source).to_owned(), theme::strong(11.5), BACK);
+        painter.layout_no_wrap(model.source_name(source).to_owned(), fonts::strong(11.5), BACK);
     let rect = Align2::LEFT_TOP.anchor_size(to + vec2(12.0, 12.0), label.size() + vec2(14.0, 6.0));
     painter.rect_filled(rect, 4, colour);
     painter.galley(rect.min + vec2(7.0, 3.0), label, BACK);

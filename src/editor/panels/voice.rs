@@ -8,7 +8,7 @@ use crate::editor::model::Model;
 use crate::editor::paint::layout::{CONTROL, Cut, GAP};
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{MUTED, PEN, TEXT};
-use crate::editor::widgets::panel::Panel;
+use crate::editor::widgets::panel::{self, Panel};
 use crate::editor::widgets::{choice, knob};
 use crate::patch::choices::Oversampling;
 use crate::patch::{P, Param};
@@ -48,16 +48,19 @@ fn pitch(ui: &mut Ui, model: &mut Model, rect: Rect) {
 fn engine(ui: &mut Ui, model: &mut Model, rect: Rect) {
     let Panel { ui, mut body, .. } = Panel::titled(ui, rect, "Engine");
     captioned(&ui, model, &mut body, P.main.oversampling);
-    text::left(ui.painter(), body.cut_top(20.0), "Protection", 11.0, MUTED);
+    text::left(ui.painter(), body.cut_top(20.0), "Output", 11.0, MUTED);
     for param in [P.main.dc_block, P.main.limiter] {
         choice::switch(&ui, model, body.take_top(CONTROL + 4.0), param, PEN);
     }
     let rate = model.sound.host.sample_rate();
     let steps = model.patch().choice::<Oversampling>(P.main.oversampling).0;
     let [output, loops] = [1.0, steps as f32].map(|factor| text::hertz(rate * factor));
-    body.cut_top(8.0);
-    for (name, value) in [("Sample rate", output), ("Loop rate", loops)] {
-        let line = body.cut_top(20.0);
+    let plate = body.shrink2(egui::vec2(0.0, 2.0));
+    panel::inset(ui.painter(), plate);
+    let lines = plate.shrink2(egui::vec2(8.0, 0.0)).band(48.0).rows::<2>(0.0);
+    for (line, (name, value)) in
+        lines.into_iter().zip([("Sample rate", output), ("Loop rate", loops)])
+    {
         text::left(ui.painter(), line, name, 11.0, MUTED);
         text::right(ui.painter(), line, &value, 11.0, TEXT);
     }

@@ -8,7 +8,8 @@ use egui::{
 
 use super::{entry, menus};
 use crate::editor::model::{Model, routing};
-use crate::editor::paint::theme::{self, ALARM, DIMMED, MUTED, PEN, TEXT, source_colour};
+use crate::editor::paint::fonts;
+use crate::editor::paint::theme::{ALARM, DIMMED, MUTED, PEN, TEXT, source_colour};
 use crate::patch::Param;
 
 pub fn sense(ui: &Ui, rect: Rect, param: Param, sense: Sense) -> Response {
@@ -129,14 +130,13 @@ fn inactive(reason: &str) -> String {
 
 fn tooltip(ui: &mut Ui, model: &Model, param: Param, shown: &str) {
     let spec = param.spec();
-    ui.label(RichText::new(format!("{}   {shown}", spec.name)).font(theme::strong(12.5)));
+    ui.label(RichText::new(format!("{}   {shown}", spec.name)).font(fonts::strong(12.5)));
     ui.label(RichText::new(spec.help).color(MUTED));
     if let Some(reason) = model.activity.reason(param) {
         ui.label(RichText::new(inactive(reason)).color(PEN));
     }
-    for route in model.routes_to(param) {
-        let amount = model.sound.display(route.params.amount);
-        let line = format!("{}   {amount}", model.source_name(route.source));
+    for route in model.routes_of(param) {
+        let line = format!("{}: {}", model.source_name(route.source), route.span(&model.sound));
         ui.label(RichText::new(line).color(source_colour(route.source)));
     }
     if let Some(number) = controller(model, param) {
@@ -178,8 +178,7 @@ fn menu(ui: &mut Ui, model: &mut Model, response: &Response, param: Param) {
             }
         });
     }
-    let own = |route: &&routing::Route| route.target == param || route.params.amount == param;
-    for route in model.routes.clone().iter().filter(own) {
+    for route in model.routes_of(param) {
         if ui.button(format!("Remove {}", model.source_name(route.source))).clicked() {
             routing::remove(&mut model.sound, route.params);
         }

@@ -3,7 +3,7 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Id, Key, Margin, Rect, Response, TextEdit, Ui, UiBuilder};
 
-use crate::editor::paint::theme;
+use crate::editor::paint::fonts;
 
 /// Longer than any name or path, short enough to lay out at once.
 const LONGEST: usize = 1024;
@@ -16,8 +16,8 @@ struct Typing {
 }
 
 /// A field that is always there.
-pub fn field(ui: &mut Ui, rect: Rect, name: &str, text: &mut String) -> Response {
-    let edit = TextEdit::singleline(text).id(ui.scope_id().with(name)).hint_text(name.to_owned());
+pub fn field(ui: &mut Ui, rect: Rect, name: &str, hint: &str, text: &mut String) -> Response {
+    let edit = TextEdit::singleline(text).id(ui.scope_id().with(name)).hint_text(hint.to_owned());
     let edit = edit.align(Align2::LEFT_CENTER).margin(Margin::symmetric(8, 2));
     ui.place(rect, edit.char_limit(LONGEST)).accessible_name(name)
 }
@@ -44,7 +44,7 @@ pub fn overlay(ui: &mut Ui, owner: Id, rect: Rect, name: &str) -> Option<String>
         ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
     }
     let edit = TextEdit::singleline(&mut typing.text).id(owner.with("entry")).char_limit(LONGEST);
-    let edit = edit.font(theme::plain(11.5)).align(Align2::CENTER_CENTER).margin(Margin::same(1));
+    let edit = edit.font(fonts::plain(11.5)).align(Align2::CENTER_CENTER).margin(Margin::same(1));
     let response = ui.new_child(UiBuilder::new()).place(rect, edit);
     let response = response.accessible_name(format!("Type {name}"));
     if !typing.started {

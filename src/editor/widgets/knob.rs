@@ -7,13 +7,13 @@ use egui::{
     pos2, vec2,
 };
 
-use super::{adjust, control, entry};
+use super::{adjust, button, control, entry};
 use crate::editor::model::Model;
 use crate::editor::model::routing::Route;
 use crate::editor::paint::icons::{arc, hand};
 use crate::editor::paint::layout::{Cut, KNOB_ROW};
 use crate::editor::paint::text;
-use crate::editor::paint::theme::{BACK, EDGE, MUTED, PAPER, RAISED, TEXT, source_colour};
+use crate::editor::paint::theme::{BACK, EDGE, MUTED, RAISED, TEXT, source_colour};
 use crate::patch::Param;
 
 const SWEEP: f32 = 1.5 * PI;
@@ -64,13 +64,7 @@ pub fn knob(
     let (centre, radius) = (face.center() + vec2(0.0, 2.0), face.size().min_elem() / 2.0 - 5.0);
     let lit = response.hovered() || response.dragged();
     dial(&painter, centre, radius, [origin(param), model.sound.position(param)], colour, lit);
-    text::centred(
-        &painter,
-        caption.expand2(vec2(3.0, 0.0)),
-        label,
-        11.0,
-        if lit { TEXT } else { MUTED },
-    );
+    text::caption(&painter, caption.expand2(vec2(3.0, 0.0)), label, if lit { TEXT } else { MUTED });
     text::centred(&painter, reading, &model.sound.display(param), 11.0, TEXT);
 
     let routes = model.routes_to(param);
@@ -88,7 +82,7 @@ pub fn knob(
     }
     finish(ui, model, &response, param, reading.expand2(vec2(0.0, 2.0)));
     for (index, route) in routes.iter().take(SHOWN_ROUTES).enumerate() {
-        let x = (centre.x + radius + 12.0).min(rect.right() - 1.0);
+        let x = (centre.x + radius + 12.0).min(rect.right() - 3.0);
         depth_handle(ui, model, pos2(x, face.top() + 7.0 + 12.0 * index as f32), route);
     }
 }
@@ -106,14 +100,13 @@ pub fn slider(
     adjust::turn(ui, &mut model.sound, &response, param);
 
     let painter = control::painter(ui, model, param);
-    let lit = response.hovered() || response.dragged();
-    painter.rect_filled(rect, 4, if lit { RAISED } else { PAPER });
+    button::face(&painter, &response, None);
     let track = rect.shrink2(vec2(3.0, 0.0));
     let x = |position: f32| track.left() + track.width() * position.clamp(0.0, 1.0);
     let position = model.sound.position(param);
     let [from, to] = [origin(param).min(position), origin(param).max(position)].map(x);
     let filled = Rect::from_x_y_ranges(from..=to, rect.y_range());
-    painter.rect_filled(filled, 0, colour.gamma_multiply(0.14));
+    painter.rect_filled(filled, 0, colour.gamma_multiply(0.09));
     painter.hline(from..=to, rect.bottom() - 1.0, Stroke::new(2.0, colour));
     for route in model.routes_to(param) {
         let [low, high] = route.reach(model.patch()).map(|end| x(position + end));
@@ -145,7 +138,10 @@ fn dial(
     colour: Color32,
     lit: bool,
 ) {
-    painter.line(arc(centre, radius, angle(0.0), angle(1.0)), Stroke::new(3.0, BACK));
+    painter.line(
+        arc(centre, radius, angle(0.0), angle(1.0)),
+        Stroke::new(3.0, Color32::from_black_alpha(190)),
+    );
     if (to - from).abs() > 0.004 {
         painter.line(arc(centre, radius, angle(from), angle(to)), Stroke::new(3.0, colour));
     }
@@ -199,7 +195,11 @@ fn depth_handle(ui: &mut Ui, model: &mut Model, centre: Pos2, route: &Route) {
     ui.painter().line(arc(centre, 2.2, 0.0, route.amount * 2.0 * PI), Stroke::new(4.0, colour));
     let shown = model.sound.display(param);
     if response.dragged() {
-        response.show_tooltip_text(format!("{}   {shown}", model.source_name(route.source)));
+        response.show_tooltip_text(format!(
+            "{}: {}",
+            model.source_name(route.source),
+            route.span(&model.sound)
+        ));
     }
     control::attend(ui, model, &response, param, Role::Slider, &shown);
     let field = Rect::from_center_size(centre, vec2(52.0, 17.0));

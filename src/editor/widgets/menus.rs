@@ -87,7 +87,11 @@ pub fn targets(ui: &mut Ui, current: Option<Param>) -> Option<Param> {
     };
     for head in heads {
         let entry = |param: Param| (param, RichText::new(&param.spec().label));
-        submenu(ui, &head.spec().group, &|| group(head).filter(is_target).map(entry).collect());
+        submenu(ui, &head.spec().group, &|| {
+            let mut params: Vec<_> = group(head).filter(is_target).collect();
+            params.sort_by_key(|param| param.spec().label.starts_with("Point"));
+            params.into_iter().map(entry).collect()
+        });
     }
     let entry = |param: Param| (param, RichText::new(&param.spec().name));
     submenu(ui, "Routes", &|| Param::all().filter(is_amount).map(entry).collect());

@@ -5,7 +5,7 @@ use egui::{Align2, Color32, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use super::button;
 use crate::editor::paint::layout::{CONTROL, Cut};
 use crate::editor::paint::text;
-use crate::editor::paint::theme::{MUTED, PANEL};
+use crate::editor::paint::theme::{INSET, MUTED, PANEL};
 
 pub struct Panel {
     /// Widgets made on this have IDs of their own.
@@ -62,6 +62,11 @@ impl Panel {
         }
         self.bar.cut_left(8.0);
     }
+}
+
+/// A darker plate that groups a few controls.
+pub fn inset(painter: &egui::Painter, rect: Rect) {
+    painter.rect_filled(rect, 5, INSET);
 }
 
 /// A list that scrolls. `contents` gets the whole of it, `height` tall.

@@ -1,0 +1,146 @@
+//! The computer's keyboard, and the one on screen.
+
+use egui::{Key, Modifiers, Pos2, pos2, vec2};
+use nice_plug_egui::KeyCapture;
+use setpoint::engine::Event;
+use setpoint::patch::P;
+
+use crate::rig::Rig;
+
+/// The front of a white key, counted from the left.
+fn white(rig: &Rig, index: usize) -> Pos2 {
+    rig.rect("Keys").lerp_inside(vec2((index as f32 + 0.5) / 43.0, 0.9))
+}
+
+/// Keys that went down, and as negative numbers those that came up.
+fn notes(rig: &Rig) -> Vec<i16> {
+    let key = |event: Event| match event {
+        Event::NoteOn { note, .. } => note.key.into(),
+        Event::NoteOff { address, .. } => -i16::from(address.key.unwrap()),
+        other => panic!("{other:?}"),
+    };
+    std::mem::take(&mut rig.host.state().events).into_iter().map(key).collect()
+}
+
+/// As the window layer decides it.
+fn host_gets(rig: &Rig, key: &str) -> bool {
+    let kept = match &rig.ui.state().1 {
+        KeyCapture::CaptureKeys(keys) => keys.contains(&key.parse().unwrap()),
+        capture => *capture == KeyCapture::CaptureAll,
+    };
+    !(kept && rig.ui.ctx.egui_wants_keyboard_input())
+}
+
+#[test]
+fn a_slide_across_the_keys_plays_each_and_leaves_none() {
+    let mut rig = Rig::new();
+    rig.drag(white(&rig, 21), white(&rig, 24));
+    assert_eq!(notes(&rig), [60, 62, -60, 64, -62, 65, -64, -65]);
+}
+
+#[test]
+fn the_note_that_was_started_ends_after_an_octave_shift() {
+    let mut rig = Rig::new();
+    let key = white(&rig, 21);
+    rig.pull(key, key);
+    rig.node("Octave up").click_accesskit();
+    rig.settle();
+    rig.button(key, false);
+    rig.settle();
+    assert_eq!(notes(&rig), [60, 72, -60, -72]);
+}
+
+#[test]
+fn a_note_ends_when_the_pointer_leaves_or_the_window_closes() {
+    let mut rig = Rig::new();
+    let key = white(&rig, 21);
+    rig.pull(key, key);
+    rig.ui.hover_at(pos2(key.x, 2000.0));
+    rig.settle();
+    assert_eq!(notes(&rig), [60, -60]);
+
+    // No release is ever reported.
+    rig.ui.hover_at(key);
+    rig.ui.remove_cursor();
+    rig.settle();
+    assert_eq!(notes(&rig), [60, -60]);
+
+    rig.button(key, false);
+    rig.pull(key, key);
+    rig.ui.state_mut().0.close();
+    assert_eq!(notes(&rig), [60, -60]);
+}
+
+#[test]
+fn the_pitch_wheel_springs_back_and_the_mod_wheel_stays() {
+    let mut rig = Rig::new();
+    rig.drag_by("Bend wheel", vec2(0.0, -60.0));
+    let bends = std::mem::take(&mut rig.host.state().events);
+    assert_eq!(
+        bends[bends.len() - 2..],
+        [16383, 8192].map(|value| Event::Bend { channel: 0, value })
+    );
+    rig.drag_by("Mod wheel", vec2(0.0, -40.0));
+    let last = rig.host.state().events.pop();
+    assert!(matches!(last, Some(Event::Controller { number: 1, value: 63..=64, .. })), "{last:?}");
+}
+
+#[test]
+fn the_host_gets_space_and_playing_keys_outside_a_text_field() {
+    let mut rig = Rig::new();
+    rig.drag_by("Osc 1 Ki", vec2(0.0, -30.0));
+    assert!([" ", "a", "z", "ArrowUp", "Enter"].iter().all(|key| host_gets(&rig, key)));
+
+    rig.hold(Modifiers::COMMAND);
+    assert!(!host_gets(&rig, "z") && host_gets(&rig, "s"));
+    rig.hold(Modifiers::NONE);
+
+    rig.focus("Amp Windup");
+    assert!(host_gets(&rig, " ") && host_gets(&rig, "a") && !host_gets(&rig, "ArrowUp"));
+    rig.press(Key::Space);
+    assert_eq!(rig.shown("Amp Windup"), "off");
+
+    rig.menu("Osc 1 Ki", &["Type a value"]);
+    assert!(!host_gets(&rig, " ") && !host_gets(&rig, "a"));
+    rig.enter("0.1");
+    assert!(host_gets(&rig, " "));
+}
+
+#[test]
+fn controls_are_reached_and_worked_by_keyboard_alone() {
+    let (mut rig, osc) = (Rig::new(), &P.osc[0]);
+    rig.press(Key::Tab);
+    assert!(rig.node("Previous preset").is_focused());
+
+    rig.focus("Osc 1 Level");
+    rig.press(Key::ArrowDown);
+    rig.press(Key::Tab);
+    rig.press(Key::ArrowUp);
+    rig.press(Key::Tab);
+    rig.press(Key::End);
+    assert_eq!(
+        [osc.level, osc.semitones, osc.unison].map(|param| rig.host.value(param)),
+        [0.99, 1.0, 8.0]
+    );
+    rig.press(Key::Delete);
+    assert_eq!(rig.host.value(osc.unison), 1.0);
+
+    rig.focus("Osc 1 Artist");
+    [Key::Enter, Key::ArrowDown, Key::Enter].into_iter().for_each(|key| rig.press(key));
+    assert_eq!(rig.shown("Osc 1 Artist"), "Step");
+
+    rig.focus("Keys");
+    rig.press(Key::ArrowRight);
+    rig.press(Key::Enter);
+    assert_eq!(notes(&rig), [61, -61]);
+}
+
+#[test]
+fn assistive_technology_steps_and_sets_a_knob() {
+    let mut rig = Rig::new();
+    rig.node("Osc 1 Unison").increment_accesskit();
+    rig.node("Amp Sustain").set_value_accesskit(0.3);
+    rig.pause();
+    assert_eq!([rig.shown("Osc 1 Unison"), rig.shown("Amp Sustain")], ["2", "30 %"]);
+    assert_eq!(rig.gestures(), [P.osc[0].unison, P.env[0].sustain]);
+}

@@ -1,0 +1,12 @@
+//! The editor, driven as a person drives it, against a host that records what it is told.
+
+mod breakpoints;
+mod coverage;
+mod keyboard;
+mod knobs;
+mod mock;
+mod presets;
+mod rig;
+mod routing;
+mod screen;
+mod window;
