@@ -1,6 +1,6 @@
 //! Eight instances on two audio threads, under random use.
 //!
-//! For an hour of audio from each:
+//! For an hour of audio between them:
 //! `SETPOINT_SOAK_SECONDS=3600 SETPOINT_SOAK_SEED=7 cargo test --release --test host soak`
 //!
 //! The plugin is linked in here, not loaded, so that its allocations can be counted.
@@ -21,8 +21,8 @@ use crate::daw::{Daw, MAX_BLOCK, RATE, Track};
 
 const INSTANCES: usize = 8;
 const RATES: [f64; 6] = [22_050.0, 44_100.0, 48_000.0, 48_000.0, 96_000.0, 192_000.0];
-/// Seconds of random use between two rate changes.
-const ROUND: f64 = 1.0;
+/// The most seconds of random use between two rate changes.
+const LONGEST_ROUND: f64 = 3.0;
 
 thread_local! {
     /// How often this thread has called the allocator, while that is being counted.
@@ -188,7 +188,7 @@ fn random_states(daw: &mut Daw, random: &mut Rng) -> Vec<String> {
 #[test]
 fn random_use_finds_no_allocation_bad_sample_stuck_note_or_growth() {
     let setting = |name, default| env::var(name).map_or(default, |text| text.parse().expect(name));
-    let (seconds, seed) = (setting("SETPOINT_SOAK_SECONDS", 2), setting("SETPOINT_SOAK_SEED", 1));
+    let (seconds, seed) = (setting("SETPOINT_SOAK_SECONDS", 5), setting("SETPOINT_SOAK_SEED", 1));
     let mut random = Rng::with_seed(seed);
     // SAFETY: this is the entry that the plugin exports.
     let entry = unsafe { PluginEntry::load_from_raw(&setpoint::plugin::clap_entry, c"") }.unwrap();
@@ -206,7 +206,9 @@ fn random_use_finds_no_allocation_bad_sample_stuck_note_or_growth() {
         .collect();
 
     let mut baseline = None;
-    for round in 0..(seconds as f64 / ROUND).ceil() as usize {
+    let share = seconds as f64 / INSTANCES as f64;
+    let rounds = (share / LONGEST_ROUND).ceil().max(3.0);
+    for round in 0..rounds as usize {
         let mut any_state = {
             let (mut random, states) = (random.fork(), &states);
             move |daw: &mut Daw| assert!(daw.load(random.choice(states).unwrap()))
@@ -219,7 +221,7 @@ fn random_use_finds_no_allocation_bad_sample_stuck_note_or_growth() {
             daw.track().song = random.bool().then(|| (40.0 + 200.0 * random.f64(), 0.0));
         }
         let perform = |performer: &mut Performer, track: &mut Track| {
-            performer.play(track, ROUND, 100.0);
+            performer.play(track, share / rounds, 100.0);
         };
         on_two_threads(&mut daws, &mut performers, perform, |daws| {
             metered(|| {
