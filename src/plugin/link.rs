@@ -15,7 +15,7 @@ use crate::patch::Param;
 use crate::patch::session::Session;
 
 /// The audio thread takes none of these locks.
-pub struct Link {
+pub(super) struct Link {
     shared: Arc<Shared>,
     signals: Arc<Signals>,
     ends: Mutex<Ends>,
@@ -25,7 +25,7 @@ pub struct Link {
 }
 
 /// Lives as long as the editor's window.
-pub struct Open(Arc<Link>);
+pub(super) struct Open(Arc<Link>);
 
 impl Link {
     pub(super) fn new(shared: Arc<Shared>, signals: Arc<Signals>, ends: Ends) -> Self {

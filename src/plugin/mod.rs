@@ -9,6 +9,7 @@ mod params;
 mod player;
 mod shared;
 mod state;
+mod teardown;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,7 @@ use feed::Feed;
 use link::Link;
 use player::Player;
 use shared::Shared;
+use teardown::Awaited;
 
 pub struct Setpoint {
     shared: Arc<Shared>,
@@ -58,7 +60,7 @@ impl Plugin for Setpoint {
     /// On loading a project, Ardour sends every parameter and 16 channels of controllers at once.
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
-    type Editor = Window;
+    type Editor = Awaited<Window>;
     type SysExMessage = ();
     type BackgroundTask = ();
 
@@ -66,9 +68,9 @@ impl Plugin for Setpoint {
         self.shared.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
         let link = self.link.clone();
-        Some(Window::new(link.clone(), link.repaint(), move |gui| link.open(gui)))
+        Some(Awaited(Window::new(link.clone(), link.repaint(), move |gui| link.open(gui))))
     }
 
     fn filter_state(state: &mut PluginState) {

@@ -1,5 +1,5 @@
-//! The editor embedded in a host's window. These need an X display with OpenGL:
-//! `xvfb-run cargo test --test host -- --ignored window --test-threads 1`
+//! The editor embedded in a host's window. This needs an X display with OpenGL:
+//! `xvfb-run cargo test --test host -- --ignored window`
 
 use std::collections::HashSet;
 use std::time::Duration;
@@ -39,12 +39,12 @@ impl Frame {
         unsafe { gui.set_parent(&handle, Window::from_x11_handle(id.into())) }.unwrap();
         gui.show(&handle).unwrap();
         let frame = Self { x, id, size };
-        frame.wait(daw, "a first picture", |colours| colours > 16);
+        frame.wait_for_picture(daw);
         frame
     }
 
-    /// Serves the plugin until the number of colours in the window's last quarter is `enough`.
-    fn wait(&self, daw: &mut Daw, what: &str, enough: impl Fn(usize) -> bool) {
+    /// Serves the plugin until it has drawn in the window's last quarter.
+    fn wait_for_picture(&self, daw: &mut Daw) {
         let (width, height) = (self.size.width as u16 / 2, self.size.height as u16 / 2);
         for _ in 0..3000 {
             daw.play(0.005, &[]);
@@ -53,12 +53,12 @@ impl Frame {
             let image =
                 self.x.get_image(ImageFormat::Z_PIXMAP, self.id, left, top, width, height, !0);
             let pixels = image.unwrap().reply().unwrap().data;
-            if enough(pixels.chunks(4).step_by(7).collect::<HashSet<_>>().len()) {
+            if pixels.chunks(4).step_by(7).collect::<HashSet<_>>().len() > 16 {
                 return;
             }
             thread::sleep(Duration::from_millis(20));
         }
-        panic!("{what} never came");
+        panic!("the editor drew nothing");
     }
 
     fn close(self, daw: &mut Daw) {
@@ -78,6 +78,8 @@ fn resources() -> (usize, usize, usize) {
 #[test]
 #[ignore = "needs an X display"]
 fn two_editors_open_and_close_100_times_without_a_leak() {
+    // An X server restarts when its last client leaves.
+    let _host = RustConnection::connect(None).unwrap();
     let mut daws = [Daw::new(), Daw::new()];
     let mut cycles = |count| {
         for _ in 0..count {
