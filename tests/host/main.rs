@@ -14,7 +14,7 @@ mod params;
 mod processing;
 mod soak;
 mod state;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod window;
 
 use std::path::{Path, PathBuf};

@@ -21,7 +21,8 @@ struct Frame {
 }
 
 impl Frame {
-    fn open(daw: &mut Daw) -> Self {
+    /// Like many hosts, it lets `delay` pass before it shows the editor.
+    fn open(daw: &mut Daw, delay: Duration) -> Self {
         let (gui, handle) = (daw.extension::<PluginGui>(), daw.instance.plugin_handle());
         let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
         gui.create(&handle, embedded).unwrap();
@@ -37,6 +38,7 @@ impl Frame {
         x.map_window(id).unwrap().check().unwrap();
         // SAFETY: the window is destroyed only after the editor, in `close`.
         unsafe { gui.set_parent(&handle, Window::from_x11_handle(id.into())) }.unwrap();
+        thread::sleep(delay);
         gui.show(&handle).unwrap();
         let frame = Self { x, id, size };
         frame.wait_for_picture(daw);
@@ -46,7 +48,7 @@ impl Frame {
     /// Serves the plugin until it has drawn in the window's last quarter.
     fn wait_for_picture(&self, daw: &mut Daw) {
         let (width, height) = (self.size.width as u16 / 2, self.size.height as u16 / 2);
-        for _ in 0..3000 {
+        for _ in 0..1000 {
             daw.play(0.005, &[]);
             daw.instance.call_on_main_thread_callback();
             let (left, top) = (width as i16, height as i16);
@@ -67,23 +69,30 @@ impl Frame {
     }
 }
 
-/// Open files, threads, and resident kilobytes.
+/// Open files, threads, and kilobytes of heap in use, the graphics driver's included.
 fn resources() -> (usize, usize, usize) {
+    unsafe extern "C" {
+        safe fn mallinfo2() -> Heap;
+    }
+    /// glibc's `struct mallinfo2`. Field 4 counts mapped bytes, and field 7 the others in use.
+    #[repr(C)]
+    struct Heap([usize; 10]);
+
     let count = |folder| fs::read_dir(folder).unwrap().count();
-    let status = fs::read_to_string("/proc/self/status").unwrap();
-    let resident = status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap();
-    (count("/proc/self/fd"), count("/proc/self/task"), resident.parse().unwrap())
+    let Heap(heap) = mallinfo2();
+    (count("/proc/self/fd"), count("/proc/self/task"), (heap[4] + heap[7]) / 1024)
 }
 
 #[test]
 #[ignore = "needs an X display"]
-fn two_editors_open_and_close_100_times_without_a_leak() {
+fn two_editors_open_and_close_100_times_and_give_back_what_they_took() {
     // An X server restarts when its last client leaves.
     let _host = RustConnection::connect(None).unwrap();
     let mut daws = [Daw::new(), Daw::new()];
     let mut cycles = |count| {
-        for _ in 0..count {
-            let frames = daws.each_mut().map(Frame::open);
+        for cycle in 0..count {
+            let delay = Duration::from_millis(cycle % 4 * 25);
+            let frames = daws.each_mut().map(|daw| Frame::open(daw, delay));
             for (frame, daw) in frames.into_iter().zip(&mut daws) {
                 assert!(daw.play(0.02, &[(0.0, on(60)), (0.015, off(60))]).peak(0.0..0.02) > 0.01);
                 frame.close(daw);
@@ -95,6 +104,7 @@ fn two_editors_open_and_close_100_times_without_a_leak() {
     let (before, after) = (cycles(20), cycles(80));
     println!("files, threads and kB: {before:?} after 20 cycles, {after:?} after 100");
     assert!(after.0 <= before.0 && after.1 <= before.1);
-    // One window holds over 10 MB, and 160 were opened.
-    assert!(after.2 < before.2 + 40_000);
+    // A window holds megabytes. The libraries under it keep about 70 kB of each, mostly baseview's
+    // copy of the keyboard map.
+    assert!(after.2 < before.2 + 160 * 128);
 }
