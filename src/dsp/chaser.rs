@@ -32,6 +32,8 @@ const HOLD: u8 = 150;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tuning {
     pub gains: Gains,
+    /// See [`Gains::lead`].
+    pub lead: f32,
     pub integral_limit: f32,
     pub rail: f32,
     pub amplitude: f32,
@@ -48,8 +50,8 @@ per_lane!(Pid<Row>: y, push, error);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Chaser {
-    /// Kp, Ki, Kd, the limit on the push, the rail and the amplitude.
-    controls: [Ramp; 6],
+    /// Kp, Ki, Kd, the lead, the limit on the push, the rail and the amplitude.
+    controls: [Ramp; 7],
     strands: [Pid<Row>; 3],
     /// The last two setpoints, and the part of the next output that is already known.
     memory: [Row; 3],
@@ -60,8 +62,10 @@ pub struct Chaser {
 per_lane!(Chaser: controls, strands, memory, hold, contacts);
 
 impl Chaser {
-    pub fn tune(&mut self, lane: usize, Tuning { gains, integral_limit, rail, amplitude }: Tuning) {
-        let values = [gains.kp, gains.ki, gains.kd, gains.ki * integral_limit, rail, amplitude];
+    pub fn tune(&mut self, lane: usize, tuning: Tuning) {
+        let Tuning { gains, lead, integral_limit, rail, amplitude } = tuning;
+        let values =
+            [gains.kp, gains.ki, gains.kd, lead, gains.ki * integral_limit, rail, amplitude];
         for (control, value) in self.controls.iter_mut().zip(values) {
             control.target[lane] = value;
         }
@@ -108,17 +112,18 @@ impl Chaser {
         let [mut older, mut old, mut next] = self.load_memory(simd);
         let mut peaks = Peaks::new(simd);
         // The bounds move in a line, so the tighter end holds for the whole block.
-        let first = controls.clone().advance().1;
+        let first = controls.clone().advance().clamps;
         let mut last = first;
         for (setpoints, output) in setpoints
             .chunks_exact(block.oversampling)
             .zip(output.chunks_exact_mut(block.oversampling))
         {
-            let (gains, clamps, amplitude) = controls.advance();
+            let Frame { gains, lead, clamps, amplitude } = controls.advance();
             last = clamps;
             for (setpoint, output) in setpoints.iter().zip(output) {
                 let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
                 let blend = old.mul_add(-2.0, older + new).mul_add(MEAN, old);
+                pid.push = lead.mul_add(old - older, pid.push);
                 (older, old) = (old, new);
                 output.store(next);
                 next = pid.step(blend, gains, &mut peaks);
@@ -144,17 +149,20 @@ impl Chaser {
     ) {
         let [mut early, mut middle, mut late] = self.load_strands(simd);
         let [mut older, mut old, mut next] = self.load_memory(simd);
-        let mut watched = (Peaks::new(simd), controls.clone().advance().1);
+        let mut watched = (Peaks::new(simd), controls.clone().advance().clamps);
         for (setpoints, output) in setpoints
             .chunks_exact(block.oversampling)
             .zip(output.chunks_exact_mut(block.oversampling))
         {
-            let (gains, mut clamps, amplitude) = controls.advance();
+            let Frame { gains, lead, mut clamps, amplitude } = controls.advance();
             watched.1 = clamps;
             for (setpoint, output) in setpoints.iter().zip(output) {
                 let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
                 let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
                 let outer = curvature.mul_add(OUTER, old);
+                for strand in [&mut early, &mut middle, &mut late] {
+                    strand.push = lead.mul_add(old - older, strand.push);
+                }
                 let (was_early, was_late) = (early.y, late.y);
                 let a = early.step(span.mul_add(-1.0 / 6.0, outer), gains, &mut clamps);
                 let b = middle.step(curvature.mul_add(MIDDLE, old), gains, &mut watched);
@@ -213,27 +221,35 @@ fn mean<S: Simd>(a: f32x8<S>, b: f32x8<S>, c: f32x8<S>) -> f32x8<S> {
 }
 
 #[derive(Clone, Copy)]
-struct Controls<S: Simd>([Slide<S>; 6]);
+struct Controls<S: Simd>([Slide<S>; 7]);
+
+/// The controls for one frame.
+struct Frame<S: Simd> {
+    gains: Gains<f32x8<S>>,
+    lead: f32x8<S>,
+    clamps: Clamps<S>,
+    amplitude: f32x8<S>,
+}
 
 impl<S: Simd> Controls<S> {
     #[inline(always)]
-    fn begin(simd: S, [a, b, c, d, e, f]: &mut [Ramp; 6], n: usize) -> Self {
-        Self([
-            a.slide(simd, n),
-            b.slide(simd, n),
-            c.slide(simd, n),
-            d.slide(simd, n),
-            e.slide(simd, n),
-            f.slide(simd, n),
-        ])
+    fn begin(simd: S, ramps: &mut [Ramp; 7], frames: usize) -> Self {
+        let mut slides = [ramps[0].slide(simd, frames); 7];
+        for (slide, ramp) in slides.iter_mut().zip(ramps).skip(1) {
+            *slide = ramp.slide(simd, frames);
+        }
+        Self(slides)
     }
 
-    /// The next frame's gains, bounds and amplitude.
     #[inline(always)]
-    fn advance(&mut self) -> (Gains<f32x8<S>>, Clamps<S>, f32x8<S>) {
-        let [kp, ki, kd, push, rail, amplitude] = &mut self.0;
-        let gains = Gains { kp: kp.advance(), ki: ki.advance(), kd: kd.advance() };
-        (gains, Clamps { push: push.advance(), rail: rail.advance() }, amplitude.advance())
+    fn advance(&mut self) -> Frame<S> {
+        let [kp, ki, kd, lead, push, rail, amplitude] = &mut self.0;
+        Frame {
+            gains: Gains { kp: kp.advance(), ki: ki.advance(), kd: kd.advance() },
+            lead: lead.advance(),
+            clamps: Clamps { push: push.advance(), rail: rail.advance() },
+            amplitude: amplitude.advance(),
+        }
     }
 }
 

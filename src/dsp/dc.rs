@@ -5,46 +5,37 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::lanes::{Row, per_lane};
+use super::lanes::{Ramp, Row, per_lane};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DcBlocker {
+    /// Kept apart from the offset, which then stays small and adds no rounding noise.
+    pub mean: Ramp,
     offset: Row,
-    /// The share of the offset that is kept at each step.
+    /// The share of the offset that is kept at each step, and of the input that is taken into it.
     keep: Row,
-    /// The share of the input that is taken into it.
     take: Row,
-    /// How far the known mean moves at each step.
-    drift: Row,
 }
 
-per_lane!(DcBlocker: offset, keep, take, drift);
+per_lane!(DcBlocker: mean, offset, keep, take);
 
 impl DcBlocker {
-    pub fn start(&mut self, lane: usize, mean: f32) {
-        self.offset[lane] = mean;
-    }
-
-    /// `corner` is in radians per step.
-    pub fn engage(&mut self, lane: usize, corner: f32, drift: f32) {
+    /// `corner` is in radians per step. With `on` false, the DC comes back at that pace.
+    pub fn set(&mut self, lane: usize, on: bool, corner: f32) {
         self.keep[lane] = 1.0 - corner;
         // From the rounded value, so that the two sum to exactly 1.
-        (self.take[lane], self.drift[lane]) = (1.0 - self.keep[lane], drift);
-    }
-
-    /// Lets the DC back in, at `pace` per step.
-    pub fn disengage(&mut self, lane: usize, pace: f32) {
-        (self.keep[lane], self.take[lane], self.drift[lane]) = (1.0 - pace, 0.0, 1e-20);
+        self.take[lane] = if on { 1.0 - self.keep[lane] } else { 0.0 };
     }
 
     pub fn run(&mut self, level: Level, input: &[Row], output: &mut [Row]) {
         dispatch!(level, simd => {
-            let (keep, take, drift) = (self.keep.load(simd), self.take.load(simd), self.drift.load(simd));
-            let mut offset = self.offset.load(simd);
+            let (keep, take) = (self.keep.load(simd), self.take.load(simd));
+            let (mut mean, mut offset) = (self.mean.slide(simd, input.len()), self.offset.load(simd));
             for (input, output) in input.iter().zip(output) {
-                let x = input.load(simd);
+                let x = input.load(simd) - mean.advance();
                 output.store(x - offset);
-                offset = keep.mul_add(offset, take.mul_add(x, drift));
+                // The last term keeps a dying offset from the slow subnormal numbers.
+                offset = keep.mul_add(offset, take.mul_add(x, 1e-20));
             }
             self.offset.store(offset);
         });

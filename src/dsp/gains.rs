@@ -91,6 +91,27 @@ impl Gains {
         }
     }
 
+    /// How much of each move of the setpoint a loop with the `mapped` gains must add to its push,
+    /// to have this one's treble too. Matching the poles leaves the zeros a little off, by as much
+    /// as a setpoint that reaches the integrator a fraction of a step early makes up for.
+    pub(crate) fn lead(self, mapped: Self, rho: f32) -> f32 {
+        if self.ki == 0.0 || rho == 1.0 {
+            return 0.0;
+        }
+        let [kp, ki, kd, new_kp, new_ki, new_kd, rho] =
+            [self.kp, self.ki, self.kd, mapped.kp, mapped.ki, mapped.kd, rho].map(f64::from);
+        // The controller's power gain is Ki^2 + a s + b s^2, in s = 4 sin^2(angle / 2). This solves
+        // for the Kp that gives the same gain just above the ring.
+        let (a, b) = (kp * kp + ki * kp - 2.0 * ki * kd, kd * (kp + ki + kd));
+        let s = (2.0 * new_ki).min(0.5);
+        let wanted = (a + b * s / (rho * rho)) * (new_ki / (ki * rho)).powi(2);
+        let (linear, constant) =
+            (new_ki + s * new_kd, s * new_kd * (new_ki + new_kd) - 2.0 * new_ki * new_kd - wanted);
+        let best_kp = ((linear * linear - 4.0 * constant).max(0.0).sqrt() - linear) / 2.0;
+        let most = (0.5 * new_ki / rho).clamp(0.0, 0.25);
+        (best_kp - new_kp).max(-most).min(most) as f32
+    }
+
     /// How a loop with these gains behaves at `rate` steps per second.
     pub fn response(self, rate: f32) -> Response {
         if self.load() >= STABLE_LOAD {

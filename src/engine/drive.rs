@@ -8,9 +8,9 @@ use super::rack::Rack;
 use super::settings::{self, Build, GainMemo, WHITE_NOISE_TUNING};
 use super::voice::Voice;
 use super::{stale, unison};
-use crate::dsp::artist::Morph;
+use crate::dsp::artist::{Artist, Morph};
 use crate::dsp::pen::{self, Stroke};
-use crate::dsp::{Block, chaser};
+use crate::dsp::{Block, chaser, ease};
 use crate::patch::P;
 
 /// The DC blocker's lasting corner in Hz. It takes 0.02 dB from 30 Hz.
@@ -19,8 +19,8 @@ const DC_CORNER: f32 = 2.0;
 /// and FM is gone within a few cycles. It sinks by a third in each cycle, too gently to thump.
 const DC_START: f32 = 1.0 / 6.0;
 const DC_START_PITCH: f32 = 120.0;
-/// Seconds in which DC comes back when the blocker is switched off.
-const DC_RETURN: f32 = 0.02;
+/// The time constant with which the blocker follows the artist's mean, and its own switch.
+const DC_FOLLOW: f32 = 0.004;
 
 /// What all of a bank's voices share in one block.
 #[derive(Clone, Copy)]
@@ -45,11 +45,11 @@ pub struct Drive {
     phase: f32,
     amplitude: f32,
     mean: f32,
-    /// How much of the mean the DC blocker has been told of, or `None` while it is off.
-    removed: Option<f32>,
-    /// The blocker's corner above its lasting one, in Hz, and whether it still needs steering.
+    /// How much the DC blocker takes off, and its corner above the lasting one in Hz.
+    removed: f32,
     extra_corner: f32,
-    dc_moving: bool,
+    /// The blocker's switch, once it has come to rest.
+    dc_settled: Option<bool>,
     memo: GainMemo,
 }
 
@@ -77,8 +77,9 @@ impl Drive {
         };
         self.tone(setting, slot, voice, rack, memo);
         self.mix(setting, slot, voice, rack);
-        self.removed = blocked.then_some(self.mean * self.amplitude);
-        (self.extra_corner, self.dc_moving) = (self.hertz.min(DC_START_PITCH) * DC_START, true);
+        let rest = if blocked { self.mean } else { 0.0 };
+        self.removed = rest * self.amplitude;
+        self.extra_corner = self.hertz.min(DC_START_PITCH) * DC_START;
 
         let state = &mut voice.state;
         // Ahead by the steps that it takes to be heard: through its own loop, and each carrier's.
@@ -93,7 +94,6 @@ impl Drive {
             rate: setting.rate,
             speeds: &[],
         };
-        let rest = self.removed.unwrap_or(0.0);
         rack.for_each(slot, |group, lane, copy| {
             let offset = if retrigger {
                 unison::phase(copy, setting.build.unison)
@@ -101,9 +101,10 @@ impl Drive {
                 state.random.bipolar()
             };
             group.pen.start(setting.level, lane, stroke, phase + offset, step, state.random.seed());
-            group.chaser.start(lane, rest);
-            group.dc.start(lane, rest);
-            group.waits[lane] = (step, if blocked { self.mean } else { 0.0 });
+            group.chaser.start(lane, self.removed);
+            group.dc.mean.target[lane] = self.removed;
+            group.dc.mean.land(lane);
+            group.waits[lane] = (step, rest);
             // One that joins a sounding note fades in.
             if state.start.is_some() {
                 group.fader.land(lane);
@@ -157,7 +158,7 @@ impl Drive {
         let mut tuning =
             settings::tuning(patch, osc, self.hertz, setting.rate, [&mut self.memo, memo]);
         // Past the highest frequency that can be drawn there is silence, and not a wrong note.
-        if setting.build.artist != crate::dsp::artist::Artist::Noise {
+        if setting.build.artist != Artist::Noise {
             tuning.amplitude *= ((pen::TOP - frequency) * 25.0).clamp(0.0, 1.0);
         }
         self.amplitude = tuning.amplitude;
@@ -199,23 +200,21 @@ impl Drive {
 
     /// Tells the DC blockers how the artist's mean moves, and lowers their corner.
     pub fn steer_dc(&mut self, setting: &Setting, slot: usize, blocked: bool, rack: &mut Rack) {
-        let wanted = blocked.then_some(self.mean * self.amplitude);
-        if wanted == self.removed && !self.dc_moving {
+        let wanted = if blocked { self.mean * self.amplitude } else { 0.0 };
+        if wanted == self.removed && self.dc_settled == Some(blocked) {
             return;
         }
-        let steps = setting.block.steps() as f32;
-        let drift =
-            wanted.zip(self.removed).map_or(0.0, |(wanted, removed)| (wanted - removed) / steps);
-        let corner = (TAU * (DC_CORNER + self.extra_corner) / setting.rate).min(1.0);
-        rack.for_each(slot, |group, lane, _| match blocked {
-            true => group.dc.engage(lane, corner, drift),
-            false => group.dc.disengage(lane, 1.0 / (DC_RETURN * setting.rate)),
+        let seconds = setting.block.steps() as f32 / setting.rate;
+        self.removed = ease(self.removed, wanted, (seconds / DC_FOLLOW).min(1.0));
+        let corner = if blocked { TAU * (DC_CORNER + self.extra_corner) } else { 1.0 / DC_FOLLOW };
+        rack.for_each(slot, |group, lane, _| {
+            group.dc.mean.target[lane] = self.removed;
+            group.dc.set(lane, blocked, corner / setting.rate);
         });
-        self.dc_moving = drift != 0.0 || self.extra_corner > 0.0;
-        self.extra_corner *= 1.0 - self.hertz.min(DC_START_PITCH) * steps / setting.rate / 3.0;
+        self.dc_settled = (self.extra_corner == 0.0).then_some(blocked);
+        self.extra_corner *= 1.0 - self.hertz.min(DC_START_PITCH) * seconds / 3.0;
         if self.extra_corner < 0.01 {
             self.extra_corner = 0.0;
         }
-        self.removed = wanted;
     }
 }

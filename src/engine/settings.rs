@@ -17,6 +17,7 @@ pub const BANKS: usize = OSCILLATORS + 1;
 /// to 1 at 44.1 kHz, a quarter of the reference rate.
 pub const WHITE_NOISE_TUNING: Tuning = Tuning {
     gains: Gains { kp: 1.0, ki: 0.0, kd: 0.0 },
+    lead: 0.0,
     integral_limit: 0.0,
     rail: 8.0,
     amplitude: 2.0,
@@ -63,15 +64,17 @@ pub fn interval(semitones: f32) -> f32 {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GainMemo {
     asked: (Gains, f32),
-    mapped: Gains,
+    /// The gains and their lead.
+    mapped: (Gains, f32),
 }
 
 impl GainMemo {
     /// Tries this memo, then one that is `shared` with other voices.
-    fn map(&mut self, shared: &mut Self, gains: Gains, rho: f32) -> Gains {
+    fn map(&mut self, shared: &mut Self, gains: Gains, rho: f32) -> (Gains, f32) {
         if self.asked != (gains, rho) {
             if shared.asked != (gains, rho) {
-                *shared = Self { asked: (gains, rho), mapped: gains.at_rate(rho) };
+                let mapped = gains.at_rate(rho);
+                *shared = Self { asked: (gains, rho), mapped: (mapped, gains.lead(mapped, rho)) };
             }
             *self = *shared;
         }
@@ -90,8 +93,10 @@ pub fn tuning(
     let keytrack = patch[osc.keytrack];
     let tracking = if keytrack == 0.0 { 1.0 } else { (hertz / REFERENCE_PITCH).powf(keytrack) };
     let rho = OSCILLATOR_RATE / rate * tracking;
+    let (gains, lead) = own.map(shared, gains(patch, &osc.pids.gains), rho);
     Tuning {
-        gains: own.map(shared, gains(patch, &osc.pids.gains), rho),
+        gains,
+        lead,
         integral_limit: patch[osc.pids.integral_limit] / rho,
         rail: patch[osc.pids.headroom],
         amplitude: patch[osc.pids.amplitude],
