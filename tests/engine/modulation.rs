@@ -1,0 +1,284 @@
+//! LFOs, modulation envelopes and routes.
+
+use std::f64::consts::TAU;
+
+use setpoint::engine::{Address, Event, Expression, Transport, preview};
+use setpoint::patch::Param;
+
+use crate::meters::{
+    Spectrum, cents, crossings, difference, frequency, from_multiple, peak, steepest,
+};
+use crate::rig::*;
+
+/// A rig whose audio is half of one plus `source`.
+fn probe(source: &str, settings: &str) -> Rig {
+    Rig::new(&format!(
+        "{CONSTANT} voice.velocity=0 osc1.level=0.5 {} {settings}",
+        route(1, source, "osc1.level", 0.5)
+    ))
+}
+
+fn reading(rig: &mut Rig) -> f32 {
+    rig.level() * 2.0 - 1.0
+}
+
+#[test]
+fn wheel_times_lfo_on_pitch_is_vibrato() {
+    let mut rig = Rig::new(&format!(
+        "{SINE} lfo1.rate=6 route1.via=Wheel {}",
+        route(1, "lfo1", "voice.cents", 0.25)
+    ));
+    let mut detunings = |wheel: u8| -> Vec<f32> {
+        let times = crossings(&rig.control(0, 1, wheel).down(93).wait(0.1).play(1.0), RATE, 0.0);
+        rig.up(93).wait(0.05);
+        times.windows(2).map(|pair| cents(1.0 / (pair[1] - pair[0]), 1760.0) as f32).collect()
+    };
+    assert!(peak(&detunings(0)) < 1.0);
+    let vibrato = detunings(127);
+    assert_near(peak(&vibrato), 50.0, 1.0);
+    assert_near(frequency(&vibrato, 1760.0, 25.0), 6.0, 0.02);
+}
+
+#[test]
+fn an_lfo_draws_the_cycle_of_a_440_hz_oscillator_at_any_rate() {
+    let shape = |prefix: &str| {
+        format!("{prefix}.artist=Linear {prefix}.kp=0.05 {prefix}.ki=0.005 {prefix}.amplitude=0.4")
+    };
+    let want = preview::oscillator(&patch(&shape("osc1")), 0, 441.0).output;
+    for rate in [0.5, 3.0] {
+        let audio = probe("lfo1", &format!("{} lfo1.rate={rate}", shape("lfo1")))
+            .down(60)
+            .align()
+            .wait(1.0 / rate)
+            .play(1.0 / rate);
+        let got: Vec<f32> =
+            audio.iter().step_by(audio.len() / 400).map(|sample| sample * 2.0 - 1.0).collect();
+        assert!(difference(&got[5..], &want[5..]) < 0.03, "{rate} Hz");
+    }
+}
+
+#[test]
+fn a_synced_lfo_locks_to_the_transport() {
+    for mode in ["Voice", "Global"] {
+        let mut rig = probe(
+            "lfo1",
+            &format!("lfo1.sync=on lfo1.division=1/2 lfo1.retrigger=off lfo1.mode={mode}"),
+        );
+        rig.wait(0.013).down(60);
+        for (tempo, beats) in [(120.0, 17.3), (90.0, 2.5)] {
+            rig.engine.set_transport(Transport { tempo, beats: Some(beats) });
+            for (frame, sample) in rig.align().play(0.7).into_iter().enumerate().skip(960) {
+                let cycles = (beats + frame as f64 / 48_000.0 * tempo / 60.0) / 2.0;
+                assert_near(sample * 2.0 - 1.0, (TAU * cycles).sin(), 2e-3);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_synced_lfo_keeps_the_tempo_while_the_song_stands_still() {
+    let mut rig = probe("lfo1", "lfo1.sync=on lfo1.division=1/8T");
+    rig.engine.set_transport(Transport { tempo: 100.0, beats: None });
+    assert_near(frequency(&rig.down(60).wait(0.05).play(1.0), RATE, 0.75), 5.0, 1e-3);
+}
+
+#[test]
+fn lfos_retrigger_or_run_free_for_each_voice_or_for_all() {
+    // A 1 Hz sine. The first note comes at 0.25 s and the second at 0.5 s; both are read at 0.58 s.
+    let sine = |seconds: f64| (TAU * (seconds - 0.00133)).sin();
+    let cases = [
+        ("", sine(0.33) + sine(0.08)),
+        ("lfo1.retrigger=off", 2.0 * sine(0.58)),
+        ("lfo1.mode=Global", 2.0 * sine(0.08)),
+        ("lfo1.mode=Global lfo1.retrigger=off", 2.0 * sine(0.58)),
+    ];
+    for (settings, want) in cases {
+        let mut rig = probe("lfo1", &format!("lfo1.rate=1 {settings}"));
+        assert_near(rig.wait(0.25).down(60).wait(0.25).down(62).level() * 2.0 - 2.0, want, 0.01);
+    }
+}
+
+#[test]
+fn an_lfo_can_play_once_fade_in_and_be_unipolar() {
+    let ramp = "lfo1.artist=Linear lfo1.rate=5";
+    assert_near(
+        reading(probe("lfo1", &format!("{ramp} lfo1.one_shot=on")).down(60).wait(0.41)),
+        1.0,
+        1e-3,
+    );
+    assert_near(
+        reading(probe("lfo1", &format!("{ramp} lfo1.unipolar=on")).down(60).align()),
+        0.4,
+        0.01,
+    );
+    assert_near(
+        reading(probe("lfo1", "lfo1.artist=Step lfo1.fade=0.8").down(60).align().wait(0.12)),
+        -0.25,
+        0.01,
+    );
+}
+
+#[test]
+fn every_source_reads_what_it_names() {
+    let all = Address::default();
+    let cases: [(&str, &str, &dyn Fn(&mut Rig), f64); 14] = [
+        ("Velocity", "", &|_| {}, 0.75),
+        ("Key", "", &|_| {}, 0.2),
+        (
+            "ReleaseVelocity",
+            "",
+            &|rig| _ = rig.control(0, 64, 127).send(Event::NoteOff { address: all, velocity: 0.3 }),
+            0.3,
+        ),
+        ("Wheel", "", &|rig| _ = rig.control(0, 1, 127), 1.0),
+        ("Bend", "", &|rig| _ = rig.send(Event::Bend { channel: 0, value: 4096 }), -0.5),
+        (
+            "ChannelPressure",
+            "",
+            &|rig| _ = rig.send(Event::ChannelPressure { channel: 0, value: 0.6 }),
+            0.6,
+        ),
+        (
+            "KeyPressure",
+            "",
+            &|rig| _ = rig.send(Event::Expression(all, Expression::Pressure(0.7))),
+            0.7,
+        ),
+        ("Timbre", "", &|rig| _ = rig.control(0, 74, 127), 1.0),
+        ("Macro8", "", &|rig| _ = rig.set("macro8", "0.35"), 0.35),
+        ("Amp", "", &|_| {}, 1.0),
+        ("Env2", "env2.sustain=0.4 env2.decay=0.01", &|_| {}, 0.4),
+        ("Env3", "env3.sustain=0.6 env3.decay=0.01", &|_| {}, 0.6),
+        // D alone reaches a third of its leader.
+        ("Env2Error", "env2.kp=0 env2.kd=0.5", &|_| {}, 2.0 / 3.0),
+        ("LFO4", "lfo4.artist=Step lfo4.p1.y=-0.3", &|_| {}, -0.3),
+    ];
+    for (source, settings, play, want) in cases {
+        let mut rig = probe(source, settings);
+        play(rig.send(Event::key_down(72, 0.75)).wait(0.01));
+        let got = reading(&mut rig);
+        assert!((f64::from(got) - want).abs() < 1e-3, "{source}: {got}");
+    }
+}
+
+#[test]
+fn the_random_source_holds_for_a_note_and_differs_between_notes() {
+    let mut rig = probe("Random", "");
+    let mut values = Vec::new();
+    for _ in 0..20 {
+        values.push(reading(rig.down(60)));
+        assert_near(reading(&mut rig), values[values.len() - 1].into(), 1e-5);
+        rig.up(60).wait(0.03);
+    }
+    assert!(values.iter().any(|&value| value < -0.5) && values.iter().any(|&value| value > 0.5));
+}
+
+#[test]
+fn every_continuous_parameter_is_a_target_along_its_taper() {
+    let mut rig = Rig::new("macro1=1 route1.source=Macro1 route1.amount=0.25");
+    let own = ["macro1", "route1.amount"].map(param);
+    for target in
+        Param::all().filter(|param| param.spec().range.is_continuous() && !own.contains(param))
+    {
+        let (spec, knob) = (target.spec(), patch("")[target]);
+        rig.set("route1.target", &spec.id).frames(32);
+        let want = spec.range.plain(spec.range.normalize(knob) + 0.25);
+        assert_eq!(rig.engine.snapshot().modulated[0], Some((target, want)), "{}", spec.id);
+    }
+}
+
+#[test]
+fn a_modulated_knob_sounds_as_the_knob_turned_there() {
+    let base = "osc1.kp=0.05 osc1.ki=0.01 osc1.points=3 osc1.unison=2 osc1.fm=1 osc2.level=0.3 amp.kr=30 amp.kp=0.1 voice.noise=0.1";
+    let ids = "osc1.kp osc1.ki osc1.kd osc1.p2.x osc1.p3.y osc1.fm osc1.am osc1.detune osc1.spread osc1.phase osc2.ratio osc1.headroom amp.kr amp.kp voice.filter voice.pitch voice.noise volume";
+    for target in ids.split(' ').map(param) {
+        let spec = target.spec();
+        let position = spec.range.normalize(patch(base)[target]);
+        let amount = if position > 0.7 { -0.2 } else { 0.2 };
+        let play = |settings: String| Rig::new(&format!("{base} {settings}")).down(60).play(0.05);
+        let turned = play(format!("{}={}", spec.id, spec.range.plain(position + amount)));
+        assert!(
+            difference(&play(route(1, "Velocity", &spec.id, amount)), &turned) < 1e-5,
+            "{}",
+            spec.id
+        );
+        assert!(difference(&play(String::new()), &turned) > 1e-2, "{}", spec.id);
+    }
+}
+
+#[test]
+fn an_lfo_can_drive_the_rate_of_another() {
+    let mut rig = probe(
+        "lfo1",
+        &format!(
+            "lfo1.rate=1 lfo2.artist=Step lfo2.p1.y=1 {}",
+            route(2, "lfo2", "lfo1.rate", 0.25)
+        ),
+    );
+    assert_near(
+        frequency(&rig.down(60).wait(0.05).play(1.0), RATE, 0.75),
+        2000f64.powf(0.25),
+        0.01,
+    );
+}
+
+#[test]
+fn sweeping_ki_moves_the_ring_as_the_formula_says() {
+    let ki = param("osc1.ki").spec();
+    let sweep = "env2.leader=Trapezoid env2.kp=1 env2.kr=1";
+    let mut rig = Rig::new(&format!(
+        "{CONSTANT} osc1.kp=0 osc1.ki=0.001 osc1.headroom=8 {sweep} {}",
+        route(1, "env2", "osc1.ki", 0.4)
+    ));
+    let audio = rig.down(60).align().play(1.0);
+    for seconds in [0.2, 0.5, 0.9] {
+        let now = f64::from(ki.range.plain(ki.range.normalize(0.001) + 0.4 * seconds));
+        let at = (seconds * RATE) as usize;
+        let ring = frequency(&audio[at - 240..at + 240], RATE, 1.0);
+        assert_near(ring / ((1.0 - now / 2.0).acos() * 176_400.0 / TAU), 1.0, 0.005);
+    }
+}
+
+#[test]
+fn sweeps_do_not_zipper() {
+    let base = format!(
+        "{TRIANGLE} osc1.amplitude=0.6 osc1.kp=0.05 osc1.ki=0.002 osc1.kd=0.1 osc1.level=0.6 osc1.p2.y=0.5 osc1.phase=180 lfo1.rate=3"
+    );
+    for target in ["kp", "ki", "kd", "p2.x", "p2.y", "level", "pan", "amplitude", "phase", "cents"]
+    {
+        let audio =
+            Rig::new(&format!("{base} {}", route(1, "lfo1", &format!("osc1.{target}"), 0.15)))
+                .down(81)
+                .wait(0.3)
+                .play(1.0);
+        // Steps at the control rate would put partials between the harmonics' skirts.
+        let zipper =
+            Spectrum::new(&audio, RATE).impurity(|hertz| from_multiple(hertz, 880.0) - 150.0);
+        assert!(zipper < -70.0, "{target}: {zipper} dB");
+    }
+}
+
+#[test]
+fn the_guard_holds_through_a_sweep() {
+    let routes = [
+        route(1, "lfo1", "osc1.kd", 1.0),
+        route(2, "lfo2", "osc1.ki", 1.0),
+        route(3, "lfo3", "osc1.kp", 0.3),
+    ]
+    .join(" ");
+    let audio = Rig::new(&format!(
+        "{SINE} osc1.headroom=8 osc1.kd=0.5 osc1.ki=0.3 lfo1.rate=7 lfo2.rate=5 {routes}"
+    ))
+    .down(69)
+    .wait(0.1)
+    .play(1.0);
+    assert!(peak(&audio) < 1.05 && steepest(&audio) < 1.1 * TAU as f32 * 440.0 / RATE);
+}
+
+#[test]
+fn rewiring_a_route_under_a_note_fades_and_restores_the_knob() {
+    let mut rig = probe("Velocity", "");
+    let audio = rig.down(60).wait(0.05).set("route1.target", "None").play(0.05);
+    assert!(steepest(&audio) < 0.002);
+    assert_near(audio[2399], 0.5, 1e-4);
+}
