@@ -10,9 +10,10 @@
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use super::Block;
+use super::bounds::{Bounds, Clamps, Peaks, Unbounded};
 use super::gains::Gains;
 use super::lanes::{Lanes, Ramp, Row, Slide, per_lane};
-use super::pid::{Bounds, FLOOR, Pid};
+use super::pid::{FLOOR, Pid};
 
 /// The output is this many steps behind the drawing.
 pub const DELAY: usize = 2;
@@ -23,8 +24,6 @@ const MIDDLE: f32 = 1.0 / 8.0;
 const OUTER: f32 = MIDDLE + 1.0 / 18.0;
 pub const MEAN: f32 = (MIDDLE + 2.0 * OUTER) / 3.0;
 
-/// A wave that rests on a rail may pass it by rounding alone.
-const TOLERANCE: f32 = 1.0 + 1e-5;
 /// The strands stay in use for this many blocks after a contact, to bridge a low note's cycle.
 const HOLD: u8 = 150;
 
@@ -50,6 +49,9 @@ per_lane!(Pid<Row>: y, push, error);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Chaser {
+    /// The setpoint's mean. The linear loop works relative to it, which spares a faint wave on a
+    /// large offset the rounding noise of large numbers.
+    pub centre: Row,
     /// Kp, Ki, Kd, the lead, the limit on the push, the rail and the amplitude.
     controls: [Ramp; 7],
     strands: [Pid<Row>; 3],
@@ -59,7 +61,7 @@ pub struct Chaser {
     contacts: Lanes<Contact>,
 }
 
-per_lane!(Chaser: controls, strands, memory, hold, contacts);
+per_lane!(Chaser: centre, controls, strands, memory, hold, contacts);
 
 impl Chaser {
     pub fn tune(&mut self, lane: usize, tuning: Tuning) {
@@ -104,13 +106,15 @@ impl Chaser {
         output: &mut [Row],
     ) -> bool {
         let [a, b, c] = self.load_strands(simd);
+        // Just off the mean, so that no setpoint becomes zero and lets the loop sink to subnormals.
+        let centre = self.centre.load(simd).mul_add(1.0 - 1e-5, -FLOOR);
         let mut pid = Pid {
-            y: mean(a.y, b.y, c.y),
+            y: mean(a.y, b.y, c.y) - centre,
             push: mean(a.push, b.push, c.push),
             error: mean(a.error, b.error, c.error),
         };
-        let [mut older, mut old, mut next] = self.load_memory(simd);
-        let mut peaks = Peaks::new(simd);
+        let [older, old, mut next] = self.load_memory(simd);
+        let (mut older, mut old, mut peaks) = (older - centre, old - centre, Peaks::new(simd));
         // The bounds move in a line, so the tighter end holds for the whole block.
         let first = controls.clone().advance().clamps;
         let mut last = first;
@@ -121,12 +125,14 @@ impl Chaser {
             let Frame { gains, lead, clamps, amplitude } = controls.advance();
             last = clamps;
             for (setpoint, output) in setpoints.iter().zip(output) {
-                let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
+                let new = setpoint.load(simd).mul_sub(amplitude, centre);
                 let blend = old.mul_add(-2.0, older + new).mul_add(MEAN, old);
                 pid.push = lead.mul_add(old - older, pid.push);
                 (older, old) = (old, new);
                 output.store(next);
-                next = pid.step(blend, gains, &mut peaks);
+                next = pid.step(blend, gains, &mut Unbounded) + centre;
+                peaks.push(pid.push);
+                peaks.output(next);
             }
         }
         let (rail, limit) = peaks
@@ -134,7 +140,7 @@ impl Chaser {
         if rail | limit != 0 {
             return false;
         }
-        self.store([pid; 3], [older, old, next]);
+        self.store([Pid { y: next, ..pid }; 3], [older + centre, old + centre, next]);
         true
     }
 
@@ -160,9 +166,10 @@ impl Chaser {
                 let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
                 let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
                 let outer = curvature.mul_add(OUTER, old);
-                for strand in [&mut early, &mut middle, &mut late] {
-                    strand.push = lead.mul_add(old - older, strand.push);
-                }
+                let (moved, stagger) = (old - older, curvature * (1.0 / 3.0));
+                early.push = lead.mul_add(moved - stagger, early.push);
+                middle.push = lead.mul_add(moved, middle.push);
+                late.push = lead.mul_add(moved + stagger, late.push);
                 let (was_early, was_late) = (early.y, late.y);
                 let a = early.step(span.mul_add(-1.0 / 6.0, outer), gains, &mut clamps);
                 let b = middle.step(curvature.mul_add(MIDDLE, old), gains, &mut watched);
@@ -250,68 +257,5 @@ impl<S: Simd> Controls<S> {
             clamps: Clamps { push: push.advance(), rail: rail.advance() },
             amplitude: amplitude.advance(),
         }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Clamps<S: Simd> {
-    push: f32x8<S>,
-    rail: f32x8<S>,
-}
-
-impl<S: Simd> Bounds<f32x8<S>> for Clamps<S> {
-    #[inline(always)]
-    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
-        push.max(-self.push).min(self.push)
-    }
-
-    #[inline(always)]
-    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
-        y.max(-self.rail).min(self.rail)
-    }
-}
-
-/// Bounds that hold nothing back, and only note how far the loop went.
-struct Peaks<S: Simd>(Clamps<S>);
-
-impl<S: Simd> Peaks<S> {
-    #[inline(always)]
-    fn new(simd: S) -> Self {
-        Self(Clamps { push: f32x8::splat(simd, 0.0), rail: f32x8::splat(simd, 0.0) })
-    }
-
-    /// A bit for each lane that passed the rail, and for each that passed the integral limit.
-    #[inline(always)]
-    fn beyond(&self, clamps: Clamps<S>) -> (u64, u64) {
-        // Asked this way round, an unstable loop that has reached NaN counts too.
-        let rail = !self.0.rail.simd_le(clamps.rail * TOLERANCE);
-        let push = !self.0.push.simd_le(clamps.push * TOLERANCE);
-        (rail.to_bitmask(), push.to_bitmask())
-    }
-}
-
-impl<S: Simd> Bounds<f32x8<S>> for Peaks<S> {
-    #[inline(always)]
-    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
-        self.0.push = self.0.push.max(push.abs());
-        push
-    }
-
-    #[inline(always)]
-    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
-        self.0.rail = self.0.rail.max(y.abs());
-        y
-    }
-}
-
-impl<S: Simd> Bounds<f32x8<S>> for (Peaks<S>, Clamps<S>) {
-    #[inline(always)]
-    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
-        self.1.push(self.0.push(push))
-    }
-
-    #[inline(always)]
-    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
-        self.1.output(self.0.output(y))
     }
 }

@@ -1,8 +1,9 @@
 //! PIDEG: the loop chasing a leader, 1000 times a second at any sample rate.
 
+use super::bounds::Rails;
 use super::gains::{ENVELOPE_RATE, Gains};
 use super::leader::{Leader, LeaderKind, LeaderShape};
-use super::pid::{FLOOR, Pid, Rails};
+use super::pid::{FLOOR, Pid};
 
 /// -80 dB.
 const SILENCE: f32 = 1e-4;

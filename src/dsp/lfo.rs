@@ -2,8 +2,9 @@
 //! same gains draw the same cycle.
 
 use super::artist::{Artist, Outline};
+use super::bounds::Rails;
 use super::gains::Gains;
-use super::pid::{FLOOR, Pid, Rails};
+use super::pid::{FLOOR, Pid};
 use super::random::Random;
 
 /// 176 400 / 440, rounded so that quarters and fifths of a cycle fall on a step.

@@ -2,6 +2,7 @@
 
 pub mod artist;
 mod blep;
+mod bounds;
 pub(crate) mod bus;
 pub(crate) mod chaser;
 pub(crate) mod dc;

@@ -6,6 +6,7 @@
 //! y = clamp(y + Kp e + Ki I + Kd (e - e_prev), low, high)
 //! ```
 
+use super::bounds::Bounds;
 use super::gains::Gains;
 use super::lanes::Number;
 
@@ -15,12 +16,6 @@ pub struct Pid<T> {
     /// `Ki I`. Holding the product keeps the output's velocity continuous when Ki moves.
     pub push: T,
     pub error: T,
-}
-
-/// The two clamps of the equation.
-pub trait Bounds<T> {
-    fn push(&mut self, push: T) -> T;
-    fn output(&mut self, y: T) -> T;
 }
 
 impl<T: Number> Pid<T> {
@@ -38,25 +33,6 @@ impl<T: Number> Pid<T> {
         self.y = bounds.output(moved + self.push);
         self.error = error;
         self.y
-    }
-}
-
-/// Bounds for a single loop.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Rails {
-    pub low: f32,
-    pub high: f32,
-    /// The integral limit times Ki.
-    pub push: f32,
-}
-
-impl Bounds<f32> for Rails {
-    fn push(&mut self, push: f32) -> f32 {
-        push.max(-self.push).min(self.push)
-    }
-
-    fn output(&mut self, y: f32) -> f32 {
-        y.max(self.low).min(self.high)
     }
 }
 

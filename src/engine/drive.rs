@@ -208,6 +208,7 @@ impl Drive {
         self.removed = ease(self.removed, wanted, (seconds / DC_FOLLOW).min(1.0));
         let corner = if blocked { TAU * (DC_CORNER + self.extra_corner) } else { 1.0 / DC_FOLLOW };
         rack.for_each(slot, |group, lane, _| {
+            group.chaser.centre[lane] = self.removed;
             group.dc.mean.target[lane] = self.removed;
             group.dc.set(lane, blocked, corner / setting.rate);
         });

@@ -167,8 +167,10 @@ impl Keyboard {
         self.last = Some(key.hertz);
         let voice = &mut self.pool.voices[slot];
         let (old, from) = (voice.state.fingering, voice.gliding_hertz());
-        let slurred = old.hold == Hold::Key
+        let legato = old.hold == Hold::Key
             && at.patch.choice::<VoiceMode>(P.voice.mode) == VoiceMode::Legato;
+        // A soft strike does not cut short a note that is ringing louder under the pedal.
+        let slurred = legato || (restruck && voice.drowns(key.velocity));
         if slurred {
             (fingering.touch.velocity, fingering.touch.random) =
                 (old.touch.velocity, old.touch.random);

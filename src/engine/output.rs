@@ -4,7 +4,7 @@ use crate::dsp::effects::chorus::{Chorus, ChorusSettings};
 use crate::dsp::effects::echo::{self, Echo, EchoSettings};
 use crate::dsp::effects::limiter::Limiter;
 use crate::dsp::effects::reverb::{Reverb, ReverbSettings};
-use crate::dsp::effects::{Effect, Insert, Stereo};
+use crate::dsp::effects::{Effect, Insert, Stereo, scale};
 use crate::dsp::{approach, ease};
 use crate::patch::choices::Division;
 use crate::patch::{P, Param, Patch};
@@ -96,14 +96,8 @@ impl Output {
         self.hush.0 =
             approach(self.hush.0, f32::from(!self.hush.1), self.block_seconds / HUSH_TIME);
         let gain = self.volume.1 * self.hush.0;
-        let from = if fresh { gain } else { self.gain };
-        let step = (gain - from) / self.frames as f32;
+        scale(audio, [if fresh { gain } else { self.gain }, gain], self.frames);
         self.gain = gain;
-        for side in audio.iter_mut() {
-            side.iter_mut()
-                .zip(0i32..)
-                .for_each(|(sample, frame)| *sample *= from + step * frame as f32);
-        }
         self.limiter.process(patch.is_on(P.main.limiter), audio);
     }
 }

@@ -107,18 +107,21 @@ impl Voice {
         self.values.mark(stale::PITCH);
     }
 
-    /// With `seamless`, the loudness does not fall, however soft the new velocity.
+    /// With `seamless`, the loudness goes on from where it is, whatever the new velocity.
     pub fn retrigger(&mut self, frame: usize, seamless: bool, patch: &Patch) {
         let state = &mut self.state;
-        let sensitivity = self.values.patch()[P.voice.velocity];
-        if seamless && sensitivity > 0.0 {
-            let matching =
-                ((state.envelopes.loudness() - 1.0) / sensitivity + 1.0).clamp(0.0, 1.0).sqrt();
-            state.fingering.touch.velocity = state.fingering.touch.velocity.max(matching);
-        }
         state.envelopes.strike(frame, seamless);
         state.lfos.retrigger(patch);
         state.age = 0.0;
+    }
+
+    /// Whether it is louder now than a note at `velocity` would ever be.
+    pub fn drowns(&self, velocity: f32) -> bool {
+        self.state.envelopes.loudness() > self.gain(velocity)
+    }
+
+    fn gain(&self, velocity: f32) -> f32 {
+        (1.0 + self.values.patch()[P.voice.velocity] * (velocity * velocity - 1.0)).max(SOFTEST)
     }
 
     pub fn glide_from(&mut self, hertz: f32) {
@@ -192,10 +195,8 @@ impl Voice {
     }
 
     fn run_envelopes(&mut self, scene: &Scene, seconds: f32) {
+        let gain = self.gain(self.state.fingering.touch.velocity);
         let (state, frames) = (&mut self.state, scene.frames as f32);
-        let velocity = state.fingering.touch.velocity;
-        let gain = (1.0 + self.values.patch()[P.voice.velocity] * (velocity * velocity - 1.0))
-            .max(SOFTEST);
         let Loudness { values: [mut start, mut turn, mut end], knot } = state.envelopes.advance(
             frames,
             gain,

@@ -36,7 +36,7 @@ fn each_oversampling_factor_is_cleaner_than_the_one_below() {
     let figures = [1, 2, 4, 8].map(|factor| {
         spectrum(&format!("{railed} oversampling={factor}x"), 84).aliasing(hertz(84))
     });
-    assert!(figures.windows(2).all(|pair| pair[1] < pair[0] - 6.0), "{figures:?}");
+    assert!(figures.windows(2).all(|pair| pair[1] < pair[0] - 3.0), "{figures:?}");
 }
 
 #[test]

@@ -129,7 +129,8 @@ fn a_leader_continues_without_a_bump() {
         ));
         let audio =
             [rig.down(60).play(0.05), rig.up(60).play(0.02), rig.down(60).play(0.05)].concat();
-        assert!(peak(&audio) > 0.5 && steepest(&audio) < 11.0 / RATE, "{leader}");
+        // The leader moves by 10 a second, and the decimator rings a little at its turns.
+        assert!(peak(&audio) > 0.5 && steepest(&audio) < 13.0 / RATE, "{leader}");
     }
 }
 

@@ -246,8 +246,10 @@ fn sweeps_do_not_zipper() {
     );
     for target in ["kp", "ki", "kd", "p2.x", "p2.y", "level", "pan", "amplitude", "phase", "cents"]
     {
+        // A deep vibrato would spread the high harmonics past their skirts by itself.
+        let amount = if target == "cents" { 0.03 } else { 0.15 };
         let audio =
-            Rig::new(&format!("{base} {}", route(1, "lfo1", &format!("osc1.{target}"), 0.15)))
+            Rig::new(&format!("{base} {}", route(1, "lfo1", &format!("osc1.{target}"), amount)))
                 .down(81)
                 .wait(0.3)
                 .play(1.0);
@@ -272,7 +274,9 @@ fn the_guard_holds_through_a_sweep() {
     .down(69)
     .wait(0.1)
     .play(1.0);
-    assert!(peak(&audio) < 1.05 && steepest(&audio) < 1.1 * TAU as f32 * 440.0 / RATE);
+    // Unstable, it would rattle between rails at 8.
+    assert_near(peak(&audio), 1.0, 0.1);
+    assert_near(steepest(&audio) / (TAU as f32 * 440.0 / RATE), 1.0, 0.1);
 }
 
 #[test]

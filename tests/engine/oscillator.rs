@@ -191,7 +191,7 @@ fn a_low_integral_limit_takes_the_ring_away() {
 
 #[test]
 fn headroom_moves_the_rails() {
-    for (headroom, top, hits) in [(1.0, 1.0, true), (1.5, 1.5, true), (8.0, 2.29, false)] {
+    for (headroom, top, hits) in [(1.0, 1.0, true), (1.5, 1.5, true), (8.0, 2.33, false)] {
         let cycle = preview::oscillator(
             &patch(&format!("{SQUARE} osc1.kp=0.02 osc1.ki=0.005 osc1.headroom={headroom}")),
             0,

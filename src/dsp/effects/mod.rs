@@ -13,6 +13,8 @@ const SILENCE: f32 = 1e-6;
 /// Seconds for the mix to cross its whole range.
 const MIX_TIME: f32 = 0.03;
 
+const OFF: [f32; 3] = [1.0, 0.0, 0.0];
+
 /// One block of left and right. Only its first frames are in use at low sample rates.
 pub type Stereo = [[f32; MAX_FRAMES]; 2];
 pub const SILENT: Stereo = [[0.0; MAX_FRAMES]; 2];
@@ -35,21 +37,16 @@ pub struct Insert<E> {
     effect: E,
     frames: usize,
     block_seconds: f32,
-    /// The dry and the wet gain.
-    gains: [f32; 2],
+    /// The gains of the dry signal, the wet one, and the effect's input. Without the last, an
+    /// effect switched on during a note would play the note's cut-off start.
+    gains: [f32; 3],
     /// Seconds for which its memory has taken in nothing, or `None` while it is empty.
     quiet: Option<f32>,
 }
 
 impl<E: Effect> Insert<E> {
     pub fn new(effect: E, sample_rate: f32, frames: usize) -> Self {
-        Self {
-            effect,
-            frames,
-            block_seconds: frames as f32 / sample_rate,
-            gains: [1.0, 0.0],
-            quiet: None,
-        }
+        Self { effect, frames, block_seconds: frames as f32 / sample_rate, gains: OFF, quiet: None }
     }
 
     pub fn clear(&mut self) {
@@ -70,9 +67,9 @@ impl<E: Effect> Insert<E> {
         fresh: bool,
         audio: &mut Stereo,
     ) {
-        let target = mix.map_or([1.0, 0.0], |mix| [(1.0 - mix).sqrt(), mix.sqrt()]);
+        let target = mix.map_or(OFF, |mix| [(1.0 - mix).sqrt(), mix.sqrt(), 1.0]);
         let from = if fresh { target } else { self.gains };
-        self.gains = [0, 1].map(|k| approach(from[k], target[k], self.block_seconds / MIX_TIME));
+        self.gains = [0, 1, 2].map(|k| approach(from[k], target[k], self.block_seconds / MIX_TIME));
         if mix.is_none() && from == target {
             return self.clear();
         }
@@ -80,20 +77,32 @@ impl<E: Effect> Insert<E> {
             return;
         }
         let settings = settings();
-        let (wet, peak) = self.effect.process(&settings, audio);
-        let [dry_step, wet_step] = [0, 1].map(|k| (self.gains[k] - from[k]) / self.frames as f32);
-        for (audio, wet) in audio.iter_mut().zip(&wet) {
-            for (frame, (sample, wet)) in audio.iter_mut().zip(wet).take(self.frames).enumerate() {
-                *sample = *sample * (from[0] + dry_step * frame as f32)
-                    + wet * (from[1] + wet_step * frame as f32);
-            }
-        }
+        let mut input = *audio;
+        scale(&mut input, [from[2], self.gains[2]], self.frames);
+        let (mut wet, peak) = self.effect.process(&settings, &input);
+        scale(audio, [from[0], self.gains[0]], self.frames);
+        scale(&mut wet, [from[1], self.gains[1]], self.frames);
+        audio
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(wet.as_flattened())
+            .for_each(|(dry, wet)| *dry += wet);
         let quiet =
             if peak < SILENCE { self.quiet.unwrap_or(0.0) + self.block_seconds } else { 0.0 };
         self.quiet = Some(quiet);
         if quiet > E::memory(&settings) {
             self.clear();
         }
+    }
+}
+
+/// Applies a gain that moves in a line over `frames`.
+pub fn scale(audio: &mut Stereo, [from, to]: [f32; 2], frames: usize) {
+    let step = (to - from) / frames as f32;
+    for side in audio {
+        side.iter_mut()
+            .zip(0i32..)
+            .for_each(|(sample, frame)| *sample *= from + step * frame as f32);
     }
 }
 

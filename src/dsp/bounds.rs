@@ -1,0 +1,109 @@
+//! The integral limit and the rails, in the forms that the loop is run with.
+
+use fearless_simd::{f32x8, prelude::*};
+
+/// A wave that rests on a rail may pass it by rounding alone.
+const TOLERANCE: f32 = 1.0 + 1e-5;
+
+/// The two clamps of the equation.
+pub trait Bounds<T> {
+    fn push(&mut self, push: T) -> T;
+    fn output(&mut self, y: T) -> T;
+}
+
+pub struct Unbounded;
+
+impl<T> Bounds<T> for Unbounded {
+    #[inline(always)]
+    fn push(&mut self, push: T) -> T {
+        push
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: T) -> T {
+        y
+    }
+}
+
+/// Bounds for a single loop.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rails {
+    pub low: f32,
+    pub high: f32,
+    /// The integral limit times Ki.
+    pub push: f32,
+}
+
+impl Bounds<f32> for Rails {
+    fn push(&mut self, push: f32) -> f32 {
+        push.max(-self.push).min(self.push)
+    }
+
+    fn output(&mut self, y: f32) -> f32 {
+        y.max(self.low).min(self.high)
+    }
+}
+
+/// Bounds for eight loops, the same on both sides of zero.
+#[derive(Clone, Copy)]
+pub struct Clamps<S: Simd> {
+    pub push: f32x8<S>,
+    pub rail: f32x8<S>,
+}
+
+impl<S: Simd> Bounds<f32x8<S>> for Clamps<S> {
+    #[inline(always)]
+    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
+        push.max(-self.push).min(self.push)
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        y.max(-self.rail).min(self.rail)
+    }
+}
+
+/// Bounds that hold nothing back, and only note how far the loop went.
+pub struct Peaks<S: Simd>(Clamps<S>);
+
+impl<S: Simd> Peaks<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self(Clamps { push: f32x8::splat(simd, 0.0), rail: f32x8::splat(simd, 0.0) })
+    }
+
+    /// A bit for each lane that passed the rail, and for each that passed the integral limit.
+    #[inline(always)]
+    pub fn beyond(&self, clamps: Clamps<S>) -> (u64, u64) {
+        // Asked this way round, an unstable loop that has reached NaN counts too.
+        let rail = !self.0.rail.simd_le(clamps.rail * TOLERANCE);
+        let push = !self.0.push.simd_le(clamps.push * TOLERANCE);
+        (rail.to_bitmask(), push.to_bitmask())
+    }
+}
+
+impl<S: Simd> Bounds<f32x8<S>> for Peaks<S> {
+    #[inline(always)]
+    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
+        self.0.push = self.0.push.max(push.abs());
+        push
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        self.0.rail = self.0.rail.max(y.abs());
+        y
+    }
+}
+
+impl<S: Simd> Bounds<f32x8<S>> for (Peaks<S>, Clamps<S>) {
+    #[inline(always)]
+    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
+        self.1.push(self.0.push(push))
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        self.1.output(self.0.output(y))
+    }
+}
