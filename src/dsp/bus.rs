@@ -100,27 +100,19 @@ impl Mixer {
     }
 
     pub fn add(&mut self, level: Level, block: Block, fader: &mut Fader, signal: &[Row]) {
-        dispatch!(level, simd => {
-            let [start, rise, knot, turn] = &fader.envelope;
-            let (start, rise, knot, turn) = (start.load(simd), rise.load(simd), knot.load(simd), turn.load(simd));
-            for (bus, send) in self.buses.iter_mut().zip(&mut fader.sends) {
-                if send.is_zero() {
-                    continue;
-                }
-                let sum = &mut bus.sum[..block.steps()];
-                if !std::mem::replace(&mut bus.used, true) {
-                    sum.fill(Row::ZERO);
-                }
-                let (mut send, mut frame) = (send.slide(simd, block.frames), Row::ZERO.load(simd));
-                for (signal, sum) in signal.chunks_exact(block.oversampling).zip(sum.chunks_exact_mut(block.oversampling)) {
-                    frame += 1.0;
-                    let gain = turn.mul_add((frame - knot).max(0.0), rise.mul_add(frame, start)) * send.advance();
-                    for (signal, sum) in signal.iter().zip(sum) {
-                        sum.store(signal.load(simd).mul_add(gain, sum.load(simd)));
-                    }
-                }
+        for (bus, send) in self.buses.iter_mut().zip(&mut fader.sends) {
+            if send.is_zero() {
+                continue;
             }
-        });
+            let sum = &mut bus.sum[..block.steps()];
+            let first = !std::mem::replace(&mut bus.used, true);
+            dispatch!(level, simd => match block.oversampling {
+                1 => mix::<_, 1>(simd, &fader.envelope, send, signal, sum, first),
+                2 => mix::<_, 2>(simd, &fader.envelope, send, signal, sum, first),
+                4 => mix::<_, 4>(simd, &fader.envelope, send, signal, sum, first),
+                _ => mix::<_, 8>(simd, &fader.envelope, send, signal, sum, first),
+            });
+        }
     }
 
     /// Ends the block.
@@ -134,6 +126,31 @@ impl Mixer {
         let [mid, side] = &mid_side;
         for ((left, right), (mid, side)) in left.iter_mut().zip(right).zip(mid.iter().zip(side)) {
             (*left, *right) = (mid + side, mid - side);
+        }
+    }
+}
+
+/// Adds `signal` to `sum`, or if it is the `first` replaces it, with a new gain for each frame.
+#[inline(always)]
+fn mix<S: Simd, const FRAME: usize>(
+    simd: S,
+    [start, rise, knot, turn]: &[Row; 4],
+    send: &mut Ramp,
+    signal: &[Row],
+    sum: &mut [Row],
+    first: bool,
+) {
+    let (signal, sum) = (signal.as_chunks::<FRAME>().0, sum.as_chunks_mut::<FRAME>().0);
+    let (start, rise, knot, turn) =
+        (start.load(simd), rise.load(simd), knot.load(simd), turn.load(simd));
+    let (mut send, mut frame) = (send.slide(simd, sum.len()), Row::ZERO.load(simd));
+    for (signal, sum) in signal.iter().zip(sum) {
+        frame += 1.0;
+        let gain =
+            turn.mul_add((frame - knot).max(0.0), rise.mul_add(frame, start)) * send.advance();
+        for (signal, sum) in signal.iter().zip(sum) {
+            let signal = signal.load(simd);
+            sum.store(if first { signal * gain } else { signal.mul_add(gain, sum.load(simd)) });
         }
     }
 }

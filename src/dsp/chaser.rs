@@ -9,7 +9,6 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::Block;
 use super::bounds::{Bounds, Clamps, Peaks, Unbounded};
 use super::gains::Gains;
 use super::lanes::{Lanes, Ramp, Row, Slide, per_lane};
@@ -24,6 +23,8 @@ const MIDDLE: f32 = 1.0 / 8.0;
 const OUTER: f32 = MIDDLE + 1.0 / 18.0;
 pub const MEAN: f32 = (MIDDLE + 2.0 * OUTER) / 3.0;
 
+/// The controls move once in this many steps: at 4x, once a frame.
+const STRIDE: usize = 4;
 /// The strands stay in use for this many blocks after a contact, to bridge a low note's cycle.
 const HOLD: u8 = 150;
 
@@ -85,12 +86,14 @@ impl Chaser {
         self.contacts[lane]
     }
 
-    pub fn run(&mut self, level: Level, block: Block, setpoints: &[Row], output: &mut [Row]) {
-        let (setpoints, output) = (&setpoints[..block.steps()], &mut output[..block.steps()]);
+    /// Fills `output`, whose length is a multiple of [`STRIDE`].
+    pub fn run(&mut self, level: Level, setpoints: &[Row], output: &mut [Row]) {
+        let (setpoints, output) =
+            (setpoints[..output.len()].as_chunks().0, output.as_chunks_mut().0);
         dispatch!(level, simd => {
-            let controls = Controls::begin(simd, &mut self.controls, block.frames);
-            if self.hold != Lanes::default() || !self.run_linear(simd, controls, block, setpoints, output) {
-                self.run_strands(simd, controls, block, setpoints, output);
+            let controls = Controls::begin(simd, &mut self.controls, output.len());
+            if self.hold != Lanes::default() || !self.run_linear(simd, controls, setpoints, output) {
+                self.run_strands(simd, controls, setpoints, output);
             }
         });
     }
@@ -101,9 +104,8 @@ impl Chaser {
         &mut self,
         simd: S,
         mut controls: Controls<S>,
-        block: Block,
-        setpoints: &[Row],
-        output: &mut [Row],
+        setpoints: &[[Row; STRIDE]],
+        output: &mut [[Row; STRIDE]],
     ) -> bool {
         let [a, b, c] = self.load_strands(simd);
         // Just off the mean, so that no setpoint becomes zero and lets the loop sink to subnormals.
@@ -118,11 +120,8 @@ impl Chaser {
         // The bounds move in a line, so the tighter end holds for the whole block.
         let first = controls.clone().advance().clamps;
         let mut last = first;
-        for (setpoints, output) in setpoints
-            .chunks_exact(block.oversampling)
-            .zip(output.chunks_exact_mut(block.oversampling))
-        {
-            let Frame { gains, lead, clamps, amplitude } = controls.advance();
+        for (setpoints, output) in setpoints.iter().zip(output) {
+            let Stride { gains, lead, clamps, amplitude } = controls.advance();
             last = clamps;
             for (setpoint, output) in setpoints.iter().zip(output) {
                 let new = setpoint.load(simd).mul_sub(amplitude, centre);
@@ -149,18 +148,14 @@ impl Chaser {
         &mut self,
         simd: S,
         mut controls: Controls<S>,
-        block: Block,
-        setpoints: &[Row],
-        output: &mut [Row],
+        setpoints: &[[Row; STRIDE]],
+        output: &mut [[Row; STRIDE]],
     ) {
         let [mut early, mut middle, mut late] = self.load_strands(simd);
         let [mut older, mut old, mut next] = self.load_memory(simd);
         let mut watched = (Peaks::new(simd), controls.clone().advance().clamps);
-        for (setpoints, output) in setpoints
-            .chunks_exact(block.oversampling)
-            .zip(output.chunks_exact_mut(block.oversampling))
-        {
-            let Frame { gains, lead, mut clamps, amplitude } = controls.advance();
+        for (setpoints, output) in setpoints.iter().zip(output) {
+            let Stride { gains, lead, mut clamps, amplitude } = controls.advance();
             watched.1 = clamps;
             for (setpoint, output) in setpoints.iter().zip(output) {
                 let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
@@ -230,8 +225,8 @@ fn mean<S: Simd>(a: f32x8<S>, b: f32x8<S>, c: f32x8<S>) -> f32x8<S> {
 #[derive(Clone, Copy)]
 struct Controls<S: Simd>([Slide<S>; 7]);
 
-/// The controls for one frame.
-struct Frame<S: Simd> {
+/// The controls for one stride.
+struct Stride<S: Simd> {
     gains: Gains<f32x8<S>>,
     lead: f32x8<S>,
     clamps: Clamps<S>,
@@ -240,18 +235,18 @@ struct Frame<S: Simd> {
 
 impl<S: Simd> Controls<S> {
     #[inline(always)]
-    fn begin(simd: S, ramps: &mut [Ramp; 7], frames: usize) -> Self {
-        let mut slides = [ramps[0].slide(simd, frames); 7];
-        for (slide, ramp) in slides.iter_mut().zip(ramps).skip(1) {
-            *slide = ramp.slide(simd, frames);
+    fn begin(simd: S, ramps: &mut [Ramp; 7], strides: usize) -> Self {
+        let mut slides = [ramps[0].slide(simd, strides); 7];
+        for k in 1..slides.len() {
+            slides[k] = ramps[k].slide(simd, strides);
         }
         Self(slides)
     }
 
     #[inline(always)]
-    fn advance(&mut self) -> Frame<S> {
+    fn advance(&mut self) -> Stride<S> {
         let [kp, ki, kd, lead, push, rail, amplitude] = &mut self.0;
-        Frame {
+        Stride {
             gains: Gains { kp: kp.advance(), ki: ki.advance(), kd: kd.advance() },
             lead: lead.advance(),
             clamps: Clamps { push: push.advance(), rail: rail.advance() },

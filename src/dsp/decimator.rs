@@ -143,16 +143,29 @@ impl Decimator {
 #[inline(always)]
 fn convolve<S: Simd, const STRIDE: usize>(simd: S, taps: &[Row], window: &[f32]) -> f32x8<S> {
     let mut sums = [Row::ZERO.load(simd); BATCH];
+    let (span, pairs) = ((BATCH - 1) * STRIDE + LANES, taps.len() / 2);
+    let (mut early, mut late) = (window, &window[..(taps.len() - 1) * LANES + span]);
     // From the small outer taps inward, so that few additions round at full scale.
-    for turn in 0..taps.len() {
-        let index = if turn % 2 == 0 { turn / 2 } else { taps.len() - 1 - turn / 2 };
-        let tap = taps[index].load(simd);
-        let inputs = &window[index * LANES..][..(BATCH - 1) * STRIDE + LANES];
-        for (frame, sum) in sums.iter_mut().enumerate() {
-            *sum = tap.mul_add(f32x8::from_slice(simd, &inputs[frame * STRIDE..][..LANES]), *sum);
-        }
+    for (first, last) in taps[..pairs].iter().zip(taps.iter().rev()) {
+        accumulate::<S, STRIDE>(&mut sums, first.load(simd), &early[..span]);
+        accumulate::<S, STRIDE>(&mut sums, last.load(simd), &late[late.len() - span..]);
+        (early, late) = (&early[LANES..], &late[..late.len() - LANES]);
+    }
+    if taps.len() % 2 == 1 {
+        accumulate::<S, STRIDE>(&mut sums, taps[pairs].load(simd), &early[..span]);
     }
     totals(sums)
+}
+
+#[inline(always)]
+fn accumulate<S: Simd, const STRIDE: usize>(
+    sums: &mut [f32x8<S>; BATCH],
+    taps: f32x8<S>,
+    inputs: &[f32],
+) {
+    for (frame, sum) in sums.iter_mut().enumerate() {
+        *sum = taps.mul_add(f32x8::from_slice(taps.simd, &inputs[frame * STRIDE..][..LANES]), *sum);
+    }
 }
 
 #[inline(always)]

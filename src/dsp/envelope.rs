@@ -38,6 +38,8 @@ pub struct Envelope {
     overtime: u32,
     fade: u32,
     at_rest: bool,
+    /// Whether the last step changed nothing, with the key down.
+    steady: bool,
     setpoint: f32,
     output: f32,
 }
@@ -54,7 +56,7 @@ impl Envelope {
 
     pub fn release(&mut self) {
         if self.gate {
-            (self.gate, self.age) = (false, 0);
+            (self.gate, self.age, self.steady) = (false, 0, false);
         }
     }
 
@@ -63,6 +65,7 @@ impl Envelope {
         if self.has_ended() {
             return 0.0;
         }
+        let before = (self.leader, self.pid);
         let chained = settings.leader.kind == LeaderKind::External;
         let own = self.leader.step(&settings.leader, self.gate);
         self.setpoint = if chained { external.unwrap_or(0.0) } else { own };
@@ -91,8 +94,15 @@ impl Envelope {
         let upward = if settings.windup { self.pid.push.max(0.0) } else { self.pid.push };
         let settled = y.abs() < SILENCE && upward * upward <= gains.ki * SILENCE * SILENCE;
         self.at_rest = (leader_ended && settled) || self.fade >= FADE_STEPS;
+        self.steady = self.gate && !chained && before == (self.leader, self.pid);
         self.output = if self.at_rest { 0.0 } else { y.clamp(0.0, 1.0) * fade_gain(self.fade) };
         self.output
+    }
+
+    /// Stands in for a step that would change nothing under the same settings, if it is one.
+    pub fn coast(&mut self) -> bool {
+        self.age = self.age.saturating_add(self.steady.into());
+        self.steady
     }
 
     pub fn output(&self) -> f32 {

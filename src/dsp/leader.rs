@@ -104,7 +104,7 @@ impl LeaderShape {
 }
 
 /// The product of a rise or fall and a decay, so that a sustain of 1 leaves the paper's curve.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Leader {
     level: f32,
     decay: f32,

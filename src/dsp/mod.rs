@@ -13,6 +13,7 @@ pub mod gains;
 pub(crate) mod lanes;
 pub mod leader;
 pub(crate) mod lfo;
+mod line;
 pub(crate) mod pen;
 mod pid;
 pub(crate) mod random;

@@ -9,6 +9,7 @@ use super::artist::{Artist, Morph};
 use super::blep::{self, WIDTH};
 use super::gains::OSCILLATOR_RATE;
 use super::lanes::{LANES, Lanes, Number, PerLane, Ramp, Row, per_lane};
+use super::line::{Line, cross};
 use super::random::{TO_BIPOLAR, xorshift};
 use super::segment::{CYCLE, Path, Segment};
 
@@ -175,46 +176,60 @@ impl Pen {
         sheet[TAIL..].fill(Row::ZERO);
         let mut position = self.position.load(simd);
         let mut line = Line::load(simd, &self.segments);
-        for step in 0..steps {
-            position += speeds.at(step).load(simd);
-            // Unsigned, so that one test also catches a phase that ran backward.
-            let mut leaving =
-                position.cast_unsigned().simd_ge(line.length.cast_unsigned()).to_bitmask();
+        let (pitch, mut step) = (self.pitch.load(simd), 0);
+        loop {
+            // Between breakpoints, which is nearly always, the work stays in this tight loop.
+            let rows = &mut sheet[step + LEAD..steps + LEAD];
+            step += match (stroke.speeds.get(step..steps), artist.is_curved()) {
+                (Some(speeds), _) => line.trace(
+                    artist,
+                    &mut position,
+                    rows,
+                    #[inline(always)]
+                    |k| speeds[k].load(simd),
+                ),
+                (None, true) => line.trace(
+                    artist,
+                    &mut position,
+                    rows,
+                    #[inline(always)]
+                    |_| pitch,
+                ),
+                (None, false) => line.trace(
+                    Artist::Linear,
+                    &mut position,
+                    rows,
+                    #[inline(always)]
+                    |_| pitch,
+                ),
+            };
+            if step == steps {
+                break;
+            }
+            let mut leaving = line.leaving(position);
             while leaving != 0 {
                 let lane = leaving.trailing_zeros() as usize % LANES;
                 leaving &= leaving - 1;
                 let speed = speeds.at(step)[lane];
                 let earlier = if step == 0 { self.speed[lane] } else { speeds.at(step - 1)[lane] };
                 let acceleration = if stroke.speeds.is_empty() { 0 } else { speed - earlier };
-                let time = (step + 1) as f32 / steps as f32;
+                let (morph, pitch) = (stroke.morphs[lane], self.pitch[lane]);
                 let path = Path {
                     artist,
-                    morph: stroke.morphs[lane],
-                    time,
+                    morph,
+                    time: (step as i32 + 1) as f32 / steps as f32,
                     speed,
-                    pitch: self.pitch[lane],
+                    pitch,
                 };
-                let segment = &mut self.segments[lane];
+                let (segment, outside) = (&mut self.segments[lane], Lanes(position.into())[lane]);
                 let rows = &mut sheet[step..step + WIDTH];
-                let inside = cross(
-                    simd,
-                    path,
-                    acceleration as f32,
-                    segment,
-                    Lanes(position.into())[lane],
-                    rows,
-                    lane,
-                );
+                let inside = cross(simd, path, acceleration as f32, segment, outside, rows, lane);
                 let only = i32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_eq(lane as i32);
                 position = only.select(i32x8::splat(simd, inside), position);
                 line.replace(only, segment);
             }
-            let mut u = position.to_float::<f32x8<S>>() * line.scale;
-            if artist.is_curved() {
-                u = line.bend.mul_add(artist.curve(u) - u, u);
-            }
-            let row = &mut sheet[step + LEAD];
-            row.store(line.rise.mul_add(u, line.from) + row.load(simd));
+            line.mark(artist, position, &mut sheet[step + LEAD]);
+            step += 1;
         }
         if !stroke.speeds.is_empty() {
             // The corrections assume a steady phase. A stepped modulator can make them overshoot.
@@ -228,48 +243,6 @@ impl Pen {
     }
 }
 
-/// Follows one lane across every breakpoint that it passed in this step, smoothing each into
-/// `rows`. Returns its position in the segment where it ends up.
-#[inline(always)]
-fn cross<S: Simd>(
-    simd: S,
-    path: Path,
-    acceleration: f32,
-    segment: &mut Segment,
-    mut position: i32,
-    rows: &mut [Row],
-    lane: usize,
-) -> i32 {
-    while !(0..segment.length).contains(&position) {
-        let (old, forward) = (*segment, position >= 0);
-        *segment = if forward { path.after(old) } else { path.before(old) };
-        let past = if forward { position - old.length } else { position };
-        position = if forward { past } else { past + segment.length };
-        let (age, speed) = timing(past as f32, path.speed as f32, acceleration);
-        let left = old.edge(path.artist, forward, speed, acceleration);
-        let entered = segment.edge(path.artist, !forward, speed, acceleration);
-        let jumps = [entered[0] - left[0], entered[1] - left[1], entered[2] - left[2]];
-        for (row, correction) in rows.iter_mut().zip(blep::residual(simd, jumps, age).0) {
-            row[lane] += correction;
-        }
-    }
-    position
-}
-
-/// How many steps ago the phase was `past` less than it is, and its speed then.
-#[inline(always)]
-fn timing(past: f32, speed: f32, acceleration: f32) -> (f32, f32) {
-    let age = past / speed;
-    if acceleration == 0.0 {
-        return (age, speed);
-    }
-    // Under FM, a parabola through the last three phases places the edge far better than a line.
-    let (now, bend) = (speed + acceleration / 2.0, acceleration);
-    let then = (now * now - 2.0 * bend * past).max(0.0).sqrt().copysign(speed);
-    let refined = 2.0 * past / (now + then);
-    if (0.0..=1.0).contains(&refined) { (refined, then) } else { (age, speed) }
-}
-
 /// A speed for each step, or one for all.
 #[derive(Clone, Copy)]
 struct Speeds<'a>(&'a [Lanes<i32>]);
@@ -278,39 +251,6 @@ impl<'a> Speeds<'a> {
     #[inline(always)]
     fn at(self, step: usize) -> &'a Lanes<i32> {
         &self.0[step.min(self.0.len() - 1)]
-    }
-}
-
-/// Each lane's segment, in registers.
-struct Line<S: Simd> {
-    length: i32x8<S>,
-    scale: f32x8<S>,
-    from: f32x8<S>,
-    rise: f32x8<S>,
-    bend: f32x8<S>,
-}
-
-impl<S: Simd> Line<S> {
-    #[inline(always)]
-    fn load(simd: S, segments: &Lanes<Segment>) -> Self {
-        let length = i32x8::from_fn(simd, |lane| segments[lane].length);
-        Self {
-            length,
-            scale: 1.0 / length.to_float::<f32x8<S>>(),
-            from: f32x8::from_fn(simd, |lane| segments[lane].from),
-            rise: f32x8::from_fn(simd, |lane| segments[lane].rise),
-            bend: f32x8::from_fn(simd, |lane| segments[lane].bend),
-        }
-    }
-
-    #[inline(always)]
-    fn replace(&mut self, only: fearless_simd::mask32x8<S>, segment: &Segment) {
-        let (simd, scale) = (self.length.simd, self.scale);
-        self.length = only.select(i32x8::splat(simd, segment.length), self.length);
-        self.scale = only.select(scale.constant(1.0 / segment.length as f32), self.scale);
-        self.from = only.select(scale.constant(segment.from), self.from);
-        self.rise = only.select(scale.constant(segment.rise), self.rise);
-        self.bend = only.select(scale.constant(segment.bend), self.bend);
     }
 }
 

@@ -10,7 +10,7 @@ use super::bounds::Bounds;
 use super::gains::Gains;
 use super::lanes::Number;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pid<T> {
     pub y: T,
     /// `Ki I`. Holding the product keeps the output's velocity continuous when Ki moves.

@@ -136,7 +136,7 @@ impl Bank {
                 .outputs
                 .get_mut(index * steps..(index + 1) * steps)
                 .unwrap_or(&mut scratch.output[..steps]);
-            group.chaser.run(level, block, &scratch.sheet, output);
+            group.chaser.run(level, &scratch.sheet, output);
             if am {
                 modulate_amplitude(level, &mut group.am, modulator, output);
             }

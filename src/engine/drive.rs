@@ -118,6 +118,7 @@ impl Drive {
     }
 
     /// Follows whatever has changed in the voice.
+    #[inline]
     pub fn update(
         &mut self,
         setting: &Setting,
@@ -199,6 +200,7 @@ impl Drive {
     }
 
     /// Tells the DC blockers how the artist's mean moves, and lowers their corner.
+    #[inline]
     pub fn steer_dc(&mut self, setting: &Setting, slot: usize, blocked: bool, rack: &mut Rack) {
         let wanted = if blocked { self.mean * self.amplitude } else { 0.0 };
         if wanted == self.removed && self.dc_settled == Some(blocked) {

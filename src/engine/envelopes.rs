@@ -107,7 +107,7 @@ impl Envelopes {
     }
 
     fn at(&self, [last, next]: Span, frame: f32) -> f32 {
-        next + (last - next) * ((self.next - frame) / self.period)
+        if last == next { next } else { next + (last - next) * ((self.next - frame) / self.period) }
     }
 
     fn step(
@@ -138,6 +138,10 @@ impl Envelopes {
             if values.take(stale::envelope(index)) {
                 self.settings[index] = settings::envelope(values.patch(), &P.env[index]);
                 self.chains[index] = Some(values.patch().choice::<Chain>(P.env[index].source).0);
+            } else if self.loops[index].coast() {
+                (self.outputs[index][0], self.errors[index][0]) =
+                    (self.outputs[index][1], self.errors[index][1]);
+                continue;
             }
             let external = match self.chains[index] {
                 Some(Source::Envelope(other)) => Some(&self.loops[other])

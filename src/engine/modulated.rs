@@ -71,6 +71,7 @@ impl Modulated {
     }
 
     /// Takes over what the knobs did in this block.
+    #[inline]
     pub fn follow(&mut self, knobs: &Knobs, matrix: &Matrix) {
         if matrix.rewired {
             self.positions = [f32::NAN; ROUTES];
@@ -84,6 +85,7 @@ impl Modulated {
     }
 
     /// Routes read amounts and macros as they last stood, so a cycle among them is only a delay.
+    #[inline]
     pub fn apply(&mut self, knobs: &Knobs, matrix: &Matrix, sources: &Sources) {
         if matrix.routes.is_empty() && self.offsets.is_empty() {
             return;

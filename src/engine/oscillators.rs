@@ -55,7 +55,13 @@ impl Oscillators {
 
     pub fn render(&mut self, patch: &Patch, pool: &mut Pool, [left, right]: &mut Stereo) {
         self.rebuild(patch, pool);
-        for index in (0..BANKS).rev() {
+        let mut busy = self.banks.each_ref().map(|bank| !bank.is_empty());
+        for &slot in &pool.active {
+            busy.iter_mut()
+                .zip(pool.voices[slot].state.needs)
+                .for_each(|(busy, need)| *busy |= need.any);
+        }
+        for index in (0..BANKS).rev().filter(|&index| busy[index]) {
             let (banks, later) = self.banks.split_at_mut(index + 1);
             let (bank, next) =
                 (&mut banks[index], later.first().filter(|_| index + 1 < OSCILLATORS));

@@ -8,6 +8,7 @@ use super::lfos::Lfos;
 use super::modulated::Modulated;
 use super::settings::{self, GainMemo};
 use super::sources::{InUse, Sources};
+use crate::dsp::MAX_STEPS;
 use crate::dsp::artist::{Artist, Morph};
 use crate::dsp::chaser::{self, Chaser};
 use crate::dsp::gains::{ENVELOPE_RATE, OSCILLATOR_RATE};
@@ -15,7 +16,6 @@ use crate::dsp::lanes::Row;
 use crate::dsp::lfo::{self, Lfo};
 use crate::dsp::pen::{BLANK, Pen, Stroke};
 use crate::dsp::random::Random;
-use crate::dsp::{Block, MAX_FRAMES};
 use crate::patch::table::{ENVELOPES, LFOS};
 use crate::patch::{P, Patch};
 
@@ -63,8 +63,7 @@ pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
     );
     let (artist, morph) =
         (patch.choice(osc.pids.artist), Morph::still(settings::outline(patch, &osc.pids)));
-    let block = Block { frames: MAX_FRAMES, oversampling: 4 };
-    let stroke = Stroke { artist, morphs: [&morph; 8], steps: block.steps(), rate, speeds: &[] };
+    let stroke = Stroke { artist, morphs: [&morph; 8], steps: MAX_STEPS, rate, speeds: &[] };
 
     let (mut pen, mut chaser) = (Pen::default(), Chaser::default());
     pen.set_frequency(0, 1.0 / length as f32);
@@ -72,13 +71,13 @@ pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
     chaser.tune(0, tuning);
     chaser.start(0, 0.0);
     let first = SETTLING.next_multiple_of(length);
-    let (mut sheet, mut rows) = (BLANK, vec![Row::ZERO; block.steps()]);
+    let (mut sheet, mut rows) = (BLANK, vec![Row::ZERO; MAX_STEPS]);
     let (mut drawn, mut output) = (Vec::new(), Vec::new());
     let mut cycle = Cycle { rail: tuning.rail, ..Cycle::default() };
     while output.len() <= first + length + chaser::DELAY {
         pen.draw(level, stroke, &mut sheet);
-        chaser.run(level, block, &sheet, &mut rows);
-        drawn.extend(sheet[..block.steps()].iter().map(|row| row[0]));
+        chaser.run(level, &sheet, &mut rows);
+        drawn.extend(sheet[..MAX_STEPS].iter().map(|row| row[0]));
         output.extend(rows.iter().map(|row| row[0]));
         if output.len() > first {
             cycle.hits_rail |= chaser.contact(0).rail;

@@ -7,7 +7,7 @@ use crate::patch::table::{ENVELOPES, LFOS};
 use crate::patch::{P, Patch};
 
 /// What the player is doing to one note.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Touch {
     pub velocity: f32,
     pub release_velocity: f32,
@@ -30,6 +30,12 @@ impl Touch {
         for (value, target) in self.fields().into_iter().zip(target.fields()) {
             *value = ease(*value, *target, share);
         }
+    }
+
+    /// Compares bits, which takes no branch for each field.
+    pub fn is_on(mut self, mut target: Self) -> bool {
+        let pairs = self.fields().into_iter().zip(target.fields());
+        pairs.fold(0, |bits, (value, target)| bits | (value.to_bits() ^ target.to_bits())) == 0
     }
 
     fn fields(&mut self) -> [&mut f32; 12] {

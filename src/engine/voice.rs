@@ -168,7 +168,7 @@ impl Voice {
 
     fn follow_touch(&mut self, seconds: f32) {
         let (touch, target) = (&mut self.state.sources.touch, self.state.fingering.touch);
-        if *touch == target {
+        if touch.is_on(target) {
             return;
         }
         if touch.semitones != target.semitones {
@@ -211,9 +211,12 @@ impl Voice {
             (start, turn, end) =
                 (start * before, turn * (before + (after - before) * knot / frames), end * after);
         }
-        let rise = (turn - start) / knot.max(0.01);
-        state.slope =
-            Slope { start, rise, knot, turn: (end - turn) / (frames - knot).max(0.01) - rise };
+        state.slope = if start == turn && turn == end {
+            Slope { start, ..Slope::default() }
+        } else {
+            let rise = (turn - start) / knot.max(0.01);
+            Slope { start, rise, knot, turn: (end - turn) / (frames - knot).max(0.01) - rise }
+        };
     }
 
     fn tune(&mut self, seconds: f32) {

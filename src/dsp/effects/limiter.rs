@@ -39,21 +39,21 @@ impl Limiter {
         }
         self.waited =
             if loudest > 0.95 * self.level { 0.0 } else { self.waited + self.block_seconds };
-        let mut gain = self.gain();
+        let from = self.gain();
         let fallen = if self.waited > HOLD {
             self.level * (1.0 - self.block_seconds / RELEASE)
         } else {
             self.level
         };
         self.level = fallen.max(loudest).max(THRESHOLD);
-        let step = (self.gain() - gain) / self.frames as f32;
+        let step = (self.gain() - from) / self.frames as f32;
         let [left, right] = audio;
-        for (left, right) in left.iter_mut().zip(right).take(self.frames) {
-            gain += step;
+        let caught = f32::from(on);
+        for frame in 0..left.len() {
             // A peak that comes before the gain has fallen is rounded off by the same curve.
-            let size = left.abs().max(right.abs());
-            let gain = if on && size > THRESHOLD { gain.min(gain_for(size)) } else { gain };
-            (*left, *right) = (*left * gain, *right * gain);
+            let size = (left[frame].abs().max(right[frame].abs()) * caught).max(THRESHOLD);
+            let gain = gain_for(size).min(from + step * (frame as i32 + 1) as f32);
+            (left[frame], right[frame]) = (left[frame] * gain, right[frame] * gain);
         }
     }
 }

@@ -1,0 +1,119 @@
+//! Eight phases moving along their segments, and across the breakpoints between them.
+
+use fearless_simd::{f32x8, i32x8, mask32x8, prelude::*};
+
+use super::artist::Artist;
+use super::blep;
+use super::lanes::{Lanes, Number, Row};
+use super::segment::{Path, Segment};
+
+/// Each lane's segment, in registers.
+pub struct Line<S: Simd> {
+    length: i32x8<S>,
+    scale: f32x8<S>,
+    from: f32x8<S>,
+    rise: f32x8<S>,
+    bend: f32x8<S>,
+}
+
+impl<S: Simd> Line<S> {
+    #[inline(always)]
+    pub fn load(simd: S, segments: &Lanes<Segment>) -> Self {
+        let length = i32x8::from_fn(simd, |lane| segments[lane].length);
+        Self {
+            length,
+            scale: 1.0 / length.to_float::<f32x8<S>>(),
+            from: f32x8::from_fn(simd, |lane| segments[lane].from),
+            rise: f32x8::from_fn(simd, |lane| segments[lane].rise),
+            bend: f32x8::from_fn(simd, |lane| segments[lane].bend),
+        }
+    }
+
+    #[inline(always)]
+    pub fn replace(&mut self, only: mask32x8<S>, segment: &Segment) {
+        let (simd, scale) = (self.length.simd, self.scale);
+        self.length = only.select(i32x8::splat(simd, segment.length), self.length);
+        self.scale = only.select(scale.constant(1.0 / segment.length as f32), self.scale);
+        self.from = only.select(scale.constant(segment.from), self.from);
+        self.rise = only.select(scale.constant(segment.rise), self.rise);
+        self.bend = only.select(scale.constant(segment.bend), self.bend);
+    }
+
+    /// A bit for each lane that is outside its segment.
+    #[inline(always)]
+    pub fn leaving(&self, position: i32x8<S>) -> u64 {
+        // Unsigned, so that one test also catches a phase that ran backward.
+        position.cast_unsigned().simd_ge(self.length.cast_unsigned()).to_bitmask()
+    }
+
+    /// Adds the artist at `position` to `row`.
+    #[inline(always)]
+    pub fn mark(&self, artist: Artist, position: i32x8<S>, row: &mut Row) {
+        let mut u = position.to_float::<f32x8<S>>() * self.scale;
+        if artist.is_curved() {
+            u = self.bend.mul_add(artist.curve(u) - u, u);
+        }
+        row.store(self.rise.mul_add(u, self.from) + row.load(position.simd));
+    }
+
+    /// Moves on and marks `rows` until a lane leaves its segment. Returns how many it marked.
+    #[inline(always)]
+    pub fn trace(
+        &self,
+        artist: Artist,
+        position: &mut i32x8<S>,
+        rows: &mut [Row],
+        speed: impl Fn(usize) -> i32x8<S>,
+    ) -> usize {
+        for (step, row) in rows.iter_mut().enumerate() {
+            *position += speed(step);
+            if self.leaving(*position) != 0 {
+                return step;
+            }
+            self.mark(artist, *position, row);
+        }
+        rows.len()
+    }
+}
+
+/// Follows one lane across every breakpoint that it passed in this step, smoothing each into
+/// `rows`. Returns its position in the segment where it ends up.
+#[inline(always)]
+pub fn cross<S: Simd>(
+    simd: S,
+    path: Path,
+    acceleration: f32,
+    segment: &mut Segment,
+    mut position: i32,
+    rows: &mut [Row],
+    lane: usize,
+) -> i32 {
+    while !(0..segment.length).contains(&position) {
+        let (old, forward) = (*segment, position >= 0);
+        *segment = if forward { path.after(old) } else { path.before(old) };
+        let past = if forward { position - old.length } else { position };
+        position = if forward { past } else { past + segment.length };
+        let (age, speed) = timing(past as f32, path.speed as f32, acceleration);
+        let left = old.edge(path.artist, forward, speed, acceleration);
+        let entered = segment.edge(path.artist, !forward, speed, acceleration);
+        let jumps = [entered[0] - left[0], entered[1] - left[1], entered[2] - left[2]];
+        for (row, correction) in rows.iter_mut().zip(blep::residual(simd, jumps, age).0) {
+            row[lane] += correction;
+        }
+    }
+    position
+}
+
+/// How many steps ago the phase was `past` less than it is, and its speed then.
+#[inline(always)]
+fn timing(past: f32, speed: f32, acceleration: f32) -> (f32, f32) {
+    let age = past / speed;
+    if acceleration == 0.0 {
+        return (age, speed);
+    }
+    // Under FM, a parabola through the last three phases places the edge far better than a line.
+    let (now, bend) = (speed + acceleration / 2.0, acceleration);
+    let then = (now * now - 2.0 * bend * past).max(0.0).sqrt().copysign(speed);
+    let refined = 2.0 * past / (now + then);
+    if (0.0..=1.0).contains(&refined) { (refined, then) } else { (age, speed) }
+}
