@@ -17,6 +17,8 @@ use super::segment::{CYCLE, Path, Segment};
 const TAIL: usize = WIDTH - 1;
 /// So that an edge can reach back, the phase runs this many steps ahead of the drawing.
 pub const LEAD: usize = WIDTH / 2;
+/// Steps that a new lane draws ahead of its first block.
+const RUN_UP: usize = WIDTH + 2;
 /// The highest frequency, in cycles per step. Above a half, the direction would be ambiguous.
 pub const TOP: f32 = 0.49;
 
@@ -50,10 +52,12 @@ pub struct Pen {
     /// Phase per step, at the end of the last block.
     speed: Lanes<i32>,
     noise: Lanes<u32>,
+    /// 1 for a lane that has yet to take its run-up.
+    starting: Lanes<u8>,
     tail: [Row; TAIL],
 }
 
-per_lane!(Pen: index, pitch, segments, position, deviation, speed, noise, tail);
+per_lane!(Pen: index, pitch, segments, position, deviation, speed, noise, starting, tail);
 
 impl Pen {
     /// In cycles per step.
@@ -64,36 +68,34 @@ impl Pen {
     /// Starts a lane at its frequency, so that step `at` of the next block draws `phase`.
     pub fn start(
         &mut self,
-        level: Level,
         lane: usize,
-        stroke: Stroke,
+        artist: Artist,
+        morph: &Morph,
         phase: f32,
         at: usize,
         seed: u32,
     ) {
-        // A run-up on a spare pen fills the tail, as if the lane had been drawing all along.
-        const RUN_UP: usize = WIDTH + 2;
-        let pitch = self.pitch[lane];
-        let early = (RUN_UP + 1 + at - LEAD) as i32;
-        let phase =
-            ((phase.rem_euclid(1.0) * CYCLE as f32) as i32).wrapping_sub(pitch.wrapping_mul(early));
-        let path = Path {
-            artist: stroke.artist,
-            morph: stroke.morphs[lane],
-            time: 1.0,
-            speed: pitch,
-            pitch,
-        };
-        let mut spare = Self::default();
-        (spare.segments[lane], spare.position[lane]) = path.find(phase & (CYCLE - 1));
-        (spare.pitch[lane], spare.speed[lane], spare.noise[lane]) = (pitch, pitch, seed);
-        spare.draw(
+        let (pitch, early) = (self.pitch[lane], (RUN_UP + 1 + at - LEAD) as i32);
+        let phase = ((phase * CYCLE as f32) as i64 as i32).wrapping_sub(pitch.wrapping_mul(early));
+        let path = Path { artist, morph, time: 1.0, speed: pitch, pitch };
+        (self.segments[lane], self.position[lane]) = path.find(phase & (CYCLE - 1));
+        (self.speed[lane], self.noise[lane], self.starting[lane]) = (pitch, seed, 1);
+    }
+
+    /// Fills the tails of the lanes that have just been started, as if they had been drawing all
+    /// along. The others must not move, so it is done on a copy.
+    #[cold]
+    fn run_up(&mut self, level: Level, stroke: Stroke) {
+        let starting = std::mem::take(&mut self.starting);
+        let mut copy = *self;
+        copy.draw(
             level,
             Stroke { steps: RUN_UP, speeds: &[], ..stroke },
             &mut [Row::ZERO; RUN_UP + TAIL],
         );
-        spare.index = self.index;
-        self.copy_lane(lane, &spare, lane);
+        for lane in (0..LANES).filter(|&lane| starting[lane] != 0) {
+            self.copy_lane(lane, &copy, lane);
+        }
     }
 
     /// The speed of the phase at each step, when it is read at `phase + index * m / 2π`.
@@ -113,6 +115,9 @@ impl Pen {
 
     /// Fills the first `stroke.steps` rows of `sheet`.
     pub fn draw(&mut self, level: Level, stroke: Stroke, sheet: &mut [Row]) {
+        if self.starting != Lanes::default() {
+            self.run_up(level, stroke);
+        }
         let sheet = &mut sheet[..stroke.steps + TAIL];
         let steady = [self.pitch];
         let speeds = Speeds(if stroke.speeds.is_empty() { &steady } else { stroke.speeds });

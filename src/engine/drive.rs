@@ -9,8 +9,7 @@ use super::settings::{self, Build, GainMemo, WHITE_NOISE_TUNING};
 use super::voice::Voice;
 use super::{stale, unison};
 use crate::dsp::artist::{Artist, Morph};
-use crate::dsp::pen::{self, Stroke};
-use crate::dsp::{Block, chaser, ease};
+use crate::dsp::{Block, chaser, ease, pen};
 use crate::patch::P;
 
 /// The DC blocker's lasting corner in Hz. It takes 0.02 dB from 30 Hz.
@@ -87,20 +86,20 @@ impl Drive {
         let elapsed = (state.cycles * f64::from(self.hertz / state.hertz)).fract() as f32;
         let phase = phase + elapsed + lead as f32 * self.hertz / setting.rate;
         let step = state.start.unwrap_or(0) * setting.block.oversampling;
-        let stroke = Stroke {
-            artist: setting.build.artist,
-            morphs: [&self.morph; 8],
-            steps: 0,
-            rate: setting.rate,
-            speeds: &[],
-        };
         rack.for_each(slot, |group, lane, copy| {
             let offset = if retrigger {
                 unison::phase(copy, setting.build.unison)
             } else {
                 state.random.bipolar()
             };
-            group.pen.start(setting.level, lane, stroke, phase + offset, step, state.random.seed());
+            group.pen.start(
+                lane,
+                setting.build.artist,
+                &self.morph,
+                phase + offset,
+                step,
+                state.random.seed(),
+            );
             group.chaser.start(lane, self.removed);
             group.dc.mean.target[lane] = self.removed;
             group.dc.mean.land(lane);

@@ -3,6 +3,7 @@
 use super::channels::Channels;
 use super::fingering::{Fingering, Hold};
 use super::pool::Pool;
+use super::voice::Voice;
 use super::{Address, Event, Expression, Note};
 use crate::dsp::random::Random;
 use crate::patch::choices::{GlideMode, VoiceMode};
@@ -71,51 +72,42 @@ impl Keyboard {
 
     /// Returns whether the event asks for the effects' tails to be cut too.
     pub fn handle(&mut self, event: Event, at: Moment) -> bool {
-        let mut hush = false;
         match event {
             Event::NoteOn { note, velocity } if unit(velocity) > 0.0 => {
-                self.press(note, unit(velocity), at);
-                return false;
+                self.press(note, unit(velocity), at)
             }
             Event::NoteOn { note, .. } => self.lift(note.into(), 0.5, at),
             Event::NoteOff { address, velocity } => self.lift(address, unit(velocity), at),
             Event::Choke(address) => self.choke(address),
-            Event::Expression(address, expression) => {
-                self.express(address, expression, at);
-                return false;
+            Event::Expression(address, expression) => self.express(address, expression, at),
+            Event::Controller { channel, number: ALL_SOUND_OFF, .. } => {
+                self.channels
+                    .reach(channel, at.patch)
+                    .for_each(|channel| self.choke(on_channel(channel)));
+                return self.pool.live().next().is_none();
             }
-            Event::Bend { channel, value } => self.channels.bend(channel, value),
-            Event::ChannelPressure { channel, value } => self.channels.press(channel, unit(value)),
-            Event::Controller {
-                channel,
-                number: number @ (ALL_SOUND_OFF | ALL_NOTES_OFF..),
-                ..
-            } => {
-                for channel in self.channels.reach(channel, at.patch) {
-                    let address = Address { channel: Some(channel), ..Address::default() };
-                    if number == ALL_SOUND_OFF {
-                        self.choke(address)
-                    } else {
-                        self.lift(address, 0.5, at)
-                    }
-                }
-                hush = number == ALL_SOUND_OFF && self.pool.live().next().is_none();
+            Event::Controller { channel, number: ALL_NOTES_OFF.., .. } => {
+                self.channels
+                    .reach(channel, at.patch)
+                    .for_each(|channel| self.lift(on_channel(channel), 0.5, at));
             }
             Event::Controller { channel, number, value } => {
-                self.channels.control(channel, number, value, at.patch)
+                self.steer(at, |channels| channels.control(channel, number, value, at.patch))
+            }
+            Event::Bend { channel, value } => {
+                self.steer(at, |channels| channels.bend(channel, value))
+            }
+            Event::ChannelPressure { channel, value } => {
+                self.steer(at, |channels| channels.press(channel, unit(value)))
             }
         }
-        self.listen(at);
-        hush
+        false
     }
 
-    /// Lets every voice take in the controllers and pedals.
-    pub fn listen(&mut self, at: Moment) {
-        self.pool.for_each_live(|voice| {
-            if voice.state.fingering.listen(&self.channels, at.patch) {
-                voice.state.envelopes.release(at.frame);
-            }
-        });
+    /// Makes a `change` to the channels, and lets every voice take it in.
+    pub fn steer(&mut self, at: Moment, change: impl FnOnce(&mut Channels)) {
+        change(&mut self.channels);
+        self.pool.for_each_live(|voice| listen(voice, &self.channels, at));
     }
 
     fn press(&mut self, note: Note, velocity: f32, at: Moment) {
@@ -197,14 +189,18 @@ impl Keyboard {
             |fingering: &Fingering| fingering.hold == Hold::Key && address.matches(fingering.note);
         let alone = at.patch.choice::<VoiceMode>(P.voice.mode) != VoiceMode::Poly
             && self.pool.live().count() == 1;
-        let lone =
-            self.pool.live().find(|&slot| alone && lifted(&self.pool.voices[slot].state.fingering));
+        let lone = self
+            .pool
+            .live()
+            .next()
+            .filter(|&slot| alone && lifted(&self.pool.voices[slot].state.fingering));
         if let Some((slot, &key)) = lone.zip(self.held.last()) {
             self.move_voice(slot, key, true, at);
         }
         self.pool.for_each_live(|voice| {
             if lifted(&voice.state.fingering) {
                 voice.state.fingering.lift(velocity);
+                listen(voice, &self.channels, at);
             }
         });
         for channel in (0..16).filter(|channel| channels >> channel & 1 == 1) {
@@ -229,10 +225,20 @@ impl Keyboard {
             }
             _ => {
                 voice.state.fingering.express(expression);
-                voice.state.fingering.listen(&self.channels, at.patch);
+                listen(voice, &self.channels, at);
             }
         });
     }
+}
+
+fn listen(voice: &mut Voice, channels: &Channels, at: Moment) {
+    if voice.state.fingering.listen(channels, at.patch) {
+        voice.state.envelopes.release(at.frame);
+    }
+}
+
+fn on_channel(channel: u8) -> Address {
+    Address { channel: Some(channel), ..Address::default() }
 }
 
 fn glides(overlap: bool, patch: &Patch) -> bool {

@@ -20,8 +20,10 @@ fn retriggers(patch: &Patch, lfo: &LfoParams) -> bool {
 }
 
 impl Lfos {
-    pub fn new(random: &mut Random) -> Self {
-        Self { loops: std::array::from_fn(|_| Lfo::new(random.fork())), ..Self::default() }
+    /// The settings stay, as they are read afresh whenever the patch is.
+    pub fn reset(&mut self, random: &mut Random) {
+        self.loops.iter_mut().for_each(|lfo| *lfo = Lfo::new(random.fork()));
+        self.outputs = [0.0; LFOS];
     }
 
     /// Those that do not retrigger take up where the `shared` ones stand.

@@ -44,6 +44,8 @@ pub struct Matrix {
     pub in_use: InUse,
     /// Whether the last update changed the routes.
     pub rewired: bool,
+    /// Counts the updates in which a knob or a route changed.
+    pub revision: u64,
     /// Parameters that were targets before that change.
     pub former_targets: Vec<Param>,
     wires: [(Option<Wire>, f32); ROUTES],
@@ -59,6 +61,7 @@ impl Matrix {
             targets: Vec::with_capacity(ROUTES),
             in_use: InUse::default(),
             rewired: false,
+            revision: 0,
             former_targets: Vec::with_capacity(ROUTES),
             wires: [(None, 0.0); ROUTES],
             places: vec![None; Param::all().len()],
@@ -73,6 +76,7 @@ impl Matrix {
     /// Follows the knobs through a block of `seconds`, or with `None` at once.
     pub fn update(&mut self, patch: &Patch, moved: &[Param], seconds: Option<f32>) {
         self.rewired = self.fading || moved.iter().any(|param| !param.spec().range.is_continuous());
+        self.revision += u64::from(self.rewired || !moved.is_empty());
         self.former_targets.clear();
         if self.rewired {
             self.fade(patch, seconds);

@@ -125,11 +125,12 @@ impl Engine {
             self.keyboard.pool.limit(patch[param] as usize);
         } else if [P.voice.bend_range, P.voice.mpe_bend_range, P.voice.mpe].contains(&param) {
             // Whichever spoke last, the knob or the controller, is right.
-            self.keyboard.channels.forget_bend_ranges();
-            if param == P.voice.mpe {
-                self.keyboard.channels.forget_zones();
-            }
-            self.keyboard.listen(Moment { frame: self.cursor, patch });
+            self.keyboard.steer(Moment { frame: self.cursor, patch }, |channels| {
+                channels.forget_bend_ranges();
+                if param == P.voice.mpe {
+                    channels.forget_zones();
+                }
+            });
         }
     }
 

@@ -14,6 +14,8 @@ const OFFSETS: usize = 64;
 pub struct Modulated {
     patch: Patch,
     stale: u32,
+    /// The [`Matrix::revision`] that it has followed, apart from targets and offsets.
+    revision: Option<u64>,
     /// Each target's knob position when its value was last worked out.
     positions: [f32; ROUTES],
     /// The host's polyphonic modulation.
@@ -25,6 +27,7 @@ impl Modulated {
         Self {
             patch: patch.clone(),
             stale: stale::ALL,
+            revision: None,
             positions: [f32::NAN; ROUTES],
             offsets: Vec::with_capacity(OFFSETS),
         }
@@ -34,9 +37,18 @@ impl Modulated {
         &self.patch
     }
 
-    /// Starts again from the knobs.
+    /// Starts again from `patch`.
     pub fn copy_from(&mut self, patch: &Patch) {
         self.patch.copy_from(patch);
+        (self.stale, self.positions, self.revision) = (stale::ALL, [f32::NAN; ROUTES], None);
+    }
+
+    /// Starts again from the knobs. Mostly none has moved since its last note, and little is copied.
+    pub fn restart(&mut self, knobs: &Knobs, matrix: &Matrix) {
+        if self.revision.replace(matrix.revision) != Some(matrix.revision) {
+            self.patch.copy_from(knobs.now());
+        }
+        matrix.targets.iter().for_each(|&(param, _)| self.patch.put(param, knobs.now()[param]));
         (self.stale, self.positions) = (stale::ALL, [f32::NAN; ROUTES]);
     }
 
@@ -52,6 +64,7 @@ impl Modulated {
     }
 
     pub fn clear_offsets(&mut self) {
+        self.revision = self.revision.filter(|_| self.offsets.is_empty());
         self.offsets.clear();
     }
 
@@ -73,6 +86,7 @@ impl Modulated {
     /// Takes over what the knobs did in this block.
     #[inline]
     pub fn follow(&mut self, knobs: &Knobs, matrix: &Matrix) {
+        self.revision = Some(matrix.revision);
         if matrix.rewired {
             self.positions = [f32::NAN; ROUTES];
             self.stale |= stale::NEEDS;

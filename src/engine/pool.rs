@@ -96,7 +96,8 @@ impl Pool {
 
     /// Steals voices until at most `count` are live: released ones first, then the oldest held.
     pub fn limit(&mut self, count: usize) {
-        for _ in count..self.live().count() {
+        let live = if self.active.len() > count { self.live().count() } else { 0 };
+        for _ in count..live {
             if let Some(slot) =
                 self.live().min_by_key(|&slot| self.voices[slot].state.fingering.hold)
             {
@@ -118,9 +119,10 @@ impl Pool {
         }
     }
 
-    /// The next slot whose oscillators are to be freed.
+    /// The next slot whose oscillators are to be freed. The highest has the last lanes, as a rule,
+    /// so that few have to be moved.
     pub fn take_vacated(&mut self) -> Option<usize> {
-        let slot = (self.vacated != 0).then(|| self.vacated.trailing_zeros() as usize)?;
+        let slot = (self.vacated != 0).then(|| self.vacated.ilog2() as usize)?;
         self.vacated &= !(1 << slot);
         Some(slot)
     }

@@ -67,7 +67,7 @@ pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
 
     let (mut pen, mut chaser) = (Pen::default(), Chaser::default());
     pen.set_frequency(0, 1.0 / length as f32);
-    pen.start(level, 0, stroke, 0.0, 0, Random::default().seed());
+    pen.start(0, artist, &morph, 0.0, 0, Random::default().seed());
     chaser.tune(0, tuning);
     chaser.start(0, 0.0);
     let first = SETTLING.next_multiple_of(length);
@@ -115,8 +115,7 @@ pub fn lfo(patch: &Patch, index: usize) -> Cycle {
 pub fn envelope(patch: &Patch, index: usize, hold: f32) -> Contour {
     let key_up = ((hold * ENVELOPE_RATE).round() as usize).max(1);
     let mut contour = Contour { leader: vec![0.0], follower: vec![0.0], key_up, takeover: None };
-    let (mut envelopes, mut lfos) =
-        (Envelopes::new(ENVELOPE_RATE, 0), Lfos::new(&mut Random::default()));
+    let (mut envelopes, mut lfos) = (Envelopes::new(ENVELOPE_RATE, 0), Lfos::default());
     let (mut values, mut sources) = (Modulated::new(patch), Sources::default());
     let mut in_use = InUse::default();
     in_use.envelopes[index % ENVELOPES] = true;

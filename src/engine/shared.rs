@@ -23,21 +23,16 @@ pub struct Shared {
 
 impl Shared {
     pub fn new(patch: &Patch) -> Self {
-        Self {
-            values: Modulated::new(patch),
-            sources: Sources::default(),
-            lfos: Self::fresh_lfos(),
-            channel: 0,
-        }
+        let (values, sources, lfos) = (Modulated::new(patch), Sources::default(), Lfos::default());
+        let mut shared = Self { values, sources, lfos, channel: 0 };
+        shared.reset(patch);
+        shared
     }
 
     pub fn reset(&mut self, patch: &Patch) {
         self.values.copy_from(patch);
-        (self.sources, self.lfos, self.channel) = (Sources::default(), Self::fresh_lfos(), 0);
-    }
-
-    fn fresh_lfos() -> Lfos {
-        Lfos::new(&mut Random::default().fork())
+        self.lfos.reset(&mut Random::default().fork());
+        (self.sources, self.channel) = (Sources::default(), 0);
     }
 
     /// A key has gone down. Under a key that is already down, legato playing restarts nothing.

@@ -52,16 +52,16 @@ impl Default for Snapshot {
 impl Engine {
     pub fn snapshot(&self) -> Snapshot {
         let (pool, patch) = (&self.keyboard.pool, self.shared.values.patch());
-        let newest = pool.live().next_back().map(|slot| &pool.voices[slot].state);
+        let newest = pool.live().next_back().map(|slot| &pool.voices[slot]);
         let mut snapshot = Snapshot {
             keys: self.keyboard.keys_down(),
-            pitch: newest.map(|state| state.hertz).filter(|&hertz| hertz > 0.0),
+            pitch: newest.map(|voice| voice.state.hertz).filter(|&hertz| hertz > 0.0),
             sources: std::array::from_fn(|index| {
                 self.shared.sources.get(Source::ALL[index], patch)
             }),
             lfo_phases: std::array::from_fn(|index| {
                 match (newest, patch.choice(P.lfo[index].mode)) {
-                    (Some(state), LfoMode::Voice) => state.lfos.phase(index),
+                    (Some(voice), LfoMode::Voice) => voice.lfos.phase(index),
                     _ => self.shared.lfos.phase(index),
                 }
             }),

@@ -43,12 +43,11 @@ pub struct Need {
     pub fm_depth: usize,
 }
 
-/// Everything but the patch, so that a new note replaces it whole.
+/// What a new note replaces whole.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct State {
     pub fingering: Fingering,
     pub envelopes: Envelopes,
-    pub lfos: Lfos,
     pub sources: Sources,
     pub random: Random,
     /// The frame that it starts on, until its first block is done.
@@ -71,11 +70,12 @@ pub struct State {
 pub struct Voice {
     pub state: State,
     pub values: Modulated,
+    pub lfos: Lfos,
 }
 
 impl Voice {
     pub fn new(patch: &Patch) -> Self {
-        Self { state: State::default(), values: Modulated::new(patch) }
+        Self { state: State::default(), values: Modulated::new(patch), lfos: Lfos::default() }
     }
 
     pub fn begin(
@@ -86,11 +86,11 @@ impl Voice {
         sample_rate: f32,
         mut random: Random,
     ) {
-        let (envelopes, lfos) = (Envelopes::new(sample_rate, frame), Lfos::new(&mut random));
+        let envelopes = Envelopes::new(sample_rate, frame);
+        self.lfos.reset(&mut random);
         self.state = State {
             fingering,
             envelopes,
-            lfos,
             random,
             start: Some(frame),
             key_hertz: hertz,
@@ -111,7 +111,7 @@ impl Voice {
     pub fn retrigger(&mut self, frame: usize, seamless: bool, patch: &Patch) {
         let state = &mut self.state;
         state.envelopes.strike(frame, seamless);
-        state.lfos.retrigger(patch);
+        self.lfos.retrigger(patch);
         state.age = 0.0;
     }
 
@@ -146,8 +146,8 @@ impl Voice {
     pub fn advance(&mut self, scene: &Scene) {
         let seconds = (scene.frames - self.state.start.unwrap_or(0)) as f32 / scene.sample_rate;
         if self.state.start.is_some() {
-            self.values.copy_from(scene.knobs.now());
-            self.state.lfos.join(scene.lfos, scene.knobs.now());
+            self.values.restart(scene.knobs, scene.matrix);
+            self.lfos.join(scene.lfos, scene.knobs.now());
             self.state.sources.touch = self.state.fingering.touch;
             // Velocity and the like must reach the envelopes and LFOs before their first step.
             self.values.apply(scene.knobs, scene.matrix, &self.state.sources);
@@ -186,8 +186,8 @@ impl Voice {
             let lfos = match self.values.patch().choice(P.lfo[index].mode) {
                 LfoMode::Global => scene.lfos,
                 LfoMode::Voice => {
-                    state.lfos.advance(index, &mut self.values, seconds, scene.transport);
-                    &state.lfos
+                    self.lfos.advance(index, &mut self.values, seconds, scene.transport);
+                    &self.lfos
                 }
             };
             state.sources.lfos[index] = lfos.value(index, self.values.patch(), state.age);
