@@ -74,6 +74,39 @@ impl<S: Simd> Line<S> {
         }
         rows.len()
     }
+
+    /// As [`Self::trace`], for a phase that runs straight from step to step. Each change of its
+    /// speed is then a corner, and is smoothed as one. `sheet` begins at the first one's reach.
+    #[inline(always)]
+    pub fn trace_jerks(
+        &self,
+        artist: Artist,
+        position: &mut i32x8<S>,
+        sheet: &mut [Row],
+        mut earlier: i32x8<S>,
+        speeds: &[Lanes<i32>],
+    ) -> usize {
+        const NUDGE: f32 = 1.0 / 128.0;
+        let (simd, corner) = (position.simd, blep::residual(position.simd, [0.0, 1.0, 0.0], 1.0));
+        for (step, speed) in speeds.iter().enumerate() {
+            let (speed, rows) = (speed.load(simd), &mut sheet[step..step + blep::WIDTH]);
+            let mut jump = (speed - earlier).to_float::<f32x8<S>>() * self.scale * self.rise;
+            if artist.is_curved() {
+                let u = position.to_float::<f32x8<S>>() * self.scale;
+                let slope = (artist.curve(u + NUDGE) - artist.curve(u - NUDGE)) * (0.5 / NUDGE);
+                jump *= self.bend.mul_add(slope - 1.0, 1.0);
+            }
+            for (row, weight) in rows.iter_mut().zip(corner.0) {
+                row.store(jump.mul_add(weight, row.load(simd)));
+            }
+            (*position, earlier) = (*position + speed, speed);
+            if self.leaving(*position) != 0 {
+                return step;
+            }
+            self.mark(artist, *position, &mut rows[blep::WIDTH / 2]);
+        }
+        speeds.len()
+    }
 }
 
 /// Follows one lane across every breakpoint that it passed in this step, smoothing each into

@@ -36,6 +36,8 @@ pub struct Stroke<'a> {
     pub rate: f32,
     /// From [`Pen::modulate`]. Empty without FM.
     pub speeds: &'a [Lanes<i32>],
+    /// Whether the modulator has edges, which jerk the phase too fast for a parabola to follow.
+    pub jerky: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,6 +49,8 @@ pub struct Pen {
     segments: Lanes<Segment>,
     /// Phase from the start of the segment.
     position: Lanes<i32>,
+    /// The last two values of the modulator.
+    modulator: [Row; 2],
     /// How far FM has moved the phase.
     deviation: Lanes<i32>,
     /// Phase per step, at the end of the last block.
@@ -57,7 +61,7 @@ pub struct Pen {
     tail: [Row; TAIL],
 }
 
-per_lane!(Pen: index, pitch, segments, position, deviation, speed, noise, starting, tail);
+per_lane!(Pen: index, pitch, segments, position, modulator, deviation, speed, noise, starting, tail);
 
 impl Pen {
     /// In cycles per step.
@@ -99,17 +103,30 @@ impl Pen {
     }
 
     /// The speed of the phase at each step, when it is read at `phase + index * m / 2π`.
-    pub fn modulate(&mut self, level: Level, modulator: &[Row], speeds: &mut [Lanes<i32>]) {
+    pub fn modulate(
+        &mut self,
+        level: Level,
+        modulator: &[Row],
+        jerky: bool,
+        speeds: &mut [Lanes<i32>],
+    ) {
         dispatch!(level, simd => {
             let mut index = self.index.slide(simd, modulator.len());
             let (pitch, mut previous) = (self.pitch.load(simd), self.deviation.load(simd));
-            for (m, speed) in modulator.iter().zip(speeds) {
-                let cycles = m.load(simd) * index.advance() * (1.0 / TAU);
+            let (mut older, mut old) = (self.modulator[0].load(simd), self.modulator[1].load(simd));
+            for (new, speed) in modulator.iter().zip(speeds) {
+                // Softening an edge by a step keeps its sweep through the carrier under Nyquist.
+                let new = new.load(simd);
+                let m = if jerky { (older + new).mul_add(0.25, old * 0.5) } else { new };
+                (older, old) = (old, new);
+                let cycles = m * index.advance() * (1.0 / TAU);
                 let deviation: i32x8<_> = ((cycles - cycles.round_ties_even()) * CYCLE as f32).to_int();
                 speed.0 = (((pitch + deviation - previous + CYCLE / 2) & (CYCLE - 1)) - CYCLE / 2).into();
                 previous = deviation;
             }
             self.deviation.0 = previous.into();
+            self.modulator[0].store(older);
+            self.modulator[1].store(old);
         });
     }
 
@@ -186,6 +203,10 @@ impl Pen {
             // Between breakpoints, which is nearly always, the work stays in this tight loop.
             let rows = &mut sheet[step + LEAD..steps + LEAD];
             step += match (stroke.speeds.get(step..steps), artist.is_curved()) {
+                (Some(coming), _) if stroke.jerky => {
+                    let earlier = speeds.before(step, &self.speed).load(simd);
+                    line.trace_jerks(artist, &mut position, &mut sheet[step..], earlier, coming)
+                }
                 (Some(speeds), _) => line.trace(
                     artist,
                     &mut position,
@@ -216,8 +237,9 @@ impl Pen {
                 let lane = leaving.trailing_zeros() as usize % LANES;
                 leaving &= leaving - 1;
                 let speed = speeds.at(step)[lane];
-                let earlier = if step == 0 { self.speed[lane] } else { speeds.at(step - 1)[lane] };
-                let acceleration = if stroke.speeds.is_empty() { 0 } else { speed - earlier };
+                let smooth_fm = !stroke.speeds.is_empty() && !stroke.jerky;
+                let acceleration =
+                    if smooth_fm { speed - speeds.before(step, &self.speed)[lane] } else { 0 };
                 let (morph, pitch) = (stroke.morphs[lane], self.pitch[lane]);
                 let path = Path {
                     artist,
@@ -237,7 +259,7 @@ impl Pen {
             step += 1;
         }
         if !stroke.speeds.is_empty() {
-            // The corrections assume a steady phase. A stepped modulator can make them overshoot.
+            // Under deep FM the corrections to a short curve can overshoot.
             for row in &mut sheet[..steps] {
                 row.store(row.load(simd).max(-1.25).min(1.25));
             }
@@ -256,6 +278,12 @@ impl<'a> Speeds<'a> {
     #[inline(always)]
     fn at(self, step: usize) -> &'a Lanes<i32> {
         &self.0[step.min(self.0.len() - 1)]
+    }
+
+    /// The speed at the step before, which for the first is `earlier`.
+    #[inline(always)]
+    fn before(self, step: usize, earlier: &'a Lanes<i32>) -> &'a Lanes<i32> {
+        if step == 0 { earlier } else { self.at(step - 1) }
     }
 }
 

@@ -7,6 +7,7 @@ use super::pool::{Pool, SLOTS};
 use super::rack::{Owner, Rack};
 use super::settings::{Build, GainMemo, WHITE_NOISE};
 use crate::dsp::MAX_STEPS;
+use crate::dsp::artist::Artist;
 use crate::dsp::bus::Mixer;
 use crate::dsp::lanes::{LANES, Lanes, Ramp, Row};
 use crate::dsp::pen::{BLANK, Sheet, Stroke};
@@ -106,6 +107,7 @@ impl Bank {
         mixer: &mut Mixer,
     ) {
         let (level, block, steps) = (setting.level, setting.block, setting.block.steps());
+        let jerky = next.is_some_and(|next| next.build.artist != Artist::Sine);
         for (index, (group, owners)) in
             self.rack.groups.iter_mut().zip(self.rack.owners.chunks(LANES)).enumerate()
         {
@@ -118,13 +120,19 @@ impl Bank {
             };
             let speeds = &mut scratch.speeds[..if fm { modulator.len() } else { 0 }];
             if fm {
-                group.pen.modulate(level, modulator, speeds);
+                group.pen.modulate(level, modulator, jerky, speeds);
             }
             let morphs = std::array::from_fn(|lane| {
                 &self.drives[owners.get(lane).map_or(0, |owner| owner.slot)].morph
             });
-            let stroke =
-                Stroke { artist: setting.build.artist, morphs, steps, rate: setting.rate, speeds };
+            let stroke = Stroke {
+                artist: setting.build.artist,
+                morphs,
+                steps,
+                rate: setting.rate,
+                speeds,
+                jerky,
+            };
             group.pen.draw(level, stroke, &mut scratch.sheet);
             for (lane, (step, rest)) in
                 group.waits.0.iter_mut().enumerate().filter(|(_, wait)| wait.0 > 0)

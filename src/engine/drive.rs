@@ -82,7 +82,9 @@ impl Drive {
 
         let state = &mut voice.state;
         // Ahead by the steps that it takes to be heard: through its own loop, and each carrier's.
-        let lead = chaser::DELAY + state.needs[setting.bank].fm_depth * (pen::LEAD + chaser::DELAY);
+        let carriers = state.needs[setting.bank].fm_depth;
+        let softened = usize::from(carriers > 0 && setting.build.artist != Artist::Sine);
+        let lead = chaser::DELAY + carriers * (pen::LEAD + chaser::DELAY) + softened;
         let elapsed = (state.cycles * f64::from(self.hertz / state.hertz)).fract() as f32;
         let phase = phase + elapsed + lead as f32 * self.hertz / setting.rate;
         let step = state.start.unwrap_or(0) * setting.block.oversampling;

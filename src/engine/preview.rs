@@ -63,7 +63,8 @@ pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
     );
     let (artist, morph) =
         (patch.choice(osc.pids.artist), Morph::still(settings::outline(patch, &osc.pids)));
-    let stroke = Stroke { artist, morphs: [&morph; 8], steps: MAX_STEPS, rate, speeds: &[] };
+    let stroke =
+        Stroke { artist, morphs: [&morph; 8], steps: MAX_STEPS, rate, speeds: &[], jerky: false };
 
     let (mut pen, mut chaser) = (Pen::default(), Chaser::default());
     pen.set_frequency(0, 1.0 / length as f32);

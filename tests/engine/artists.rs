@@ -9,7 +9,7 @@ const POINTS: [(f64, f64); 4] = [(0.0, -0.5), (0.2, 0.9), (0.7, -0.8), (1.0, 0.3
 const SHAPE: &str = "osc1.points=4 osc1.p1.y=-0.5 osc1.p2.x=0.2 osc1.p2.y=0.9 osc1.p3.x=0.7 osc1.p3.y=-0.8 osc1.p4.y=0.3";
 
 /// The Fourier series of [`POINTS`] joined by `curve`.
-fn series(curve: fn(f64) -> f64, count: usize) -> Vec<f64> {
+fn series(curve: Curve, count: usize) -> Vec<f64> {
     let wave = |x: f64| {
         let pair = POINTS.windows(2).find(|pair| x < pair[1].0).unwrap();
         pair[0].1 + (pair[1].1 - pair[0].1) * curve((x - pair[0].0) / (pair[1].0 - pair[0].0))
@@ -27,7 +27,7 @@ fn series(curve: fn(f64) -> f64, count: usize) -> Vec<f64> {
 #[test]
 fn each_artist_draws_its_curve_cleanly() {
     let exponential = |u: f64| (1.0 - (-4.0 * u).exp()) / (1.0 - (-4.0f64).exp());
-    let curves: [(&str, fn(f64) -> f64); 4] = [
+    let curves: [(&str, Curve); 4] = [
         ("Linear", |u| u),
         ("Step", |_| 0.0),
         ("Exponential", exponential),

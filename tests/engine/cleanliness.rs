@@ -64,6 +64,15 @@ fn fm_is_clean_with_any_carrier() {
 }
 
 #[test]
+fn fm_by_a_modulator_with_edges_aliases_little() {
+    let fm = format!("{} osc2.ratio=2 osc1.fm=3", SQUARE.replace("osc1", "osc2"));
+    assert_clean(&format!("{SINE} {fm}"), 84, -65.0);
+    assert_clean(&format!("{TRIANGLE} {fm}"), 84, -55.0);
+    assert_clean(&format!("{TRIANGLE} osc1.artist=Parabolic {fm}"), 84, -45.0);
+    assert_clean(&fm, 84, -45.0);
+}
+
+#[test]
 fn unison_adds_nothing_between_its_partials() {
     let copies = [-50.0f64, 0.0, 50.0].map(|cents| hertz(96) * (cents / 1200.0).exp2());
     let nearest =

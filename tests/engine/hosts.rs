@@ -24,7 +24,7 @@ pub fn everything() -> String {
 
 /// A phrase with notes, automation and a bend, in buffers of the sizes that `size` gives.
 pub fn phrase(rig: &mut Rig, mut size: impl FnMut() -> usize) -> Vec<f32> {
-    let cues: [(&dyn Fn(&mut Rig), usize); 5] = [
+    let cues: [(Move, usize); 5] = [
         (&|rig| rig.engine.set_transport(Transport { tempo: 133.0, beats: Some(3.0) }), 37),
         (&|rig| _ = rig.down(48), 1501),
         (&|rig| _ = rig.down(67).set("osc1.kp", "0.3").control(0, 64, 127), 2222),

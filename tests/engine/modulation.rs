@@ -121,7 +121,7 @@ fn an_lfo_can_play_once_fade_in_and_be_unipolar() {
 #[test]
 fn every_source_reads_what_it_names() {
     let all = Address::default();
-    let cases: [(&str, &str, &dyn Fn(&mut Rig), f64); 14] = [
+    let cases: [(&str, &str, Move, f64); 14] = [
         ("Velocity", "", &|_| {}, 0.75),
         ("Key", "", &|_| {}, 0.2),
         (

@@ -275,7 +275,7 @@ fn glide_takes_its_time_in_a_straight_line() {
 #[test]
 fn changes_with_keys_down_leave_no_stuck_note_and_no_blast() {
     let other = patch("volume=-12 osc1.unison=8 osc2.level=1 voice.mode=Legato oversampling=2x");
-    let changes: [&dyn Fn(&mut Rig); 5] = [
+    let changes: [Move; 5] = [
         &|rig| _ = rig.set("voice.mode", "Mono"),
         &|rig| {
             _ = rig.set("voice.mode", "Legato").down(72).wait(0.02).set("voice.mode", "Poly").up(72)

@@ -72,10 +72,8 @@ fn it_sounds_the_same_at_every_rate() {
     let narrow = |phase: f64| f64::from(phase < 0.05);
     let pulse =
         "osc1.artist=Step osc1.points=3 osc1.p1.y=1 osc1.p2.x=0.05 osc1.p2.y=0 osc1.headroom=8";
-    let cases = [
-        (STUDY, study as fn(f64) -> f64, [0.02, 0.005, 0.0], 1.0),
-        (pulse, narrow, [0.1, 0.02, 0.25], 8.0),
-    ];
+    let cases =
+        [(STUDY, study as Curve, [0.02, 0.005, 0.0], 1.0), (pulse, narrow, [0.1, 0.02, 0.25], 8.0)];
     for (shape, artist, gains, rail) in cases {
         let want = modelled(artist, gains, 5000.0, rail);
         for (rate, factor, most) in [

@@ -9,7 +9,7 @@ use setpoint::patch::{P, Param, Patch};
 
 use crate::meters::peak;
 
-/// The same cases on every run, unless `PROPTEST_RNG_SEED` or `PROPTEST_CASES` asks for others.
+/// The same cases on every run. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` ask for others.
 pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,

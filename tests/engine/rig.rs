@@ -135,3 +135,8 @@ pub fn assert_near(got: impl Into<f64>, want: f64, tolerance: f64) {
     let got = got.into();
     assert!((got - want).abs() <= tolerance, "{got} is not within {tolerance} of {want}");
 }
+
+/// Something done to a rig, for tables of cases.
+pub type Move<'a> = &'a dyn Fn(&mut Rig);
+/// A function of the phase, or of the way along a segment.
+pub type Curve = fn(f64) -> f64;

@@ -74,7 +74,7 @@ fn fm_runs_in_series_and_backward_on_any_artist() {
     // With an index of 3 at twice the pitch, the phase runs backward for nearly half the time.
     let phase =
         |t: f64| (t + 3.0 / TAU * sine(2.0 * t + 0.5 / TAU * sine(3.0 * t))).rem_euclid(1.0);
-    let artists: [(&str, fn(f64) -> f64); 4] = [
+    let artists: [(&str, Curve); 4] = [
         (SINE, |x| (TAU * x).sin()),
         ("osc1.artist=Linear", |x| 2.0 * x - 1.0),
         (SQUARE, |x| if x < 0.5 { 1.0 } else { -1.0 }),
