@@ -161,12 +161,16 @@ impl Morph {
         Self { before: outline, after: outline, moving: false }
     }
 
-    /// Begins a block that ends on `outline`, or where the last one did.
-    pub fn advance(&mut self, outline: Option<Outline>) {
-        self.moving = outline.is_some_and(|outline| outline.count == self.after.count);
-        if let Some(outline) = outline {
-            self.before = std::mem::replace(&mut self.after, outline);
-        }
+    /// Begins a block that ends on `outline`.
+    pub fn move_to(&mut self, outline: &Outline) {
+        self.moving = outline.count == self.after.count;
+        self.before = self.after;
+        self.after = *outline;
+    }
+
+    /// Begins a block that ends where the last one did.
+    pub fn rest(&mut self) {
+        self.moving = false;
     }
 
     pub fn outline(&self) -> &Outline {

@@ -2,6 +2,7 @@
 
 use super::approach;
 use super::gains::ENVELOPE_RATE;
+use super::lanes::Number;
 
 /// Decay and release times are those to come within 1 % of the goal.
 const TIME_CONSTANTS: f32 = 4.6;
@@ -59,7 +60,18 @@ impl Move {
     }
 
     fn exponential(rate: f32) -> Self {
-        Self::Share(-(-rate / ENVELOPE_RATE).exp_m1())
+        // 1 - exp(-x), by a series for half of x: it is worked out anew for every modulated voice.
+        let x = rate / ENVELOPE_RATE / 2.0;
+        let half = x * x.polynomial([
+            1.0 / 5040.0,
+            -1.0 / 720.0,
+            1.0 / 120.0,
+            -1.0 / 24.0,
+            1.0 / 6.0,
+            -0.5,
+            1.0,
+        ]);
+        Self::Share(half * (2.0 - half))
     }
 
     fn apply(self, value: f32, goal: f32) -> f32 {

@@ -46,5 +46,6 @@ pub(crate) fn approach(value: f32, target: f32, step: f32) -> f32 {
 /// Moves `value` a `share` of the way to `target`, and onto it once it is as good as there.
 pub(crate) fn ease(value: f32, target: f32, share: f32) -> f32 {
     let gap = target - value;
-    if gap.abs() <= 1e-5 * target.abs().max(1.0) { target } else { value + gap * share }
+    let moved = value + gap * share;
+    if gap.abs() <= 1e-5 * target.abs().max(1.0) || moved == value { target } else { moved }
 }

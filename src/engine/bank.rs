@@ -2,10 +2,11 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::drive::{Drive, Setting};
+use super::drive::Drive;
 use super::pool::{Pool, SLOTS};
 use super::rack::{Owner, Rack};
-use super::settings::{Build, GainMemo, WHITE_NOISE};
+use super::reading::{Reader, Setting};
+use super::settings::{Build, WHITE_NOISE};
 use crate::dsp::MAX_STEPS;
 use crate::dsp::artist::Artist;
 use crate::dsp::bus::Mixer;
@@ -40,7 +41,7 @@ pub struct Bank {
     pub fade: f32,
     rack: Rack,
     drives: Vec<Drive>,
-    memo: GainMemo,
+    reader: Reader,
     /// Each group's output in this block, for a bank that can modulate another.
     outputs: Vec<Row>,
 }
@@ -56,7 +57,7 @@ impl Bank {
             fade: 1.0,
             rack,
             drives,
-            memo: GainMemo::default(),
+            reader: Reader::default(),
             outputs,
         }
     }
@@ -75,6 +76,7 @@ impl Bank {
 
     /// Seats, frees and steers each voice's oscillators.
     pub fn steer(&mut self, setting: &Setting, pool: &mut Pool) {
+        self.reader.begin_block();
         for &slot in &pool.active {
             let (voice, drive, rack) =
                 (&mut pool.voices[slot], &mut self.drives[slot], &mut self.rack);
@@ -86,10 +88,10 @@ impl Bank {
                 }
                 (true, false) => {
                     rack.seat(slot, setting.build.unison);
-                    drive.start(setting, slot, voice, rack, &mut self.memo);
+                    drive.start(setting, slot, voice, rack, &mut self.reader);
                 }
                 (needed, true) => {
-                    drive.update(setting, slot, voice, rack, &mut self.memo);
+                    drive.update(setting, slot, voice, rack, &mut self.reader);
                     drive.spare = !needed;
                 }
             }
@@ -122,9 +124,11 @@ impl Bank {
             if fm {
                 group.pen.modulate(level, modulator, jerky, speeds);
             }
-            let morphs = std::array::from_fn(|lane| {
-                &self.drives[owners.get(lane).map_or(0, |owner| owner.slot)].morph
-            });
+            let mut morphs = [&self.drives[0].morph; LANES];
+            morphs
+                .iter_mut()
+                .zip(owners)
+                .for_each(|(morph, owner)| *morph = &self.drives[owner.slot].morph);
             let stroke = Stroke {
                 artist: setting.build.artist,
                 morphs,

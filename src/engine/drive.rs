@@ -2,14 +2,13 @@
 
 use std::f32::consts::TAU;
 
-use fearless_simd::Level;
-
 use super::rack::Rack;
-use super::settings::{self, Build, GainMemo, WHITE_NOISE_TUNING};
+use super::reading::{Mix, Reader, Setting, Shape, Tone};
+use super::settings::GainMemo;
 use super::voice::Voice;
 use super::{stale, unison};
 use crate::dsp::artist::{Artist, Morph};
-use crate::dsp::{Block, chaser, ease, pen};
+use crate::dsp::{chaser, ease, pen};
 use crate::patch::P;
 
 /// The DC blocker's lasting corner in Hz. It takes 0.02 dB from 30 Hz.
@@ -20,19 +19,6 @@ const DC_START: f32 = 1.0 / 6.0;
 const DC_START_PITCH: f32 = 120.0;
 /// The time constant with which the blocker follows the artist's mean, and its own switch.
 const DC_FOLLOW: f32 = 0.004;
-
-/// What all of a bank's voices share in one block.
-#[derive(Clone, Copy)]
-pub struct Setting {
-    pub bank: usize,
-    pub build: Build,
-    pub level: Level,
-    pub block: Block,
-    /// Loop steps per second.
-    pub rate: f32,
-    /// The gains with which this bank and the next fade around a change of build.
-    pub fades: [f32; 2],
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Drive {
@@ -60,22 +46,17 @@ impl Drive {
         slot: usize,
         voice: &mut Voice,
         rack: &mut Rack,
-        memo: &mut GainMemo,
+        reader: &mut Reader,
     ) {
-        let osc = P.osc.get(setting.bank);
         let patch = voice.values.patch();
-        let outline = osc.map(|osc| settings::outline(patch, &osc.pids)).unwrap_or_default();
-        let phase = osc.map_or(0.0, |osc| patch[osc.pids.phase] / 360.0);
-        let retrigger = osc.is_some_and(|osc| patch.is_on(osc.retrigger));
+        let retrigger = P.osc.get(setting.bank).is_some_and(|osc| patch.is_on(osc.retrigger));
         let blocked = patch.is_on(P.main.dc_block);
-        *self = Self {
-            morph: Morph::still(outline),
-            mean: outline.mean(setting.build.artist),
-            phase,
-            ..Self::default()
-        };
-        self.tone(setting, slot, voice, rack, memo);
-        self.mix(setting, slot, voice, rack);
+        let &Shape { outline, mean } = reader.shape(setting, &voice.values);
+        let phase = reader.tone(setting, &voice.values, voice.state.hertz, &mut self.memo).phase;
+        *self =
+            Self { morph: Morph::still(outline), mean, phase, memo: self.memo, ..Self::default() };
+        self.tone(setting, slot, voice, rack, reader);
+        mix(setting, slot, voice, rack, reader);
         let rest = if blocked { self.mean } else { 0.0 };
         self.removed = rest * self.amplitude;
         self.extra_corner = self.hertz.min(DC_START_PITCH) * DC_START;
@@ -126,78 +107,55 @@ impl Drive {
         slot: usize,
         voice: &mut Voice,
         rack: &mut Rack,
-        memo: &mut GainMemo,
+        reader: &mut Reader,
     ) {
-        let reshaped =
-            P.osc.get(setting.bank).filter(|_| voice.values.take(stale::shape(setting.bank)));
-        self.morph.advance(reshaped.map(|osc| settings::outline(voice.values.patch(), &osc.pids)));
-        if reshaped.is_some() {
-            self.mean = self.morph.outline().mean(setting.build.artist);
+        if voice.values.take(stale::shape(setting.bank)) {
+            let shape = reader.shape(setting, &voice.values);
+            self.morph.move_to(&shape.outline);
+            self.mean = shape.mean;
+        } else {
+            self.morph.rest();
         }
         if voice.values.take(stale::tone(setting.bank)) {
-            self.tone(setting, slot, voice, rack, memo);
+            self.tone(setting, slot, voice, rack, reader);
         }
         if voice.values.take(stale::mix(setting.bank)) {
-            self.mix(setting, slot, voice, rack);
+            mix(setting, slot, voice, rack, reader);
         }
     }
 
+    #[inline]
     fn tone(
         &mut self,
         setting: &Setting,
         slot: usize,
         voice: &mut Voice,
         rack: &mut Rack,
-        memo: &mut GainMemo,
+        reader: &mut Reader,
     ) {
-        let patch = voice.values.patch();
-        let Some(osc) = P.osc.get(setting.bank) else {
-            return rack
-                .for_each(slot, |group, lane, _| group.chaser.tune(lane, WHITE_NOISE_TUNING));
-        };
-        self.hertz = voice.state.hertz * settings::ratio(patch, osc);
+        let &Tone { ratio, mut tuning, phase, detune } =
+            reader.tone(setting, &voice.values, voice.state.hertz, &mut self.memo);
+        self.hertz = voice.state.hertz * ratio;
         let frequency = self.hertz / setting.rate;
-        let mut tuning =
-            settings::tuning(patch, osc, self.hertz, setting.rate, [&mut self.memo, memo]);
         // Past the highest frequency that can be drawn there is silence, and not a wrong note.
         if setting.build.artist != Artist::Noise {
             tuning.amplitude *= ((pen::TOP - frequency) * 25.0).clamp(0.0, 1.0);
         }
         self.amplitude = tuning.amplitude;
         // A moving phase is a change of frequency for one block.
-        let shift = patch[osc.pids.phase] / 360.0
-            - std::mem::replace(&mut self.phase, patch[osc.pids.phase] / 360.0);
+        let shift = phase - std::mem::replace(&mut self.phase, phase);
         let nudge =
             if shift == 0.0 { 0.0 } else { (shift - shift.round()) / setting.block.steps() as f32 };
-        let cents = patch[osc.detune];
         rack.for_each(slot, |group, lane, copy| {
             group.pen.set_frequency(
                 lane,
-                frequency * unison::detune(copy, setting.build.unison, cents) + nudge,
+                frequency * unison::detune(copy, setting.build.unison, detune) + nudge,
             );
             group.chaser.tune(lane, tuning);
         });
         if shift != 0.0 {
             voice.values.mark(stale::tone(setting.bank));
         }
-    }
-
-    fn mix(&self, setting: &Setting, slot: usize, voice: &Voice, rack: &mut Rack) {
-        let (patch, touch, osc) =
-            (voice.values.patch(), &voice.state.sources.touch, P.osc.get(setting.bank));
-        let copies = setting.build.unison;
-        let level = patch[osc.map_or(P.voice.noise, |osc| osc.level)];
-        let gain =
-            level * patch[P.voice.level] * touch.gain * unison::gain(copies) * setting.fades[0];
-        let (pan, spread) = osc.map_or((0.0, 0.0), |osc| (patch[osc.pan], patch[osc.spread]));
-        let (pan, b1) = (pan + patch[P.voice.pan] + touch.pan, patch[P.voice.filter]);
-        let depths = osc.map_or([None; 2], |osc| [osc.fm, osc.am]);
-        let [fm, am] =
-            depths.map(|depth| depth.map_or(0.0, |depth| patch[depth] * setting.fades[1]));
-        rack.for_each(slot, |group, lane, copy| {
-            group.fader.set_mix(lane, gain, pan + spread * unison::pan(copy, copies), b1);
-            (group.pen.index.target[lane], group.am.target[lane]) = (fm, am);
-        });
     }
 
     /// Tells the DC blockers how the artist's mean moves, and lowers their corner.
@@ -221,4 +179,15 @@ impl Drive {
             self.extra_corner = 0.0;
         }
     }
+}
+
+#[inline]
+fn mix(setting: &Setting, slot: usize, voice: &Voice, rack: &mut Rack, reader: &mut Reader) {
+    let &Mix { gain, pan, spread, b1, fm, am } = reader.mix(setting, &voice.values);
+    let touch = &voice.state.sources.touch;
+    rack.for_each(slot, |group, lane, copy| {
+        let pan = pan + touch.pan + spread * unison::pan(copy, setting.build.unison);
+        group.fader.set_mix(lane, gain * touch.gain, pan, b1);
+        (group.pen.index.target[lane], group.am.target[lane]) = (fm, am);
+    });
 }

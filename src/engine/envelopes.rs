@@ -135,7 +135,8 @@ impl Envelopes {
         }
         // The amp envelope last, as it is the usual end of a chain.
         for index in (0..ENVELOPES).rev().filter(|&index| in_use.envelopes[index]) {
-            if values.take(stale::envelope(index)) {
+            let released = if self.loops[index].gate() { 0 } else { stale::release(index) };
+            if values.take(stale::envelope(index) | released) {
                 self.settings[index] = settings::envelope(values.patch(), &P.env[index]);
                 self.chains[index] = Some(values.patch().choice::<Chain>(P.env[index].source).0);
             } else if self.loops[index].coast() {

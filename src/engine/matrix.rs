@@ -1,6 +1,7 @@
 //! The routes, compiled to the few that do something.
 
 use super::sources::InUse;
+use super::stale;
 use crate::dsp::approach;
 use crate::patch::choices::Source;
 use crate::patch::table::{ROUTES, RouteParams};
@@ -46,8 +47,11 @@ pub struct Matrix {
     pub rewired: bool,
     /// Counts the updates in which a knob or a route changed.
     pub revision: u64,
-    /// Parameters that were targets before that change.
-    pub former_targets: Vec<Param>,
+    /// The [`stale`] flags of all the targets.
+    pub routed: u32,
+    /// What the last update did to parameters that are not targets, and their flags.
+    pub changes: Vec<(Param, f32)>,
+    pub changed: u32,
     wires: [(Option<Wire>, f32); ROUTES],
     /// For each parameter, its index in `targets`.
     places: Vec<Option<u8>>,
@@ -62,7 +66,9 @@ impl Matrix {
             in_use: InUse::default(),
             rewired: false,
             revision: 0,
-            former_targets: Vec::with_capacity(ROUTES),
+            routed: 0,
+            changes: Vec::with_capacity(Param::all().len() + ROUTES),
+            changed: 0,
             wires: [(None, 0.0); ROUTES],
             places: vec![None; Param::all().len()],
             fading: true,
@@ -77,16 +83,18 @@ impl Matrix {
     pub fn update(&mut self, patch: &Patch, moved: &[Param], seconds: Option<f32>) {
         self.rewired = self.fading || moved.iter().any(|param| !param.spec().range.is_continuous());
         self.revision += u64::from(self.rewired || !moved.is_empty());
-        self.former_targets.clear();
+        self.changes.clear();
         if self.rewired {
             self.fade(patch, seconds);
             self.compile(patch);
         }
         for &param in moved {
-            if let Some(place) = self.place(param) {
-                self.targets[place].1 = param.spec().range.normalize(patch[param]);
+            match self.place(param) {
+                Some(place) => self.targets[place].1 = param.spec().range.normalize(patch[param]),
+                None => self.changes.push((param, patch[param])),
             }
         }
+        self.changed = stale::flags(self.changes.iter().map(|change| change.0));
     }
 
     fn fade(&mut self, patch: &Patch, seconds: Option<f32>) {
@@ -105,7 +113,7 @@ impl Matrix {
     fn compile(&mut self, patch: &Patch) {
         for (param, _) in self.targets.drain(..) {
             self.places[param.index()] = None;
-            self.former_targets.push(param);
+            self.changes.push((param, patch[param]));
         }
         self.routes.clear();
         self.in_use = InUse::default();
@@ -122,5 +130,8 @@ impl Matrix {
             self.in_use.add(wire.via);
         }
         self.in_use.add_chains(patch);
+        self.routed = stale::flags(self.targets.iter().map(|target| target.0));
+        // Only former targets go back to their knobs.
+        self.changes.retain(|(param, _)| self.places[param.index()].is_none());
     }
 }

@@ -20,6 +20,7 @@ mod output;
 mod pool;
 pub mod preview;
 mod rack;
+mod reading;
 mod settings;
 mod shared;
 mod snapshot;
@@ -212,7 +213,7 @@ impl Engine {
         self.knobs.advance(!sounding);
         self.matrix.update(self.knobs.now(), self.knobs.moved(), sounding.then_some(seconds));
         self.transport = self.transport.after(self.frames as f64 / f64::from(self.sample_rate));
-        self.shared.values.follow(&self.knobs, &self.matrix);
+        self.shared.values.follow(&self.matrix);
         self.shared.run_lfos(&self.matrix, seconds, self.transport);
         self.oscillators.free_vacated(&mut self.keyboard.pool);
 

@@ -14,6 +14,8 @@ const OFFSETS: usize = 64;
 pub struct Modulated {
     patch: Patch,
     stale: u32,
+    /// The flags of all that routes and offsets reach.
+    modulated: u32,
     /// The [`Matrix::revision`] that it has followed, apart from targets and offsets.
     revision: Option<u64>,
     /// Each target's knob position when its value was last worked out.
@@ -28,6 +30,7 @@ impl Modulated {
             patch: patch.clone(),
             stale: stale::ALL,
             revision: None,
+            modulated: 0,
             positions: [f32::NAN; ROUTES],
             offsets: Vec::with_capacity(OFFSETS),
         }
@@ -50,6 +53,11 @@ impl Modulated {
         }
         matrix.targets.iter().for_each(|&(param, _)| self.patch.put(param, knobs.now()[param]));
         (self.stale, self.positions) = (stale::ALL, [f32::NAN; ROUTES]);
+    }
+
+    /// Whether anything under `flags` may differ from the knobs.
+    pub fn is_modulated(&self, flags: u32) -> bool {
+        self.modulated & flags != 0
     }
 
     pub fn mark(&mut self, flags: u32) {
@@ -85,25 +93,24 @@ impl Modulated {
 
     /// Takes over what the knobs did in this block.
     #[inline]
-    pub fn follow(&mut self, knobs: &Knobs, matrix: &Matrix) {
+    pub fn follow(&mut self, matrix: &Matrix) {
         self.revision = Some(matrix.revision);
         if matrix.rewired {
             self.positions = [f32::NAN; ROUTES];
             self.stale |= stale::NEEDS;
         }
-        for &param in knobs.moved().iter().chain(&matrix.former_targets) {
-            if matrix.place(param).is_none() {
-                self.put(param, knobs.now()[param]);
-            }
-        }
+        matrix.changes.iter().for_each(|&(param, value)| self.patch.put(param, value));
+        self.stale |= matrix.changed;
     }
 
     /// Routes read amounts and macros as they last stood, so a cycle among them is only a delay.
     #[inline]
     pub fn apply(&mut self, knobs: &Knobs, matrix: &Matrix, sources: &Sources) {
+        self.modulated = matrix.routed;
         if matrix.routes.is_empty() && self.offsets.is_empty() {
             return;
         }
+        self.modulated |= stale::flags(self.offsets.iter().map(|offset| offset.0));
         let mut turns = [0.0; ROUTES];
         for route in &matrix.routes {
             let wire = route.wire;

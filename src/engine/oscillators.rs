@@ -3,8 +3,8 @@
 use fearless_simd::Level;
 
 use super::bank::{Bank, Scratch};
-use super::drive::Setting;
 use super::pool::Pool;
+use super::reading::Setting;
 use super::settings::{self, BANKS};
 use super::stale;
 use crate::dsp::bus::Mixer;

@@ -34,8 +34,13 @@ pub const fn envelope(index: usize) -> u32 {
     mix(BANKS + index)
 }
 
-pub const fn lfo(index: usize) -> u32 {
+/// What an envelope uses only after key-up.
+pub const fn release(index: usize) -> u32 {
     envelope(ENVELOPES + index)
+}
+
+pub const fn lfo(index: usize) -> u32 {
+    release(ENVELOPES + index)
 }
 
 /// The flags for each parameter.
@@ -53,10 +58,17 @@ pub static FLAGS: LazyLock<Vec<u32>> = LazyLock::new(|| {
         mark(&[osc.level, osc.pan, osc.spread], mix(bank) | NEEDS);
         [osc.fm, osc.am].into_iter().flatten().for_each(|depth| mark(&[depth], mix(bank) | NEEDS));
     }
-    (0..ENVELOPES).for_each(|index| mark(&group(P.env[index].leader), envelope(index)));
+    for (index, env) in P.env.iter().enumerate() {
+        mark(&group(env.leader), envelope(index));
+        mark(&[env.kf, env.release, env.tail], release(index));
+    }
     (0..LFOS).for_each(|index| mark(&group(P.lfo[index].rate), lfo(index)));
     mark(&[P.main.tune, P.voice.octave, P.voice.pitch, P.voice.cents], PITCH);
     mark(&[P.voice.level, P.voice.pan, P.voice.filter], ALL_MIXES);
     mark(&[P.voice.noise], mix(WHITE_NOISE) | NEEDS);
     flags
 });
+
+pub fn flags(params: impl Iterator<Item = Param>) -> u32 {
+    params.fold(0, |flags, param| flags | FLAGS[param.index()])
+}

@@ -152,7 +152,7 @@ impl Voice {
             // Velocity and the like must reach the envelopes and LFOs before their first step.
             self.values.apply(scene.knobs, scene.matrix, &self.state.sources);
         } else {
-            self.values.follow(scene.knobs, scene.matrix);
+            self.values.follow(scene.matrix);
             self.state.cycles += f64::from(self.state.hertz * seconds);
             self.follow_touch(seconds);
         }

@@ -182,6 +182,21 @@ fn every_envelope_ends_in_exact_silence() {
 }
 
 #[test]
+fn a_resting_envelope_follows_its_knobs() {
+    let mut rig = Rig::new(CONSTANT);
+    assert_near(
+        rig.down(60).wait(0.2).set("amp.decay", "0.005").set("amp.sustain", "0.5").level(),
+        0.5,
+        1e-3,
+    );
+    assert_near(
+        rig.set("amp.kf", "10").wait(0.1).up(60).align().level(),
+        0.5 * (-0.8f64).exp(),
+        0.005,
+    );
+}
+
+#[test]
 fn the_preview_is_what_is_heard() {
     let settings = "amp.kp=0.02 amp.ki=0.002 amp.kr=30 amp.kf=20";
     assert!(

@@ -207,6 +207,30 @@ fn a_modulated_knob_sounds_as_the_knob_turned_there() {
 }
 
 #[test]
+fn voices_do_not_take_each_other_s_settings() {
+    let cases = [
+        "osc1.keytrack=1".to_owned(),
+        route(1, "Key", "osc1.ki", 0.5),
+        route(1, "Key", "osc1.p1.y", 0.5),
+        route(1, "Key", "osc1.pan", 1.0),
+    ];
+    for settings in cases {
+        let play = |keys: &[u8]| {
+            let mut rig = Rig::new(&format!("osc1.kp=0.1 osc1.ki=0.01 osc1.headroom=8 {settings}"));
+            keys.iter().for_each(|&key| _ = rig.down(key));
+            rig.wait(0.01)
+                .set("osc1.kp", "0.05")
+                .set("osc1.p2.y", "0.5")
+                .set("osc1.level", "0.5")
+                .play(0.05)
+        };
+        let apart: Vec<f32> =
+            play(&[48]).iter().zip(play(&[84])).map(|(low, high)| low + high).collect();
+        assert!(difference(&play(&[48, 84]), &apart) < 1e-5, "{settings}");
+    }
+}
+
+#[test]
 fn an_lfo_can_drive_the_rate_of_another() {
     let mut rig = probe(
         "lfo1",

@@ -67,12 +67,12 @@ impl<E: Effect> Insert<E> {
         fresh: bool,
         audio: &mut Stereo,
     ) {
+        if mix.is_none() && self.gains == OFF {
+            return self.clear();
+        }
         let target = mix.map_or(OFF, |mix| [(1.0 - mix).sqrt(), mix.sqrt(), 1.0]);
         let from = if fresh { target } else { self.gains };
         self.gains = [0, 1, 2].map(|k| approach(from[k], target[k], self.block_seconds / MIX_TIME));
-        if mix.is_none() && from == target {
-            return self.clear();
-        }
         if self.is_silent() && *audio == SILENT {
             return;
         }
