@@ -30,7 +30,7 @@ pub fn run(mut args: Vec<String>) -> Result<(), String> {
 mod devices {
     /// Without a window the framework would wait for ever.
     pub fn check_display() -> Result<(), String> {
-        #[cfg(all(unix, not(target_os = "macos")))]
+        #[cfg(target_os = "linux")]
         x11rb::connect(None).map_err(|cause| {
             format!(
                 "no display to open the editor on ({cause}). It needs X11 or XWayland; \

@@ -8,6 +8,8 @@ mod files;
 mod graphs;
 mod host;
 mod model;
+#[cfg(target_os = "linux")]
+mod nudge;
 mod paint;
 mod panels;
 pub mod size;

@@ -82,6 +82,8 @@ impl editor::Editor for Window {
         let app = App {
             shared: self.shared.clone(),
             ctx: None,
+            #[cfg(target_os = "linux")]
+            nudge: None,
             _connection: (self.connect)(gui.clone()),
         };
         let editor = create_egui_editor(state, self.repaint.clone(), settings, app);
@@ -109,6 +111,8 @@ impl editor::Editor for Window {
 struct App {
     shared: Arc<Shared>,
     ctx: Option<Context>,
+    #[cfg(target_os = "linux")]
+    nudge: Option<super::nudge::Nudge>,
     _connection: Box<dyn Send>,
 }
 
@@ -128,6 +132,10 @@ impl NiceEguiApp for App {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        {
+            self.nudge = super::nudge::Nudge::start(frame.baseview_window());
+        }
         install(self.ctx.insert(ctx));
         let size = frame.baseview_window().size();
         self.measure(size, size.scale_factor as f32);
@@ -135,6 +143,8 @@ impl NiceEguiApp for App {
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        #[cfg(target_os = "linux")]
+        self.nudge.take();
         let size = frame.baseview_window().size();
         let window = self.measure(size, size.scale_factor as f32);
         let create = || Editor::new(self.shared.host.clone(), Library::user_folder());
