@@ -17,7 +17,8 @@ pub fn third_party() -> Result<String> {
         .other_options(["--filter-platform".to_owned(), "host-tuple".to_owned()])
         .exec()?;
     let mut page = "Setpoint is built with these crates. Their notices follow the list. Where a \
-                    crate comes\nwith none, the standard text of its licence applies.\n\n"
+                    crate comes\nwith none, the standard text of its licence applies. `cargo info \
+                    NAME@VERSION` fetches\na crate's source.\n\n"
         .to_owned();
     // Most crates share their text with others, so each text stands once, under all its owners.
     let mut owners: BTreeMap<String, Vec<String>> = BTreeMap::new();
