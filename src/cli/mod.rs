@@ -2,7 +2,7 @@
 
 mod listing;
 mod play;
-mod render;
+pub mod render;
 
 use std::process::ExitCode;
 

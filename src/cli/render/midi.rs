@@ -12,7 +12,7 @@ use crate::patch::text::{about, read_bytes};
 /// A long orchestral piece is under 1 MiB.
 const MAX_MEBIBYTES: u64 = 16;
 
-pub fn load(path: &Path) -> Result<Score, String> {
+pub(super) fn load(path: &Path) -> Result<Score, String> {
     parse(&read_bytes(path, MAX_MEBIBYTES)?).map_err(|cause| about(path, cause))
 }
 
@@ -30,7 +30,8 @@ enum Division {
     TicksPerSecond(f64),
 }
 
-fn parse(bytes: &[u8]) -> Result<Score, String> {
+/// The error names the byte and the cause.
+pub fn parse(bytes: &[u8]) -> Result<Score, String> {
     let mut file = Reader { bytes, at: header_offset(bytes)? };
     let (format, tracks, division) = file.header()?;
     let (mut cues, mut items) = (Vec::new(), Vec::new());

@@ -1,8 +1,8 @@
 //! `setpoint render`: a score through the engine, into a file.
 
-mod midi;
+pub mod midi;
 mod options;
-mod score;
+pub mod score;
 mod wav;
 
 use std::io::{self, IsTerminal};
@@ -17,14 +17,14 @@ use crate::patch::preset::Preset;
 use crate::patch::session::{ScalaFile, Tuning};
 use crate::patch::text::about;
 use crate::patch::{KeyTable, Patch};
-pub use options::Options;
+pub(super) use options::Options;
 use score::Score;
 use wav::{Format, Writer};
 
 /// A render that is over sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);
 
-pub fn run(options: &Options) -> Result<(), String> {
+pub(super) fn run(options: &Options) -> Result<(), String> {
     protect_inputs(options)?;
     let (patch, keys, score) = (patch(options)?, keys(options)?, score(options)?);
     let mut engine = Engine::new(options.rate as f32, &patch);

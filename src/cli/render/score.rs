@@ -2,7 +2,7 @@
 
 use crate::engine::{Address, Engine, Event, Expression, Note, Transport};
 
-pub const DEFAULT_TEMPO: f64 = 120.0;
+pub(super) const DEFAULT_TEMPO: f64 = 120.0;
 const PEDALS: [u8; 2] = [64, 66];
 
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +21,7 @@ pub struct Cue {
 }
 
 impl Cue {
-    pub fn start(seconds: f64, tempo: f64) -> Self {
+    pub(super) fn start(seconds: f64, tempo: f64) -> Self {
         Self { seconds, action: Action::Transport(Transport { tempo, beats: Some(0.0) }) }
     }
 }
@@ -30,7 +30,7 @@ impl Cue {
 pub struct Score(pub Vec<Cue>);
 
 impl Score {
-    pub fn chord(keys: &[u8], velocity: u8, hold: f64, tempo: f64) -> Self {
+    pub(super) fn chord(keys: &[u8], velocity: u8, hold: f64, tempo: f64) -> Self {
         let cues = |seconds, velocity| {
             let action = move |&key| Action::Midi([0x90, key, velocity]);
             keys.iter().map(move |key| Cue { seconds, action: action(key) })
@@ -40,7 +40,7 @@ impl Score {
     }
 
     /// Bit 0 of `mask` keeps the first channel.
-    pub fn keep_channels(&mut self, mask: u16) {
+    pub(super) fn keep_channels(&mut self, mask: u16) {
         self.0.retain(|cue| match cue.action {
             Action::Midi([status, ..]) => mask >> (status & 15) & 1 == 1,
             _ => true,
@@ -48,14 +48,14 @@ impl Score {
     }
 
     /// When the last key moves, if any does.
-    pub fn last_key(&self) -> Option<f64> {
+    pub(super) fn last_key(&self) -> Option<f64> {
         let is_key = |cue: &&Cue| matches!(cue.action, Action::Midi([0x80..=0x9f, ..]));
         self.0.iter().rfind(is_key).map(|cue| cue.seconds)
     }
 }
 
 impl Action {
-    pub fn apply(self, engine: &mut Engine) {
+    pub(super) fn apply(self, engine: &mut Engine) {
         match self {
             Self::Midi(message) => event(message).into_iter().for_each(|event| engine.send(event)),
             Self::Transport(transport) => engine.set_transport(transport),

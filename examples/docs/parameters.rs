@@ -1,0 +1,97 @@
+//! The parameter table as Markdown, with one row for all the copies of a parameter.
+
+use setpoint::patch::Param;
+use setpoint::patch::range::{Range, Taper};
+use setpoint::patch::table::Spec;
+
+pub const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/parameters.md");
+
+const INTRODUCTION: &str = "\
+# Parameters
+
+<!-- Written by `cargo xtask docs` from src/patch/table. -->
+
+Presets, `--set` and modulation routes name a parameter by its ID. `N` stands for the number of an
+oscillator, envelope, LFO, macro or route, and `K` for that of a breakpoint. `setpoint params` lists
+every ID with its own default.
+
+In presets and `--set`, a percentage is a fraction (`0.25`) or carries its sign (`25%`). A knob marked
+*log* has a logarithmic taper, which modulation follows too. Hosts can automate every parameter, and
+routes can move every continuous one.
+";
+
+pub fn page() -> String {
+    let mut page = INTRODUCTION.to_owned();
+    for section in grouped(Param::all().map(Param::spec), |spec| title(spec)) {
+        let title = title(section[0]);
+        page += &format!("\n## {title}\n\n");
+        if title == "Envelopes" {
+            page += "`env2` and `env3` have the same parameters as `amp`.\n\n";
+        }
+        page += "| ID | Values | Default | What it does |\n|---|---|---|---|\n";
+        page.extend(grouped(section, |spec| pattern(&spec.id)).iter().map(|copies| row(copies)));
+    }
+    page
+}
+
+fn row(copies: &[&Spec]) -> String {
+    let first = copies[0];
+    let defaults = grouped(copies.iter().copied(), |spec| spec.range.display(spec.default));
+    let default = |same: &Vec<&Spec>| first.range.display(same[0].default);
+    let default = match &defaults[..] {
+        [all] => default(all),
+        [one, rest] if one.len() == 1 => {
+            format!("{} for `{}`, else {}", default(one), first.id, default(rest))
+        }
+        _ => "varies".to_owned(),
+    };
+    format!("| `{}` | {} | {default} | {} |\n", pattern(&first.id), values(&first.range), first.help)
+}
+
+fn values(range: &Range) -> String {
+    let (min, max) = range.bounds();
+    let span = format!("{} to {}", range.display(min), range.display(max));
+    match range {
+        Range::Switch => "off, on".to_owned(),
+        Range::Choice { names, .. } if names.contains(&"volume") => {
+            format!("{}, or the ID of a continuous parameter", names[0])
+        }
+        Range::Choice { names, .. } => names.join(", "),
+        Range::Integer { .. } => format!("{span}, whole"),
+        Range::Continuous { taper: Taper::Log { .. }, .. } => format!("{span}, *log*"),
+        Range::Continuous { .. } => span,
+    }
+}
+
+fn title(spec: &Spec) -> &str {
+    match spec.group.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end() {
+        "Osc" => "Oscillators",
+        "Amp" | "Env" => "Envelopes",
+        "LFO" => "LFOs",
+        "Route" => "Routes",
+        other => other,
+    }
+}
+
+/// `osc2.p11.x` becomes `oscN.pK.x`, and `env2.kp` becomes `amp.kp`.
+fn pattern(id: &str) -> String {
+    let parts = id.split('.').map(|part| match part.trim_end_matches(|c: char| c.is_ascii_digit()) {
+        stem if stem == part => part.to_owned(),
+        "env" => "amp".to_owned(),
+        "p" => "pK".to_owned(),
+        stem => format!("{stem}N"),
+    });
+    parts.collect::<Vec<_>>().join(".")
+}
+
+/// In the order in which each key first appears.
+fn grouped<T, K: PartialEq>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+    let mut groups: Vec<Vec<T>> = Vec::new();
+    for item in items {
+        match groups.iter_mut().find(|group| key(&group[0]) == key(&item)) {
+            Some(group) => group.push(item),
+            None => groups.push(vec![item]),
+        }
+    }
+    groups
+}
