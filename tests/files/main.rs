@@ -1,10 +1,14 @@
 //! Presets, tunings, MIDI and WAV files, the command line and the factory bank.
 
+mod bank;
 mod cli;
+mod fixture;
 mod library;
 mod mangled;
+mod measure;
 mod midi;
 mod presets;
+mod randomiser;
 mod reference;
 mod support;
 mod tuning;

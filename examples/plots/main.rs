@@ -1,0 +1,18 @@
+//! Draws the manual's plots into docs/images: `cargo xtask plots`.
+
+mod chart;
+mod studies;
+
+use std::path::Path;
+use std::{fs, io};
+
+fn main() -> io::Result<()> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/images");
+    fs::create_dir_all(&folder)?;
+    for (name, svg) in studies::figures() {
+        let path = folder.join(name).with_extension("svg");
+        fs::write(&path, svg)?;
+        println!("Wrote {}", path.display());
+    }
+    Ok(())
+}

@@ -1,0 +1,151 @@
+//! The factory bank.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::sync::LazyLock;
+
+use setpoint::patch::P;
+use setpoint::patch::choices::Source;
+use setpoint::patch::library::{CATEGORIES, factory_presets};
+use setpoint::patch::preset::Preset;
+
+use crate::measure::{Take, Touch, distance};
+
+/// Each preset, with one note in the middle of its range.
+static BANK: LazyLock<Vec<(Preset, Take)>> = LazyLock::new(|| {
+    let take = |preset: &Preset| usual(preset).play(&preset.patch);
+    factory_presets().map(|preset| (preset.clone(), take(&preset))).collect()
+});
+
+fn usual(preset: &Preset) -> Touch<'static> {
+    Touch::of(if preset.labels.category == "Bass" { &[40] } else { &[60] })
+}
+
+/// Fails with every fault at once, so that one run shows all the presets to mend.
+#[track_caller]
+fn check(faults: impl Fn(&Preset, &Take) -> Vec<String>) {
+    let named = BANK.iter().flat_map(|(preset, take)| {
+        faults(preset, take).into_iter().map(|fault| format!("{}: {fault}\n", preset.labels.name))
+    });
+    let report: String = named.collect();
+    assert!(report.is_empty(), "\n{report}");
+}
+
+fn unless(holds: bool, fault: String) -> Vec<String> {
+    if holds { vec![] } else { vec![fault] }
+}
+
+#[test]
+fn every_file_is_embedded_and_written_as_setpoint_saves_it() {
+    let folders = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/presets")).unwrap();
+    let files = folders.flat_map(|folder| fs::read_dir(folder.unwrap().path()).unwrap());
+    let texts = files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap());
+    let stored: BTreeSet<_> = texts.map(|text| text.replace("\r\n", "\n")).collect();
+    let embedded: BTreeSet<_> = factory_presets().map(|preset| preset.to_text()).collect();
+    assert_eq!(stored.symmetric_difference(&embedded).next(), None);
+}
+
+#[test]
+fn the_bank_is_large_and_labelled() {
+    let bank: Vec<_> = factory_presets().map(|preset| preset.labels).collect();
+    let names: BTreeSet<_> = bank.iter().map(|labels| labels.name.to_lowercase()).collect();
+    assert!(names.len() == bank.len() && names.len() >= 64);
+    let categories: BTreeSet<_> = bank.iter().map(|labels| &*labels.category).collect();
+    assert_eq!(categories, CATEGORIES.into());
+    for labels in &bank {
+        assert!((20..=100).contains(&labels.description.len()), "{}", labels.name);
+        assert!(labels.macros[..2].iter().all(|name| !name.is_empty()), "{}", labels.name);
+    }
+}
+
+#[test]
+fn no_preset_runs_more_than_twelve_oscillators_a_note() {
+    for Preset { labels, patch } in factory_presets() {
+        let copies: f32 = P.osc.iter().map(|osc| patch[osc.unison]).sum();
+        assert!(copies <= 12.0, "{}", labels.name);
+    }
+}
+
+#[test]
+fn loudness_is_even() {
+    check(|preset, take| {
+        // A drum is shorter than the meter's tenth of a second, and a bass needs more level.
+        let range = match &*preset.labels.category {
+            "Drum" => -28.0..-19.0,
+            "Bass" => -21.0..-16.0,
+            _ => -25.0..-19.0,
+        };
+        unless(range.contains(&take.loudness()), format!("{} dB", take.loudness()))
+    });
+}
+
+#[test]
+fn a_chord_stays_under_full_scale_without_the_limiter() {
+    check(|preset, _| {
+        let mut patch = preset.patch.clone();
+        patch.set(P.main.limiter, 0.0);
+        let peak = Touch { times: [1.0, 0.0], ..Touch::of(&[48, 60, 64, 67]) }.play(&patch).peak();
+        unless(peak < 0.9, format!("peak {peak}"))
+    });
+}
+
+#[test]
+fn pitched_presets_are_in_tune_across_the_keyboard() {
+    check(|preset, _| {
+        if ["Drum", "Effect"].contains(&&*preset.labels.category) {
+            return vec![];
+        }
+        // Unison copies and chorus beat, which pulls a short measurement to one side.
+        let mut patch = preset.patch.clone();
+        P.osc.iter().for_each(|osc| patch.set(osc.unison, 1.0));
+        [P.chorus.on, P.echo.on, P.reverb.on].into_iter().for_each(|on| patch.set(on, 0.0));
+        let faults = [45, 62, 79].map(|key| {
+            let octaves = (f32::from(key) - 69.0) / 12.0 + patch[P.voice.octave];
+            let (cents, share) = Touch::of(&[key]).play(&patch).tuning(440.0 * octaves.exp2());
+            let fault = format!("key {key} is {cents} cents off, with {share} of the power");
+            unless(cents.abs() < 8.0 && share > 0.01, fault)
+        });
+        faults.concat()
+    });
+}
+
+#[test]
+fn no_two_are_near_copies() {
+    let portraits: Vec<_> = BANK.iter().map(|(preset, take)| (preset, take.portrait())).collect();
+    check(|preset, take| {
+        let own = take.portrait();
+        let earlier = portraits.iter().take_while(|(other, _)| *other != preset);
+        let faults = earlier.flat_map(|(other, portrait)| {
+            let apart = distance(&own, portrait);
+            unless(apart > 3.0, format!("{apart} dB from {}", other.labels.name))
+        });
+        faults.collect()
+    });
+}
+
+#[test]
+fn velocity_the_wheel_and_every_named_macro_change_the_sound() {
+    check(|preset, take| {
+        let touch = usual(preset);
+        let mut takes = vec![
+            ("velocity", Touch { velocity: 40, ..touch }.play(&preset.patch)),
+            ("the wheel", Touch { wheel: 127, ..touch }.play(&preset.patch)),
+        ];
+        for (index, name) in preset.labels.macros.iter().enumerate() {
+            let source = Source::Macro(index).value();
+            let is_routed = P.routes.iter().any(|route| preset.patch[route.source] == source);
+            assert_eq!(is_routed, !name.is_empty(), "{}: macro {}", preset.labels.name, index + 1);
+            if is_routed {
+                let mut patch = preset.patch.clone();
+                patch.set(P.macros[index], 1.0);
+                takes.push((name, touch.play(&patch)));
+            }
+        }
+        let faults = takes.iter().flat_map(|(control, moved)| {
+            let (change, louder) = (take.change(moved), moved.loudness() - take.loudness());
+            let fault = format!("{control} changes it by {change}, and its level by {louder} dB");
+            unless(change > 0.1 && louder < 9.0, fault)
+        });
+        faults.collect()
+    });
+}
