@@ -45,7 +45,12 @@ fn row(copies: &[&Spec]) -> String {
         }
         _ => "varies".to_owned(),
     };
-    format!("| `{}` | {} | {default} | {} |\n", pattern(&first.id), values(&first.range), first.help)
+    format!(
+        "| `{}` | {} | {default} | {} |\n",
+        pattern(&first.id),
+        values(&first.range),
+        first.help
+    )
 }
 
 fn values(range: &Range) -> String {
@@ -75,17 +80,21 @@ fn title(spec: &Spec) -> &str {
 
 /// `osc2.p11.x` becomes `oscN.pK.x`, and `env2.kp` becomes `amp.kp`.
 fn pattern(id: &str) -> String {
-    let parts = id.split('.').map(|part| match part.trim_end_matches(|c: char| c.is_ascii_digit()) {
-        stem if stem == part => part.to_owned(),
-        "env" => "amp".to_owned(),
-        "p" => "pK".to_owned(),
-        stem => format!("{stem}N"),
-    });
+    let parts =
+        id.split('.').map(|part| match part.trim_end_matches(|c: char| c.is_ascii_digit()) {
+            stem if stem == part => part.to_owned(),
+            "env" => "amp".to_owned(),
+            "p" => "pK".to_owned(),
+            stem => format!("{stem}N"),
+        });
     parts.collect::<Vec<_>>().join(".")
 }
 
 /// In the order in which each key first appears.
-fn grouped<T, K: PartialEq>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+fn grouped<T, K: PartialEq>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<Vec<T>> {
     let mut groups: Vec<Vec<T>> = Vec::new();
     for item in items {
         match groups.iter_mut().find(|group| key(&group[0]) == key(&item)) {

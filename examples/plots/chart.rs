@@ -22,7 +22,8 @@ pub struct Axis {
 impl Axis {
     /// With a tick at every multiple of `step`.
     pub fn new(label: &'static str, range: Range<f32>, step: f32) -> Self {
-        let multiples = (range.start / step).ceil() as i32..=(range.end / step + 1e-3).floor() as i32;
+        let multiples =
+            (range.start / step).ceil() as i32..=(range.end / step + 1e-3).floor() as i32;
         let ticks = multiples.map(|n| (n as f32 * step * 1e3).round() / 1e3).collect();
         Self { label, range, ticks }
     }
@@ -42,7 +43,12 @@ pub struct Line {
 
 impl Line {
     /// Values spread evenly from x = 0 to x = `end`.
-    pub fn even(name: &'static str, colour: Option<&'static str>, values: &[f32], end: f32) -> Self {
+    pub fn even(
+        name: &'static str,
+        colour: Option<&'static str>,
+        values: &[f32],
+        end: f32,
+    ) -> Self {
         let step = end / (values.len() - 1) as f32;
         let points = values.iter().enumerate().map(|(n, &y)| [n as f32 * step, y]).collect();
         Self { name, colour, points }
@@ -79,12 +85,14 @@ impl Panel {
             grid += &format!("M{left} {}H{right}", y(tick));
             svg += &text([left - 5.0, y(tick) + 4.0], r#"text-anchor="end""#, &tick.to_string());
         }
-        svg += &text([(left + right) / 2.0, bottom + 28.0], r#"text-anchor="middle""#, self.x.label);
+        svg +=
+            &text([(left + right) / 2.0, bottom + 28.0], r#"text-anchor="middle""#, self.x.label);
         let upright = r#"text-anchor="middle" transform="rotate(-90)""#;
         svg += &text([-(top + bottom) / 2.0, left - 31.0], upright, self.y.label);
         svg += &format!("<path d=\"{grid}\" fill=\"none\" stroke=\"#ddd\"/>\n");
         for line in &self.lines {
-            let points: Vec<_> = line.points.iter().map(|point| [x(point[0]), y(point[1])]).collect();
+            let points: Vec<_> =
+                line.points.iter().map(|point| [x(point[0]), y(point[1])]).collect();
             let (path, stroke) = (path(&points), line.stroke());
             svg += &format!("<path d=\"{path}\" {stroke} stroke-linejoin=\"round\"/>\n");
         }

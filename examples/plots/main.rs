@@ -1,5 +1,6 @@
 //! Draws the manual's plots into docs/images: `cargo xtask plots`.
 
+mod aliasing;
 mod chart;
 mod studies;
 
@@ -9,10 +10,11 @@ use std::{fs, io};
 fn main() -> io::Result<()> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/images");
     fs::create_dir_all(&folder)?;
-    for (name, svg) in studies::figures() {
+    for (name, svg) in studies::figures().into_iter().chain([("aliasing", aliasing::plot())]) {
         let path = folder.join(name).with_extension("svg");
         fs::write(&path, svg)?;
         println!("Wrote {}", path.display());
     }
+    print!("\nAliasing, for docs/performance.md:\n{}", aliasing::tables());
     Ok(())
 }

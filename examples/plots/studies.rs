@@ -71,7 +71,8 @@ fn title(settings: &str) -> String {
 }
 
 fn cycle(settings: &str, hertz: f32) -> Panel {
-    let cycle = preview::oscillator(&patch("osc1", &format!("{STUDY_ARTIST} {settings}")), 0, hertz);
+    let cycle =
+        preview::oscillator(&patch("osc1", &format!("{STUDY_ARTIST} {settings}")), 0, hertz);
     Panel {
         title: title(settings),
         x: Axis::new("cycle", 0.0..1.0, 0.25),
@@ -87,11 +88,14 @@ fn contour(settings: &str, seconds: f32) -> Panel {
     let patch = patch("amp", &format!("kr=100 kf=100 kp=0 {settings}"));
     let mut contour = preview::envelope(&patch, 0, 0.6);
     let mut lines = Vec::from(
-        [("leader", None, &mut contour.leader), ("follower", Some(COLOURS[0]), &mut contour.follower)]
-            .map(|(name, colour, values)| {
-                values.resize((seconds * 1e3) as usize + 1, 0.0);
-                Line::even(name, colour, values, seconds)
-            }),
+        [
+            ("leader", None, &mut contour.leader),
+            ("follower", Some(COLOURS[0]), &mut contour.follower),
+        ]
+        .map(|(name, colour, values)| {
+            values.resize((seconds * 1e3) as usize + 1, 0.0);
+            Line::even(name, colour, values, seconds)
+        }),
     );
     if let Some(time) = contour.takeover.map(|step| step as f32 / 1e3).filter(|&t| t < seconds) {
         let points = vec![[time, 0.0], [time, 1.05]];

@@ -87,7 +87,8 @@ fn the_block_size_changes_neither_the_sound_nor_its_length() {
 fn synced_times_follow_the_songs_tempo() {
     let folder = tempdir().unwrap();
     let echo = "--set echo.on=on --set echo.sync=on --length 1";
-    let at_240 = song(&folder, &[0, 0xff, 0x51, 3, 3, 0xd0, 0x90, 0, 0x90, 60, 100, 20, 60, 0], echo);
+    let at_240 =
+        song(&folder, &[0, 0xff, 0x51, 3, 3, 0xd0, 0x90, 0, 0x90, 60, 100, 20, 60, 0], echo);
     assert!(at_240 == render(&folder, &format!("{echo} --hold 0.1 --tempo 240")));
     assert!(at_240 != render(&folder, &format!("{echo} --hold 0.1")));
 }
@@ -217,7 +218,9 @@ fn every_listed_default_and_limit_can_be_set() {
             None => [&param["min"], &param["max"]],
         };
         for value in limits.into_iter().chain([&param["default"]]) {
-            patch.assign(param["id"].as_str().unwrap(), value.to_string().trim_matches('"')).unwrap();
+            patch
+                .assign(param["id"].as_str().unwrap(), value.to_string().trim_matches('"'))
+                .unwrap();
         }
     }
     assert_eq!(patch, Patch::default());

@@ -55,8 +55,27 @@ fn any_name_stays_in_the_folder_and_keeps_its_spelling() {
     let mut library = Library::open(root.path().join("presets"));
     let long = "鐘".repeat(300);
     let names = [
-        "../up", "/abs", "a/b", "a\\b", "a:b", "C:\\x", ".", "..", ".hidden", "dot.", "CON", "nul.txt",
-        "Com1", "LPT²", "<>|?*\"", "鐘の音", "🎹", "-rf", "$HOME", "favourites.txt", &long,
+        "../up",
+        "/abs",
+        "a/b",
+        "a\\b",
+        "a:b",
+        "C:\\x",
+        ".",
+        "..",
+        ".hidden",
+        "dot.",
+        "CON",
+        "nul.txt",
+        "Com1",
+        "LPT²",
+        "<>|?*\"",
+        "鐘の音",
+        "🎹",
+        "-rf",
+        "$HOME",
+        "favourites.txt",
+        &long,
     ];
     for name in names {
         let entry = library.save(&preset(name, -3.0), Existing::Keep).unwrap();

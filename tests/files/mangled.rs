@@ -16,7 +16,8 @@ const DEMO: &[u8] = include_bytes!("../../assets/demo.mid");
 
 /// One of the files, with a few stretches replaced by noise or by what readers trip on.
 fn mangled(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
-    let words = ["\n", "-", "0", "/", "\"", "=", "é", "1e999", "2147483647", "99999999999999999999"];
+    let words =
+        ["\n", "-", "0", "/", "\"", "=", "é", "1e999", "2147483647", "99999999999999999999"];
     let filler = prop_oneof![
         prop::collection::vec(any::<u8>(), 0..4),
         select(words.to_vec()).prop_map(|word| word.as_bytes().to_vec()),
@@ -41,7 +42,9 @@ fn check_tuning(bytes: &[u8], is_scale: bool) {
     let Ok(file) = ScalaFile::load(&write(&folder, "file", bytes)) else { return };
     let (scale, mapping) = if is_scale { (&*file.text, WHITE_KEYS) } else { (JUST, &*file.text) };
     match keys(Some(scale), Some(mapping)) {
-        Ok(table) => assert!(table.0.iter().flatten().all(|hertz| hertz.is_normal() && *hertz > 0.0)),
+        Ok(table) => {
+            assert!(table.0.iter().flatten().all(|hertz| hertz.is_normal() && *hertz > 0.0))
+        }
         Err(message) => assert!(message.contains(": line "), "{message}"),
     }
 }

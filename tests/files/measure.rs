@@ -60,7 +60,9 @@ impl Take {
     /// and what share of the power lies there.
     pub fn tuning(&self, hertz: f32) -> (f32, f32) {
         let power = spectrum(&self.0[0]);
-        let cents = |bin: usize| 1200.0 * (bin as f32 * RATE as f32 / self.0[0].len() as f32 / hertz).log2();
+        let cents = |bin: usize| {
+            1200.0 * (bin as f32 * RATE as f32 / self.0[0].len() as f32 / hertz).log2()
+        };
         let near = || power.iter().enumerate().filter(|&(bin, _)| cents(bin).abs() < 100.0);
         let inside: f32 = near().map(|(_, power)| power).sum();
         let moment: f32 = near().map(|(bin, power)| cents(bin) * power).sum();

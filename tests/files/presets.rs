@@ -53,7 +53,8 @@ fn every_value_reads_back_exactly() {
 
 #[test]
 fn any_words_read_back_exactly() {
-    let names = ["C# Bell", "a # b", " x ", "\"q\"", "\"", "two\nlines\r", "a = b; c", "end", "鐘\0", "#"];
+    let names =
+        ["C# Bell", "a # b", " x ", "\"q\"", "\"", "two\nlines\r", "a = b; c", "end", "鐘\0", "#"];
     for name in names {
         let mut preset = Preset::default();
         preset.labels.name = name.into();

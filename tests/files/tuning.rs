@@ -37,7 +37,10 @@ fn a_scale_alone_starts_on_middle_c_and_repeats_both_ways() {
 #[test]
 fn a_mapping_places_the_degrees_and_leaves_other_keys_silent() {
     let table = keys(Some(JUST), Some(WHITE_KEYS));
-    assert_pitches(table.clone(), &[(69, 440.0), (60, 264.0), (64, 330.0), (47, 123.75), (21, 27.5)]);
+    assert_pitches(
+        table.clone(),
+        &[(69, 440.0), (60, 264.0), (64, 330.0), (47, 123.75), (21, 27.5)],
+    );
     assert_eq!([61, 58, 19, 110].map(|key| table.as_ref().unwrap().0[key]), [None; 4]);
 }
 
@@ -53,20 +56,32 @@ fn a_mapping_may_be_linear_short_or_repeat_at_any_degree() {
 fn a_pitch_may_be_spelled_in_many_ways() {
     let huge = format!("3{0}/2{0}", "0".repeat(30));
     let fifths = [
-        "3/2", "3 / 2", "3/ 2 G", "3/2!fifth", "3/2\tsol 1.5", "701.955", "701,955", "701.955 3/2",
-        "701.955cents", "+701.955 ! fifth", "701.955, G", &huge,
+        "3/2",
+        "3 / 2",
+        "3/ 2 G",
+        "3/2!fifth",
+        "3/2\tsol 1.5",
+        "701.955",
+        "701,955",
+        "701.955 3/2",
+        "701.955cents",
+        "+701.955 ! fifth",
+        "701.955, G",
+        &huge,
     ];
     for fifth in fifths {
         assert_pitches(keys(Some(&format!("d\n1\n{fifth}")), None), &[(61, MIDDLE_C * 1.5)]);
     }
-    for (line, ratio) in [("1200.", 2.0), ("1200 cents", 2.0), ("-1200.0", 0.5), ("3 or 6/2", 3.0)] {
+    for (line, ratio) in [("1200.", 2.0), ("1200 cents", 2.0), ("-1200.0", 0.5), ("3 or 6/2", 3.0)]
+    {
         assert_pitches(keys(Some(&format!("d\n1\n{line}")), None), &[(61, MIDDLE_C * ratio)]);
     }
 }
 
 #[test]
 fn the_description_may_be_blank_missing_or_start_with_a_number() {
-    for head in ["\n2", "2", "\n2 notes", "5 limit\n2", "\n5 limit\n2", "1997\n2", "#1\n2 ! notes"] {
+    for head in ["\n2", "2", "\n2 notes", "5 limit\n2", "\n5 limit\n2", "1997\n2", "#1\n2 ! notes"]
+    {
         let table = keys(Some(&format!("! c\n{head}\n3/2\n2/1\nnotes by me")), None);
         assert_pitches(table, &[(61, MIDDLE_C * 1.5), (62, MIDDLE_C * 2.0)]);
     }
