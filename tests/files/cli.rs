@@ -133,7 +133,7 @@ fn integer_files_hold_the_same_audio() {
 #[test]
 fn a_preset_plays_by_file_or_name_and_set_comes_after_it() {
     let folder = tempdir().unwrap();
-    write(&folder, "a.setpoint", SAMPLE.replace("Café Olé #2", "AC/DC.1"));
+    write(&folder, "a.setpoint", SAMPLE.replace("Café Olé #2", "AC/DC.1").replace("Step", "Sine"));
     let play = |arguments| render(&folder, &format!("--length 0.1 {arguments}"));
     let by_file = play("--preset a.setpoint");
     assert!(by_file != play("--preset init"));

@@ -18,7 +18,8 @@ pub fn install(project: &Project) -> Result<()> {
     }
     let program = project::program(&project.target.join("release"));
     let demo = project.target.join("demo.wav");
-    project::run(Command::new(&program).args(["render", "assets/demo.mid", "-o"]).arg(&demo))?;
+    let render = ["render", "assets/demo.mid", "--preset", "Tine Chaser", "-o"];
+    project::run(Command::new(&program).args(render).arg(&demo))?;
     println!("Rendered the demo tune to {}", demo.display());
     println!("The command-line program is {}", program.display());
     Ok(())
