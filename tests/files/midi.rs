@@ -14,7 +14,9 @@ const ONE_SECOND_BEATS: [u8; 6] = [0xff, 0x51, 3, 0x0f, 0x42, 0x40];
 fn notes(file: &[u8]) -> Vec<(u32, u8)> {
     let cues = parse(file).unwrap().0.into_iter();
     cues.filter_map(|cue| match cue.action {
-        Action::Midi([0x90..=0x9f, key, 1..=127]) => Some(((cue.seconds * 1e3).round() as u32, key)),
+        Action::Midi([0x90..=0x9f, key, 1..=127]) => {
+            Some(((cue.seconds * 1e3).round() as u32, key))
+        }
         _ => None,
     })
     .collect()

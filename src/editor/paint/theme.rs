@@ -30,10 +30,10 @@ pub const ALARM: Color32 = rgb(0xff7563);
 pub const DIMMED: f32 = 0.38;
 
 // Each family of sources is a ramp, and the ramps stay apart without red or green cones.
-const LFOS: [Color32; 2] = [rgb(0x4cc2ff), rgb(0x8291ff)];
+const LFOS: [Color32; 2] = [rgb(0x4cbeff), rgb(0x8390ff)];
 const ENVELOPES: [Color32; 2] = [rgb(0xff709f), rgb(0xe07fc4)];
 const PLAYING: [Color32; 2] = [rgb(0x8af5d4), rgb(0xc2f7b4)];
-const MACROS: [Color32; 2] = [rgb(0xd9ccff), rgb(0xf3dcff)];
+const MACROS: [Color32; 2] = [rgb(0xd9cfff), rgb(0xf3ddff)];
 
 pub fn source_colour(source: Source) -> Color32 {
     let ([first, last], place) = match source {
