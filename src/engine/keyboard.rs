@@ -20,6 +20,16 @@ struct Key {
     note: Note,
     velocity: f32,
     hertz: f32,
+    /// Whether a newer key has taken its voice. It may get it back, so its note has not ended.
+    waiting: bool,
+}
+
+impl Key {
+    fn forget(&self, pool: &mut Pool) {
+        if self.waiting {
+            pool.report(self.note);
+        }
+    }
 }
 
 /// When an event falls, and under which patch.
@@ -114,11 +124,10 @@ impl Keyboard {
         let Some(&Some(hertz)) = self.tuning.0.get(usize::from(note.key)) else {
             return self.pool.report(note);
         };
-        let (key, overlap) = (Key { note, velocity, hertz }, !self.held.is_empty());
+        let (key, overlap) = (Key { note, velocity, hertz, waiting: false }, !self.held.is_empty());
         if self.held.len() == HELD {
-            self.held.remove(0);
+            self.held.remove(0).forget(&mut self.pool);
         }
-        self.held.push(key);
         let mode: VoiceMode = at.patch.choice(P.voice.mode);
         let reused =
             self.pool.live().rfind(|&slot| mode != VoiceMode::Poly || self.is_restruck(slot, note));
@@ -129,6 +138,7 @@ impl Keyboard {
             Some(slot) => self.move_voice(slot, key, overlap, at),
             None => self.start_voice(key, overlap, at),
         }
+        self.held.push(key);
     }
 
     /// Whether `note` strikes the key that a voice is ringing on under the pedal.
@@ -155,7 +165,7 @@ impl Keyboard {
 
     fn move_voice(&mut self, slot: usize, key: Key, overlap: bool, at: Moment) {
         let (restruck, mut fingering) = (self.is_restruck(slot, key.note), self.finger(key, at));
-        self.pool.renew(slot);
+        self.make_way(slot);
         self.last = Some(key.hertz);
         let voice = &mut self.pool.voices[slot];
         let (old, from) = (voice.state.fingering, voice.gliding_hertz());
@@ -179,12 +189,27 @@ impl Keyboard {
         }
     }
 
+    /// Takes a voice from its note, which ends unless its key is still down.
+    fn make_way(&mut self, slot: usize) {
+        let Fingering { note, hold, .. } = self.pool.voices[slot].state.fingering;
+        let is_its_key = |key: &&mut Key| hold == Hold::Key && key.note == note && !key.waiting;
+        match self.held.iter_mut().find(is_its_key) {
+            Some(key) => key.waiting = true,
+            None => self.pool.report(note),
+        }
+        self.pool.renew(slot);
+    }
+
+    /// Returns a bit for each channel that had such a key down.
+    fn forget_keys(&mut self, address: Address) -> u16 {
+        self.held.extract_if(.., |key| address.matches(key.note)).fold(0, |channels, key| {
+            key.forget(&mut self.pool);
+            channels | 1 << (key.note.channel % 16)
+        })
+    }
+
     fn lift(&mut self, address: Address, velocity: f32, at: Moment) {
-        let mut channels = 0u16;
-        self.held.retain(|key| {
-            channels |= u16::from(address.matches(key.note)) << (key.note.channel % 16);
-            !address.matches(key.note)
-        });
+        let channels = self.forget_keys(address);
         let lifted =
             |fingering: &Fingering| fingering.hold == Hold::Key && address.matches(fingering.note);
         let alone = at.patch.choice::<VoiceMode>(P.voice.mode) != VoiceMode::Poly
@@ -196,6 +221,7 @@ impl Keyboard {
             .filter(|&slot| alone && lifted(&self.pool.voices[slot].state.fingering));
         if let Some((slot, &key)) = lone.zip(self.held.last()) {
             self.move_voice(slot, key, true, at);
+            self.held.last_mut().into_iter().for_each(|key| key.waiting = false);
         }
         self.pool.for_each_live(|voice| {
             if lifted(&voice.state.fingering) {
@@ -213,7 +239,7 @@ impl Keyboard {
     }
 
     fn choke(&mut self, address: Address) {
-        self.held.retain(|key| !address.matches(key.note));
+        self.forget_keys(address);
         self.pool.kill_if(|_, voice| address.matches(voice.state.fingering.note));
     }
 

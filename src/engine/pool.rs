@@ -69,9 +69,8 @@ impl Pool {
         slot
     }
 
-    /// Counts a voice as the newest, and its note as ended, when it is about to play another.
+    /// Counts a voice as the newest, when it is about to play another note.
     pub fn renew(&mut self, slot: usize) {
-        self.report(self.voices[slot].state.fingering.note);
         self.active.retain(|&other| other != slot);
         self.active.push(slot);
     }

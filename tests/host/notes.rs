@@ -115,6 +115,17 @@ fn every_note_is_reported_ended_once_even_when_stolen() {
 }
 
 #[test]
+fn a_mono_note_that_gets_its_voice_back_is_reported_ended_once() {
+    let notes = [note(0, 60, 0), note(0, 64, 1), note(0, 67, 2)];
+    let downs = notes.map(|note| Cue::On(note, 0.5));
+    let cues = downs.into_iter().chain([notes[2], notes[0]].map(Cue::Off));
+    let cues: Vec<_> = (0..).map(|n| f64::from(n) * 0.02).zip(cues).collect();
+    let mut daw = Daw::with(&format!("{SINE} voice.mode=Mono"));
+    assert_eq!(daw.play(0.2, &cues).ended_ids(), [0, 2]);
+    assert_eq!(daw.play(0.6, &[(0.0, Cue::Off(notes[1]))]).ended_ids(), [1]);
+}
+
+#[test]
 fn voice_info_follows_the_polyphony_and_the_mode() {
     let mut daw = Daw::new();
     let steps = [("polyphony", "32", 32), ("polyphony", "5", 5), ("voice.mode", "Mono", 1)];

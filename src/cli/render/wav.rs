@@ -1,4 +1,6 @@
 //! A stereo WAV file, written as the audio comes.
+//!
+//! The `hound` crate is not used because it must seek, and the output may be a pipe.
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
