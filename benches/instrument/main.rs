@@ -187,14 +187,25 @@ fn spikes(name: &str, patches: &[Patch]) {
     );
 }
 
-fn main() {
-    instances();
-    voices();
-    small_blocks();
+fn rare_blocks() {
     spikes("Init", &[Patch::default()]);
-    spikes(
-        "factory presets",
-        &factory_presets().step_by(4).map(|preset| preset.patch).collect::<Vec<_>>(),
-    );
-    presets();
+    let patches: Vec<_> = factory_presets().step_by(4).map(|preset| preset.patch).collect();
+    spikes("factory presets", &patches);
+}
+
+/// Runs the parts named in the arguments, or all.
+fn main() {
+    let parts: [(&str, fn()); 5] = [
+        ("instances", instances),
+        ("voices", voices),
+        ("small_blocks", small_blocks),
+        ("rare_blocks", rare_blocks),
+        ("presets", presets),
+    ];
+    let named: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    for (name, part) in parts {
+        if named.is_empty() || named.iter().any(|wanted| wanted == name) {
+            part();
+        }
+    }
 }

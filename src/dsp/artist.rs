@@ -164,8 +164,15 @@ impl Morph {
     /// Begins a block that ends on `outline`.
     pub fn move_to(&mut self, outline: &Outline) {
         self.moving = outline.count == self.after.count;
-        self.before = self.after;
-        self.after = *outline;
+        // Most outlines are short, and a whole one is too long to copy for every voice.
+        let (before, after) = (&mut self.before.points, &mut self.after.points);
+        let quarters = before.as_chunks_mut::<4>().0.iter_mut().zip(after.as_chunks_mut().0);
+        for ((before, after), new) in
+            quarters.zip(outline.points.as_chunks().0).take(outline.count.div_ceil(4))
+        {
+            *before = std::mem::replace(after, *new);
+        }
+        self.after.count = outline.count;
     }
 
     /// Begins a block that ends where the last one did.

@@ -11,20 +11,6 @@ pub trait Bounds<T> {
     fn output(&mut self, y: T) -> T;
 }
 
-pub struct Unbounded;
-
-impl<T> Bounds<T> for Unbounded {
-    #[inline(always)]
-    fn push(&mut self, push: T) -> T {
-        push
-    }
-
-    #[inline(always)]
-    fn output(&mut self, y: T) -> T {
-        y
-    }
-}
-
 /// Bounds for a single loop.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rails {
@@ -63,6 +49,13 @@ impl<S: Simd> Bounds<f32x8<S>> for Clamps<S> {
     }
 }
 
+/// A bit for each lane whose `peak` has passed its `bound`.
+#[inline(always)]
+pub fn beyond<S: Simd>(peak: f32x8<S>, bound: f32x8<S>) -> u64 {
+    // Asked this way round, an unstable loop that has reached NaN counts too.
+    (!peak.simd_le(bound * TOLERANCE)).to_bitmask()
+}
+
 /// Bounds that hold nothing back, and only note how far the loop went.
 pub struct Peaks<S: Simd>(Clamps<S>);
 
@@ -75,10 +68,7 @@ impl<S: Simd> Peaks<S> {
     /// A bit for each lane that passed the rail, and for each that passed the integral limit.
     #[inline(always)]
     pub fn beyond(&self, clamps: Clamps<S>) -> (u64, u64) {
-        // Asked this way round, an unstable loop that has reached NaN counts too.
-        let rail = !self.0.rail.simd_le(clamps.rail * TOLERANCE);
-        let push = !self.0.push.simd_le(clamps.push * TOLERANCE);
-        (rail.to_bitmask(), push.to_bitmask())
+        (beyond(self.0.rail, clamps.rail), beyond(self.0.push, clamps.push))
     }
 }
 

@@ -5,7 +5,8 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::decimator::{Decimator, Kernel};
+use super::decimator::Decimator;
+use super::kernel::Kernel;
 use super::lanes::{Ramp, Row, per_lane};
 use super::{Block, MAX_FRAMES, MAX_STEPS};
 

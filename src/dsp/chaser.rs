@@ -9,10 +9,10 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::bounds::{Bounds, Clamps, Peaks, Unbounded};
-use super::gains::Gains;
-use super::lanes::{Lanes, Ramp, Row, Slide, per_lane};
-use super::pid::{FLOOR, Pid};
+use super::bounds::{Peaks, beyond};
+use super::controls::{Controls, Ramps, Stride, Tuning};
+use super::lanes::{Lanes, Ramp, Row, per_lane};
+use super::pid::{FLOOR, Free, Pid};
 
 /// The output is this many steps behind the drawing.
 pub const DELAY: usize = 2;
@@ -28,17 +28,6 @@ const STRIDE: usize = 4;
 /// The strands stay in use for this many blocks after a contact, to bridge a low note's cycle.
 const HOLD: u8 = 150;
 
-/// How one lane's loop is set, in units of its own steps.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tuning {
-    pub gains: Gains,
-    /// See [`Gains::lead`].
-    pub lead: f32,
-    pub integral_limit: f32,
-    pub rail: f32,
-    pub amplitude: f32,
-}
-
 /// Which bounds a lane met.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Contact {
@@ -53,8 +42,7 @@ pub struct Chaser {
     /// The setpoint's mean. The linear loop works relative to it, which spares a faint wave on a
     /// large offset the rounding noise of large numbers.
     pub centre: Row,
-    /// Kp, Ki, Kd, the lead, the limit on the push, the rail and the amplitude.
-    controls: [Ramp; 7],
+    controls: Ramps,
     strands: [Pid<Row>; 3],
     /// The last two setpoints, and the part of the next output that is already known.
     memory: [Row; 3],
@@ -66,10 +54,7 @@ per_lane!(Chaser: centre, controls, strands, memory, hold, contacts);
 
 impl Chaser {
     pub fn tune(&mut self, lane: usize, tuning: Tuning) {
-        let Tuning { gains, lead, integral_limit, rail, amplitude } = tuning;
-        let values =
-            [gains.kp, gains.ki, gains.kd, lead, gains.ki * integral_limit, rail, amplitude];
-        for (control, value) in self.controls.iter_mut().zip(values) {
+        for (control, value) in self.controls.iter_mut().zip(tuning.values()) {
             control.target[lane] = value;
         }
     }
@@ -90,56 +75,60 @@ impl Chaser {
     pub fn run(&mut self, level: Level, setpoints: &[Row], output: &mut [Row]) {
         let (setpoints, output) =
             (setpoints[..output.len()].as_chunks().0, output.as_chunks_mut().0);
-        dispatch!(level, simd => {
-            let controls = Controls::begin(simd, &mut self.controls, output.len());
-            if self.hold != Lanes::default() || !self.run_linear(simd, controls, setpoints, output) {
-                self.run_strands(simd, controls, setpoints, output);
-            }
-        });
+        // Dispatched apart, as each needs every register.
+        if self.hold != Lanes::default()
+            || !dispatch!(level, simd => self.run_linear(simd, setpoints, output))
+        {
+            dispatch!(level, simd => self.run_strands(simd, setpoints, output));
+        }
+        self.controls.iter_mut().for_each(Ramp::arrive);
     }
 
-    /// Returns false, with the state untouched, if a lane met a bound.
+    /// Returns false, with the state untouched, if a lane met a rail or might meet its limit.
     #[inline(always)]
     fn run_linear<S: Simd>(
         &mut self,
         simd: S,
-        mut controls: Controls<S>,
         setpoints: &[[Row; STRIDE]],
         output: &mut [[Row; STRIDE]],
     ) -> bool {
+        let mut controls = Controls::begin(simd, &self.controls, output.len());
         let [a, b, c] = self.load_strands(simd);
         // Just off the mean, so that no setpoint becomes zero and lets the loop sink to subnormals.
         let centre = self.centre.load(simd).mul_add(1.0 - 1e-5, -FLOOR);
-        let mut pid = Pid {
+        let pid = Pid {
             y: mean(a.y, b.y, c.y) - centre,
             push: mean(a.push, b.push, c.push),
             error: mean(a.error, b.error, c.error),
         };
-        let [older, old, mut next] = self.load_memory(simd);
-        let (mut older, mut old, mut peaks) = (older - centre, old - centre, Peaks::new(simd));
-        // The bounds move in a line, so the tighter end holds for the whole block.
-        let first = controls.clone().advance().clamps;
-        let mut last = first;
-        for (setpoints, output) in setpoints.iter().zip(output) {
-            let Stride { gains, lead, clamps, amplitude } = controls.advance();
-            last = clamps;
-            for (setpoint, output) in setpoints.iter().zip(output) {
-                let new = setpoint.load(simd).mul_sub(amplitude, centre);
-                let blend = old.mul_add(-2.0, older + new).mul_add(MEAN, old);
-                pid.push = lead.mul_add(old - older, pid.push);
-                (older, old) = (old, new);
-                output.store(next);
-                next = pid.step(blend, gains, &mut Unbounded) + centre;
-                peaks.push(pid.push);
-                peaks.output(next);
-            }
-        }
-        let (rail, limit) = peaks
-            .beyond(Clamps { push: first.push.min(last.push), rail: first.rail.min(last.rail) });
-        if rail | limit != 0 {
+        let room = controls.tightest(output.len());
+        if !room.spares_the_limit(pid.push, output.len() * STRIDE) {
             return false;
         }
-        self.store([Pid { y: next, ..pid }; 3], [older + centre, old + centre, next]);
+        let [older, old, mut next] = self.load_memory(simd);
+        let (mut moved, mut old) = (old - older, old - centre);
+        let mut free = Free::new(pid, controls.clone().advance().gains.ki);
+        for (setpoints, output) in setpoints.iter().zip(&mut *output) {
+            let Stride { gains, lead, amplitude, .. } = controls.advance();
+            for (setpoint, output) in setpoints.iter().zip(output) {
+                let new = setpoint.load(simd).mul_sub(amplitude, centre);
+                let blend = ((new - old) - moved).mul_add(MEAN, old);
+                output.store(next);
+                next = free.step(blend, gains, [lead, moved]) + centre;
+                (moved, old) = (new - old, new);
+            }
+        }
+        // In a pass of its own, as the loop above has no register to spare.
+        let mut peak = Row::ZERO.load(simd);
+        for [a, b, c, d] in output.iter() {
+            let early = a.load(simd).abs().max(b.load(simd).abs());
+            peak = peak.max(early.max(c.load(simd).abs().max(d.load(simd).abs())));
+        }
+        if beyond(peak.max(next.abs()), room.clamps.rail) != 0 {
+            return false;
+        }
+        let pid = Pid { y: next, ..free.finish(controls.ki()) };
+        self.store([pid; 3], [old - moved + centre, old + centre, next]);
         true
     }
 
@@ -147,10 +136,10 @@ impl Chaser {
     fn run_strands<S: Simd>(
         &mut self,
         simd: S,
-        mut controls: Controls<S>,
         setpoints: &[[Row; STRIDE]],
         output: &mut [[Row; STRIDE]],
     ) {
+        let mut controls = Controls::begin(simd, &self.controls, output.len());
         let [mut early, mut middle, mut late] = self.load_strands(simd);
         let [mut older, mut old, mut next] = self.load_memory(simd);
         let mut watched = (Peaks::new(simd), controls.clone().advance().clamps);
@@ -220,37 +209,4 @@ impl Pid<Row> {
 #[inline(always)]
 fn mean<S: Simd>(a: f32x8<S>, b: f32x8<S>, c: f32x8<S>) -> f32x8<S> {
     ((a - b) + (c - b)).mul_add(1.0 / 3.0, b)
-}
-
-#[derive(Clone, Copy)]
-struct Controls<S: Simd>([Slide<S>; 7]);
-
-/// The controls for one stride.
-struct Stride<S: Simd> {
-    gains: Gains<f32x8<S>>,
-    lead: f32x8<S>,
-    clamps: Clamps<S>,
-    amplitude: f32x8<S>,
-}
-
-impl<S: Simd> Controls<S> {
-    #[inline(always)]
-    fn begin(simd: S, ramps: &mut [Ramp; 7], strides: usize) -> Self {
-        let mut slides = [ramps[0].slide(simd, strides); 7];
-        for k in 1..slides.len() {
-            slides[k] = ramps[k].slide(simd, strides);
-        }
-        Self(slides)
-    }
-
-    #[inline(always)]
-    fn advance(&mut self) -> Stride<S> {
-        let [kp, ki, kd, lead, push, rail, amplitude] = &mut self.0;
-        Stride {
-            gains: Gains { kp: kp.advance(), ki: ki.advance(), kd: kd.advance() },
-            lead: lead.advance(),
-            clamps: Clamps { push: push.advance(), rail: rail.advance() },
-            amplitude: amplitude.advance(),
-        }
-    }
 }

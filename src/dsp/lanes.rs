@@ -104,10 +104,23 @@ impl Ramp {
 
     /// The way through the next block, in `count` moves.
     #[inline(always)]
-    pub fn slide<S: Simd>(&mut self, simd: S, count: usize) -> Slide<S> {
+    pub fn path<S: Simd>(&self, simd: S, count: usize) -> Slide<S> {
         let value = self.value.load(simd);
-        self.value = self.target;
         Slide { value, step: (self.target.load(simd) - value) * (1.0 / count as f32) }
+    }
+
+    /// Ends the block.
+    #[inline(always)]
+    pub fn arrive(&mut self) {
+        self.value = self.target;
+    }
+
+    /// Both of these at once.
+    #[inline(always)]
+    pub fn slide<S: Simd>(&mut self, simd: S, count: usize) -> Slide<S> {
+        let path = self.path(simd, count);
+        self.arrive();
+        path
     }
 }
 
@@ -122,6 +135,11 @@ impl<S: Simd> Slide<S> {
     pub fn advance(&mut self) -> f32x8<S> {
         self.value += self.step;
         self.value
+    }
+
+    #[inline(always)]
+    pub fn after(&self, moves: f32) -> f32x8<S> {
+        self.step.mul_add(moves, self.value)
     }
 }
 

@@ -7,6 +7,7 @@ use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u32x8};
 use super::MAX_STEPS;
 use super::artist::{Artist, Morph};
 use super::blep::{self, WIDTH};
+use super::controls::REACH;
 use super::gains::OSCILLATOR_RATE;
 use super::lanes::{LANES, Lanes, Number, PerLane, Ramp, Row, per_lane};
 use super::line::{Line, cross};
@@ -261,7 +262,7 @@ impl Pen {
         if !stroke.speeds.is_empty() {
             // Under deep FM the corrections to a short curve can overshoot.
             for row in &mut sheet[..steps] {
-                row.store(row.load(simd).max(-1.25).min(1.25));
+                row.store(row.load(simd).max(-REACH).min(REACH));
             }
         }
         self.position.0 = position.into();

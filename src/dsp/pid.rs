@@ -36,5 +36,31 @@ impl<T: Number> Pid<T> {
     }
 }
 
+/// The same loop clear of both clamps. Its push takes each error in a step late, so that a step
+/// waits for two operations instead of four.
+pub struct Free<T>(Pid<T>);
+
+impl<T: Number> Free<T> {
+    #[inline(always)]
+    pub fn new(pid: Pid<T>, ki: T) -> Self {
+        Self(Pid { push: (-ki).times_plus(pid.error, pid.push), ..pid })
+    }
+
+    /// `pushed` is the factors of something more to add to the push.
+    #[inline(always)]
+    pub fn step(&mut self, setpoint: T, Gains { kp, ki, kd }: Gains<T>, pushed: [T; 2]) -> T {
+        let Pid { y, push, error: last } = self.0;
+        let (push, error) = (pushed[0].times_plus(pushed[1], push), setpoint - y);
+        let y = (kp + ki + kd).times_plus(error, (ki - kd).times_plus(last, push) + y);
+        self.0 = Pid { y, push: ki.times_plus(last, push), error };
+        y
+    }
+
+    #[inline(always)]
+    pub fn finish(self, ki: T) -> Pid<T> {
+        Pid { push: ki.times_plus(self.0.error, self.0.push), ..self.0 }
+    }
+}
+
 /// Added to a setpoint, so that a loop settling on zero never reaches the slow subnormal numbers.
 pub const FLOOR: f32 = 1e-12;

@@ -63,7 +63,7 @@ impl Drive {
 
         let state = &mut voice.state;
         // Ahead by the steps that it takes to be heard: through its own loop, and each carrier's.
-        let carriers = state.needs[setting.bank].fm_depth;
+        let carriers = usize::from(state.needs[setting.bank].fm_depth);
         let softened = usize::from(carriers > 0 && setting.build.artist != Artist::Sine);
         let lead = chaser::DELAY + carriers * (pen::LEAD + chaser::DELAY) + softened;
         let elapsed = (state.cycles * f64::from(self.hertz / state.hertz)).fract() as f32;

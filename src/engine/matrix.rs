@@ -1,5 +1,6 @@
 //! The routes, compiled to the few that do something.
 
+use super::needs::{Needs, needs};
 use super::sources::InUse;
 use super::stale;
 use crate::dsp::approach;
@@ -43,6 +44,8 @@ pub struct Matrix {
     /// Each modulated parameter, with its knob's position.
     pub targets: Vec<(Param, f32)>,
     pub in_use: InUse,
+    /// For every voice that the host does not modulate.
+    pub needs: Needs,
     /// Whether the last update changed the routes.
     pub rewired: bool,
     /// Counts the updates in which a knob or a route changed.
@@ -64,6 +67,7 @@ impl Matrix {
             routes: Vec::with_capacity(ROUTES),
             targets: Vec::with_capacity(ROUTES),
             in_use: InUse::default(),
+            needs: Needs::default(),
             rewired: false,
             revision: 0,
             routed: 0,
@@ -95,6 +99,14 @@ impl Matrix {
             }
         }
         self.changed = stale::flags(self.changes.iter().map(|change| change.0));
+        if self.rewired || self.changed & stale::NEEDS != 0 {
+            self.needs = self.needs_of(patch);
+        }
+    }
+
+    /// An oscillator whose level is routed keeps running through zero, so that it keeps its phase.
+    pub fn needs_of(&self, patch: &Patch) -> Needs {
+        needs(|param| patch[param] > 0.0 || self.place(param).is_some())
     }
 
     fn fade(&mut self, patch: &Patch, seconds: Option<f32>) {

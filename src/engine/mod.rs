@@ -15,6 +15,7 @@ mod knobs;
 mod lfos;
 mod matrix;
 mod modulated;
+mod needs;
 mod oscillators;
 mod output;
 mod pool;
@@ -217,13 +218,12 @@ impl Engine {
         self.shared.run_lfos(&self.matrix, seconds, self.transport);
         self.oscillators.free_vacated(&mut self.keyboard.pool);
 
-        let was_awake = self.awake;
-        self.awake = self.voices() > 0 || !self.oscillators.is_silent() || !self.output.is_silent();
+        let (was_awake, voiced) = (self.awake, !self.oscillators.is_silent());
+        self.awake = self.voices() > 0 || voiced || !self.output.is_silent();
         if self.awake {
             self.render_voices();
             self.shared.modulate(&self.knobs, &self.matrix, &self.keyboard);
-            let draining =
-                self.keyboard.pool.live().next().is_none() && !self.oscillators.is_silent();
+            let draining = voiced && self.keyboard.pool.live().next().is_none();
             self.output.process(
                 self.shared.values.patch(),
                 self.transport.tempo,

@@ -71,6 +71,10 @@ impl Modulated {
         was
     }
 
+    pub fn has_offsets(&self) -> bool {
+        !self.offsets.is_empty()
+    }
+
     pub fn clear_offsets(&mut self) {
         self.revision = self.revision.filter(|_| self.offsets.is_empty());
         self.offsets.clear();

@@ -6,7 +6,7 @@ use super::settings::{self, GainMemo, WHITE_NOISE_TUNING};
 use super::{stale, unison};
 use crate::dsp::Block;
 use crate::dsp::artist::Outline;
-use crate::dsp::chaser::Tuning;
+use crate::dsp::controls::Tuning;
 use crate::patch::P;
 
 /// What all of a bank's voices share in one block.

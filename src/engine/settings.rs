@@ -1,7 +1,7 @@
 //! Reads a patch into the settings that the DSP takes.
 
 use crate::dsp::artist::{Artist, Outline, Point};
-use crate::dsp::chaser::Tuning;
+use crate::dsp::controls::Tuning;
 use crate::dsp::envelope::EnvelopeSettings;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::dsp::leader::{LeaderShape, LeaderTimes};

@@ -6,7 +6,8 @@ use super::knobs::Knobs;
 use super::lfos::Lfos;
 use super::matrix::Matrix;
 use super::modulated::Modulated;
-use super::settings::{BANKS, WHITE_NOISE, interval};
+use super::needs::Needs;
+use super::settings::interval;
 use super::sources::Sources;
 use super::{Transport, stale};
 use crate::dsp::approach;
@@ -14,7 +15,7 @@ use crate::dsp::bus::Slope;
 use crate::dsp::random::Random;
 use crate::patch::choices::{LfoMode, VoiceMode};
 use crate::patch::table::LFOS;
-use crate::patch::{P, Param, Patch};
+use crate::patch::{P, Patch};
 
 /// Seconds in which a stolen or choked voice fades out.
 const KILL_TIME: f32 = 0.005;
@@ -35,14 +36,6 @@ pub struct Scene<'a> {
     pub sample_rate: f32,
 }
 
-/// Why a voice needs an oscillator.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Need {
-    pub any: bool,
-    /// How many oscillators lie between it and the end of its FM chain.
-    pub fm_depth: usize,
-}
-
 /// What a new note replaces whole.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct State {
@@ -54,7 +47,7 @@ pub struct State {
     pub start: Option<usize>,
     /// The gain of its last fade, once it is stolen or choked.
     pub dying: Option<f32>,
-    pub needs: [Need; BANKS],
+    pub needs: Needs,
     /// The amp envelope across this block.
     pub slope: Slope,
     /// The note's frequency, and how many cycles of it came before this block.
@@ -162,7 +155,10 @@ impl Voice {
         self.values.apply(scene.knobs, scene.matrix, &self.state.sources);
         self.tune(seconds);
         if self.values.take(stale::NEEDS) {
-            self.state.needs = needs(self.values.patch(), scene.matrix);
+            self.state.needs = match self.values.has_offsets() {
+                true => scene.matrix.needs_of(self.values.patch()),
+                false => scene.matrix.needs,
+            };
         }
     }
 
@@ -238,18 +234,4 @@ impl Voice {
             self.values.mark(stale::ALL_TONES);
         }
     }
-}
-
-/// An oscillator whose level is modulated keeps running through zero, so that it keeps its phase.
-fn needs(patch: &Patch, matrix: &Matrix) -> [Need; BANKS] {
-    let open = |param: Param| patch[param] > 0.0 || matrix.place(param).is_some();
-    let mut needs = [Need::default(); BANKS];
-    let mut fed = Need::default();
-    for (need, osc) in needs.iter_mut().zip(&P.osc) {
-        *need = Need { any: fed.any || open(osc.level), ..fed };
-        let [fm, am] = [osc.fm, osc.am].map(|depth| need.any && depth.is_some_and(open));
-        fed = Need { any: fm || am, fm_depth: if fm { need.fm_depth + 1 } else { 0 } };
-    }
-    needs[WHITE_NOISE].any = open(P.voice.noise);
-    needs
 }

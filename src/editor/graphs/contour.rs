@@ -5,7 +5,7 @@ use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, Vec2, pos2, vec
 use crate::dsp::gains::ENVELOPE_RATE;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ALARM, FINE_RULE, MUTED, RULE, SETPOINT};
-use crate::editor::paint::{chart, text};
+use crate::editor::paint::{chart, text, trace};
 use crate::engine::EnvelopeDot;
 use crate::engine::preview::Contour;
 
@@ -75,8 +75,8 @@ pub fn show(
     let trace = |values: &[f32]| -> Vec<Pos2> {
         let (held, rest) = values.split_at(contour.key_up.min(values.len()));
         let mut points = vec![plot.left_bottom()];
-        points.extend(chart::plot(held, down.span, y));
-        points.extend(chart::plot(rest, Rangef::new(split, up.x(released)), y));
+        points.extend(trace::plot(held, down.span, y));
+        points.extend(trace::plot(rest, Rangef::new(split, up.x(released)), y));
         points
     };
     chart::pen(painter, &trace(&contour.follower), plot.bottom(), colour);

@@ -6,7 +6,7 @@ use super::breakpoints;
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ALARM, MUTED, SETPOINT};
-use crate::editor::paint::{chart, text};
+use crate::editor::paint::{chart, text, trace};
 use crate::engine::preview::Cycle;
 use crate::patch::table::PidsParams;
 
@@ -38,7 +38,7 @@ impl Axes {
     }
 
     fn plot(self, values: &[f32]) -> Vec<Pos2> {
-        chart::plot(values, self.rect.x_range(), |value| self.y(value))
+        trace::plot(values, self.rect.x_range(), |value| self.y(value))
     }
 }
 

@@ -6,7 +6,7 @@ use egui::{Align2, Painter, Rect, Stroke, pos2, vec2};
 
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{PEN, RULE, SETPOINT};
-use crate::editor::paint::{chart, text};
+use crate::editor::paint::{chart, text, trace};
 use crate::patch::{P, Patch};
 
 const POINTS: usize = 240;
@@ -21,7 +21,7 @@ fn sheet(painter: &Painter, rect: Rect, caption: &str) -> Rect {
 
 fn curve(plot: Rect, height: impl Fn(f32) -> f32) -> Vec<egui::Pos2> {
     let heights: Vec<_> = (0..=POINTS).map(|step| height(step as f32 / POINTS as f32)).collect();
-    chart::plot(&heights, plot.x_range(), |height| plot.bottom() - height * plot.height())
+    trace::plot(&heights, plot.x_range(), |height| plot.bottom() - height * plot.height())
 }
 
 pub fn chorus(painter: &Painter, rect: Rect, patch: &Patch) {

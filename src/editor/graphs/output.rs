@@ -6,7 +6,7 @@ use crate::editor::model::live::{Live, METER_FLOOR_DB};
 use crate::editor::model::spectrum::{self, FLOOR_DB};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ALARM, FINE_RULE, MUTED, PAPER, PEN, RULE, SETPOINT, TEXT};
-use crate::editor::paint::{chart, text};
+use crate::editor::paint::{chart, text, trace};
 use crate::editor::widgets::control;
 
 /// The scope magnifies a quiet sound, but no more than this, so that tails are seen to die.
@@ -22,7 +22,7 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     wave.resize(wave.len().max(2), 0.0);
     let top = 1.1 * wave.iter().fold(QUIETEST, |peak, sample| sample.abs().max(peak));
     let y = |sample: f32| plot.center().y - sample / top * plot.height() / 2.0;
-    chart::pen(painter, &chart::plot(&wave, plot.x_range(), y), plot.center().y, PEN);
+    chart::pen(painter, &trace::plot(&wave, plot.x_range(), y), plot.center().y, PEN);
     if silent {
         text::tag(
             painter,
@@ -60,7 +60,7 @@ pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
         painter.hline(plot.x_range(), y(decibels), Stroke::new(1.0, RULE));
         text::tick(painter, pos2(plot.left() + 2.0, y(decibels) + 1.0), Align2::LEFT_TOP, label);
     }
-    let trace = |levels: &[f32]| chart::plot(levels, plot.x_range(), y);
+    let trace = |levels: &[f32]| trace::plot(levels, plot.x_range(), y);
     chart::line(painter, &trace(&live.spectrum.peaks), 1.0, SETPOINT.gamma_multiply(0.35));
     let levels = trace(&live.spectrum.levels);
     chart::wash(painter, &levels, plot.bottom(), PEN);

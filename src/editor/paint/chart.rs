@@ -1,10 +1,10 @@
 //! Chart-recorder paper, and the pens that write on it.
 
-use egui::{Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, Vec2, pos2, vec2};
+use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
 use super::layout::Cut;
-use super::text;
 use super::theme::{FINE_RULE, PAPER, RAISED, RULE, SETPOINT};
+use super::{text, trace};
 
 pub fn paper(painter: &Painter, rect: Rect) {
     painter.rect_filled(rect, 4, PAPER);
@@ -37,29 +37,6 @@ pub fn grid(painter: &Painter, rect: Rect, [columns, rows]: [usize; 2], major: u
             painter.hline(rect.x_range(), rect.top() + rect.height() * place, stroke);
         }
     }
-}
-
-/// Spreads `values` evenly over `span`. Where they are denser than the screen, each column keeps
-/// its extremes, so that a fast ring shows as a band and not as a false slow wave.
-pub fn plot(values: &[f32], span: Rangef, y_of: impl Fn(f32) -> f32) -> Vec<Pos2> {
-    let step = span.span() / (values.len().max(2) - 1) as f32;
-    let point = |index: usize| pos2(span.min + step * index as f32, y_of(values[index]));
-    let stride = (1.5 / step) as usize;
-    if stride <= 2 {
-        return (0..values.len()).map(point).collect();
-    }
-    let mut indices = vec![0];
-    for start in (0..values.len()).step_by(stride) {
-        let (mut low, mut high) = (start, start);
-        for index in start..values.len().min(start + stride) {
-            low = if values[index] < values[low] { index } else { low };
-            high = if values[index] > values[high] { index } else { high };
-        }
-        indices.extend([low.min(high), low.max(high)]);
-    }
-    indices.push(values.len() - 1);
-    indices.dedup();
-    indices.into_iter().map(point).collect()
 }
 
 /// A line of any roughness.
@@ -95,8 +72,9 @@ fn ribbon(painter: &Painter, points: &[Pos2], overlap: f32, across: &[(f32, Colo
 
 /// A loop's output.
 pub fn pen(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
-    wash(painter, points, base, colour);
-    glow(painter, points, colour);
+    let rough = trace::thin(points.iter().copied(), 0.7);
+    wash(painter, &rough, base, colour);
+    glow(painter, &rough, colour);
     line(painter, points, 2.0, colour);
 }
 

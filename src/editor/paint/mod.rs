@@ -6,3 +6,4 @@ pub mod icons;
 pub mod layout;
 pub mod text;
 pub mod theme;
+pub mod trace;

@@ -1,0 +1,102 @@
+//! The gains and bounds of eight oscillators' loops, as they move through a block.
+
+use fearless_simd::{f32x8, prelude::*};
+
+use super::bounds::{Clamps, beyond};
+use super::gains::Gains;
+use super::lanes::{Ramp, Slide};
+
+/// No artist is drawn farther from zero.
+pub const REACH: f32 = 1.25;
+
+/// How one lane's loop is set, in units of its own steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tuning {
+    pub gains: Gains,
+    /// See [`Gains::lead`].
+    pub lead: f32,
+    pub integral_limit: f32,
+    pub rail: f32,
+    pub amplitude: f32,
+}
+
+/// One for each of [`Tuning::values`].
+pub type Ramps = [Ramp; 7];
+
+impl Tuning {
+    pub fn values(self) -> [f32; 7] {
+        let Self { gains, lead, integral_limit, rail, amplitude } = self;
+        [gains.kp, gains.ki, gains.kd, lead, gains.ki * integral_limit, rail, amplitude]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Controls<S: Simd>([Slide<S>; 7]);
+
+/// The controls for one stride.
+pub struct Stride<S: Simd> {
+    pub gains: Gains<f32x8<S>>,
+    pub lead: f32x8<S>,
+    pub clamps: Clamps<S>,
+    pub amplitude: f32x8<S>,
+}
+
+impl<S: Simd> Controls<S> {
+    #[inline(always)]
+    pub fn begin(simd: S, ramps: &Ramps, strides: usize) -> Self {
+        let mut slides = [ramps[0].path(simd, strides); 7];
+        for k in 1..slides.len() {
+            slides[k] = ramps[k].path(simd, strides);
+        }
+        Self(slides)
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self) -> Stride<S> {
+        let [kp, ki, kd, lead, push, rail, amplitude] = &mut self.0;
+        Stride {
+            gains: Gains { kp: kp.advance(), ki: ki.advance(), kd: kd.advance() },
+            lead: lead.advance(),
+            clamps: Clamps { push: push.advance(), rail: rail.advance() },
+            amplitude: amplitude.advance(),
+        }
+    }
+
+    /// As it last stood.
+    #[inline(always)]
+    pub fn ki(&self) -> f32x8<S> {
+        self.0[1].after(0.0)
+    }
+
+    /// The largest gains and the nearest bounds of the next `strides`. They move in a line, so
+    /// these lie at one end or the other.
+    #[inline(always)]
+    pub fn tightest(mut self, strides: usize) -> Tightest<S> {
+        let first = self.advance();
+        let [_, ki, _, lead, push, rail, _] = &self.0;
+        let rest = (strides - 1) as f32;
+        Tightest {
+            ki: first.gains.ki.max(ki.after(rest)),
+            lead: first.lead.abs().max(lead.after(rest).abs()),
+            clamps: Clamps {
+                push: first.clamps.push.min(push.after(rest)),
+                rail: first.clamps.rail.min(rail.after(rest)),
+            },
+        }
+    }
+}
+
+pub struct Tightest<S: Simd> {
+    ki: f32x8<S>,
+    lead: f32x8<S>,
+    pub clamps: Clamps<S>,
+}
+
+impl<S: Simd> Tightest<S> {
+    /// Whether `steps` between the rails cannot take any lane's `push` to its limit.
+    #[inline(always)]
+    pub fn spares_the_limit(&self, push: f32x8<S>, steps: usize) -> bool {
+        let gathered = self.ki * (self.clamps.rail + REACH) * steps as f32;
+        beyond(push.abs() + self.lead.mul_add(2.0 * REACH, gathered), self.clamps.push) == 0
+    }
+}

@@ -1,0 +1,80 @@
+//! The taps of the decimator: a linear-phase low-pass that also undoes the dulling of the artist.
+
+use std::f64::consts::{PI, TAU};
+
+use super::lanes::{LANES, Lanes, Row};
+use super::{Block, blep, chaser};
+
+/// The equaliser gives up where the treble is dulled to about this, which only 1x reaches.
+const DULLEST: f64 = 0.1;
+
+pub struct Kernel {
+    /// Oldest input first. Frames end at several places within a row of input, so each row of taps
+    /// comes once for each place, shifted to match. Then no input is read out of alignment.
+    pub(super) taps: Vec<Row>,
+    /// How many rows of input before a block it reaches.
+    pub(super) past: usize,
+}
+
+impl Kernel {
+    /// A low-pass that is one block and `delay` seconds late.
+    pub fn new(sample_rate: f64, block: Block, delay: f64) -> Self {
+        let factor = block.oversampling as f64;
+        // An output is taken at the last step of its frame, and stands for the first.
+        let half = block.steps() as f64;
+        let centre = half + (factor - 1.0) + delay * sample_rate * factor;
+        // The stop band begins where it would fold back to 20 kHz.
+        let cutoff =
+            (0.477 * sample_rate).min(20_000.0 + 0.07 * sample_rate) / (sample_rate * factor);
+        // A whole block of 32 frames affords 150 dB. A shorter one trades depth for steepness.
+        let beta = (4.0 + 0.36 * block.frames as f64).min(15.5);
+        let count = (centre + half) as usize + 1;
+        let ideal = ideal_response(cutoff, -centre, count);
+        let windowed = |age: usize| ideal[age] * kaiser((age as f64 - centre) / half, beta);
+        let by_age: Vec<f64> = (0..count).map(windowed).collect();
+        let (sum, past) =
+            (by_age.iter().sum::<f64>(), (count - block.oversampling).div_ceil(LANES));
+        let row = |row: usize, frame: usize| {
+            let newest = past * LANES + (frame + 1) * block.oversampling - 1;
+            Lanes(std::array::from_fn(|lane| {
+                let tap = newest.checked_sub(row * LANES + lane).and_then(|age| by_age.get(age));
+                tap.map_or(0.0, |tap| (tap / sum) as f32)
+            }))
+        };
+        let places = LANES / block.oversampling;
+        Self { taps: (0..(past + 1) * places).map(|k| row(k / places, k % places)).collect(), past }
+    }
+}
+
+/// The impulse response of the equaliser up to `cutoff`, at `count` steps from `first` on.
+fn ideal_response(cutoff: f64, first: f64, count: usize) -> Vec<f64> {
+    const SLICES: usize = 256;
+    let mut response = vec![0.0; count];
+    for slice in 0..SLICES {
+        let frequency = cutoff * (slice as f64 + 0.5) / SLICES as f64;
+        let angle = TAU * frequency;
+        let spline = ((PI * frequency).sin() / (PI * frequency)).powi(blep::WIDTH as i32);
+        let dulling = spline * (1.0 - 2.0 * f64::from(chaser::MEAN) * (1.0 - angle.cos()));
+        let gain = dulling.powi(3) / (dulling.powi(4) + DULLEST.powi(4));
+        let (mut previous, mut cosine, twice) =
+            ((angle * (first - 1.0)).cos(), (angle * first).cos(), 2.0 * angle.cos());
+        for value in &mut response {
+            *value += gain * cosine;
+            (previous, cosine) = (cosine, twice * cosine - previous);
+        }
+    }
+    response
+}
+
+/// The Kaiser window from -1 to 1, at any scale.
+fn kaiser(x: f64, beta: f64) -> f64 {
+    if x.abs() > 1.0 {
+        return 0.0;
+    }
+    let quarter_square = beta * beta * (1.0 - x * x) / 4.0;
+    let terms = (1..32).scan(1.0, |term, k| {
+        *term *= quarter_square / f64::from(k * k);
+        Some(*term)
+    });
+    1.0 + terms.sum::<f64>()
+}
