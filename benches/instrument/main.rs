@@ -22,7 +22,6 @@ use setpoint::patch::{Param, Patch};
 
 use cue::Cue;
 use daw::{Daw, RATE};
-use timing::{Block, perform};
 
 const RINGING: &str = "osc1.kp=0.1 osc1.ki=0.01 osc1.kd=0.05";
 const SECOND: &str = "osc2.kp=0.1 osc2.ki=0.01 osc2.kd=0.05 osc2.level=1 osc2.ratio=1.004";
@@ -51,13 +50,9 @@ fn chord(notes: i16, root: i16) -> impl Iterator<Item = Cue> {
 /// Nanoseconds per frame for two seconds of a held chord.
 fn held(patch: &Patch, notes: i16, size: usize, automate: impl Fn(usize) -> Vec<Cue>) -> f64 {
     let start = || changes(&Patch::default(), patch).chain(chord(notes, 48)).collect();
-    let blocks =
-        perform(
-            size,
-            2 * RATE as usize / size,
-            |block| if block == 0 { start() } else { automate(block) },
-        );
-    blocks.iter().map(|block| block.nanoseconds).sum::<f64>() / (blocks.len() * size) as f64
+    let cues = |block: usize| if block == 0 { start() } else { automate(block) };
+    let score: Vec<_> = (0..2 * RATE as usize / size).map(cues).collect();
+    timing::times(size, &score).iter().sum::<f64>() / (score.len() * size) as f64
 }
 
 fn still(patch: &Patch, notes: i16, size: usize) -> f64 {
@@ -152,7 +147,7 @@ fn spikes(name: &str, patches: &[Patch]) {
         patch.set(cue::param("polyphony"), 16.0);
         patch
     };
-    let blocks = perform(64, 16 * PATCH, |block| {
+    let cues = |block: usize| {
         let mut cues = Vec::new();
         if block % PATCH == 0 {
             let from =
@@ -165,21 +160,23 @@ fn spikes(name: &str, patches: &[Patch]) {
             _ => {}
         }
         cues
-    });
+    };
+    let score: Vec<_> = (0..16 * PATCH).map(cues).collect();
+    let (times, voices) = (timing::times(64, &score), timing::voice_counts(64, &score));
     // A block with a change of patch plays both, so it is set against the costlier of the two.
     let mut alike: BTreeMap<(usize, usize), Vec<f64>> = BTreeMap::new();
-    for (index, Block { nanoseconds, voices }) in blocks.iter().enumerate() {
-        alike.entry((index / PATCH, *voices)).or_default().push(*nanoseconds);
+    for (block, &time) in times.iter().enumerate() {
+        alike.entry((block / PATCH, voices[block])).or_default().push(time);
     }
     alike.values_mut().for_each(|times| times.sort_by(f64::total_cmp));
     let median = |key| alike.get(&key).map_or(0.0, |times| times[times.len() / 2]);
-    let ratio = |(index, block): (usize, &Block)| {
-        let earlier = index.saturating_sub(20) / PATCH;
-        block.nanoseconds
-            / median((index / PATCH, block.voices)).max(median((earlier, block.voices)))
+    let ratio = |block: usize| {
+        let [now, earlier] =
+            [block, block.saturating_sub(20)].map(|at| (at / PATCH, voices[block]));
+        times[block] / median(now).max(median(earlier))
     };
     let mut ratios: Vec<f64> =
-        blocks.iter().enumerate().filter(|(_, block)| block.voices > 0).map(ratio).collect();
+        (0..times.len()).filter(|&block| voices[block] > 0).map(ratio).collect();
     ratios.sort_by(f64::total_cmp);
     let (rare, worst) = (ratios[ratios.len() * 999 / 1000], ratios[ratios.len() - 1]);
     println!(

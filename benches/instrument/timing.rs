@@ -2,35 +2,53 @@
 
 use std::time::Instant;
 
+use setpoint::engine::{Address, Engine, Event, Note};
+use setpoint::patch::Patch;
+
 use crate::cue::Cue;
-use crate::daw::Daw;
+use crate::daw::{Daw, RATE};
 
 const REPEATS: usize = 5;
 
-#[derive(Clone, Copy)]
-pub struct Block {
-    pub nanoseconds: f64,
-    /// Notes that have begun, and that the plugin has not reported as ended before this block.
-    pub voices: usize,
-}
-
-/// Plays `count` blocks of `size` frames, each starting with its `cues`.
-pub fn perform(size: usize, count: usize, cues: impl Fn(usize) -> Vec<Cue>) -> Vec<Block> {
-    let cues: Vec<Vec<Cue>> = (0..count).map(cues).collect();
-    let mut blocks = vec![Block { nanoseconds: f64::MAX, voices: 0 }; count];
+/// Nanoseconds for each block of `size` frames, which starts with its cues.
+pub fn times(size: usize, score: &[Vec<Cue>]) -> Vec<f64> {
+    let mut times = vec![f64::MAX; score.len()];
     let (mut left, mut right) = (vec![0.0; size], vec![0.0; size]);
     for _ in 0..REPEATS {
-        let (mut daw, mut voices) = (Daw::new(), 0usize);
+        let mut daw = Daw::new();
         let track = daw.track();
-        for (block, cues) in blocks.iter_mut().zip(&cues) {
+        for (time, cues) in times.iter_mut().zip(score) {
             cues.iter().for_each(|&cue| track.cue(0, cue));
-            voices += cues.iter().filter(|cue| matches!(cue, Cue::On(..))).count();
             let start = Instant::now();
             track.process(&mut left, &mut right);
-            let nanoseconds = block.nanoseconds.min(start.elapsed().as_nanos() as f64);
-            *block = Block { nanoseconds, voices };
-            voices = voices.saturating_sub(track.ended().count());
+            *time = time.min(start.elapsed().as_nanos() as f64);
         }
     }
-    blocks
+    times
+}
+
+/// The voices in each block, fading ones included. A host cannot see them, so an engine counts.
+pub fn voice_counts(size: usize, score: &[Vec<Cue>]) -> Vec<usize> {
+    let mut engine = Engine::new(RATE as f32, &Patch::default());
+    let (mut left, mut right) = (vec![0.0; size], vec![0.0; size]);
+    let count = |cues: &Vec<Cue>| {
+        for &cue in cues {
+            match cue {
+                Cue::Set(param, value) => engine.set(param, value),
+                Cue::On(at, velocity) => {
+                    let (channel, key) = (at.raw_channel() as u8, at.raw_key() as u8);
+                    let note = Note { id: None, channel, key };
+                    engine.send(Event::NoteOn { note, velocity: velocity as f32 });
+                }
+                Cue::Off(_) => {
+                    engine.send(Event::NoteOff { address: Address::default(), velocity: 0.5 });
+                }
+                _ => unreachable!("the scores only set parameters, press keys and lift them all"),
+            }
+        }
+        let voices = engine.voices();
+        engine.process(&mut left, &mut right);
+        voices
+    };
+    score.iter().map(count).collect()
 }

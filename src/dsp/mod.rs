@@ -49,5 +49,6 @@ pub(crate) fn approach(value: f32, target: f32, step: f32) -> f32 {
 pub(crate) fn ease(value: f32, target: f32, share: f32) -> f32 {
     let gap = target - value;
     let moved = value + gap * share;
-    if gap.abs() <= 1e-5 * target.abs().max(1.0) || moved == value { target } else { moved }
+    let near = gap.abs() <= 1e-5 || gap.abs() <= 1e-5 * target.abs();
+    if near || moved == value { target } else { moved }
 }

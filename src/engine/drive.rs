@@ -17,8 +17,8 @@ const DC_CORNER: f32 = 2.0;
 /// and FM is gone within a few cycles. It sinks by a third in each cycle, too gently to thump.
 const DC_START: f32 = 1.0 / 6.0;
 const DC_START_PITCH: f32 = 120.0;
-/// The time constant with which the blocker follows the artist's mean, and its own switch.
-const DC_FOLLOW: f32 = 0.004;
+/// How fast the blocker follows the artist's mean, and its own switch, per second.
+pub const DC_FOLLOW: f32 = 250.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Drive {
@@ -100,7 +100,7 @@ impl Drive {
     }
 
     /// Follows whatever has changed in the voice.
-    #[inline]
+    #[inline(always)]
     pub fn update(
         &mut self,
         setting: &Setting,
@@ -124,7 +124,7 @@ impl Drive {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn tone(
         &mut self,
         setting: &Setting,
@@ -136,16 +136,19 @@ impl Drive {
         let &Tone { ratio, mut tuning, phase, detune } =
             reader.tone(setting, &voice.values, voice.state.hertz, &mut self.memo);
         self.hertz = voice.state.hertz * ratio;
-        let frequency = self.hertz / setting.rate;
+        let frequency = self.hertz * setting.period;
         // Past the highest frequency that can be drawn there is silence, and not a wrong note.
-        if setting.build.artist != Artist::Noise {
-            tuning.amplitude *= ((pen::TOP - frequency) * 25.0).clamp(0.0, 1.0);
+        let room = (pen::TOP - frequency) * 25.0;
+        if room < 1.0 && setting.build.artist != Artist::Noise {
+            tuning.amplitude *= room.max(0.0);
         }
         self.amplitude = tuning.amplitude;
         // A moving phase is a change of frequency for one block.
-        let shift = phase - std::mem::replace(&mut self.phase, phase);
-        let nudge =
-            if shift == 0.0 { 0.0 } else { (shift - shift.round()) / setting.block.steps() as f32 };
+        let (shift, mut nudge) = (phase - std::mem::replace(&mut self.phase, phase), 0.0);
+        if shift != 0.0 {
+            nudge = (shift - shift.round()) / setting.block.steps() as f32;
+            voice.values.mark(stale::tone(setting.bank));
+        }
         rack.for_each(slot, |group, lane, copy| {
             group.pen.set_frequency(
                 lane,
@@ -153,27 +156,26 @@ impl Drive {
             );
             group.chaser.tune(lane, tuning);
         });
-        if shift != 0.0 {
-            voice.values.mark(stale::tone(setting.bank));
-        }
     }
 
     /// Tells the DC blockers how the artist's mean moves, and lowers their corner.
-    #[inline]
+    #[inline(always)]
     pub fn steer_dc(&mut self, setting: &Setting, slot: usize, blocked: bool, rack: &mut Rack) {
         let wanted = if blocked { self.mean * self.amplitude } else { 0.0 };
-        if wanted == self.removed && self.dc_settled == Some(blocked) {
+        if wanted != self.removed || self.dc_settled.is_none() {
+            self.removed = ease(self.removed, wanted, setting.dc_share);
+            rack.for_each(slot, |group, lane, _| {
+                group.chaser.centre[lane] = self.removed;
+                group.dc.mean.target[lane] = self.removed;
+            });
+        }
+        if self.dc_settled == Some(blocked) {
             return;
         }
-        let seconds = setting.block.steps() as f32 / setting.rate;
-        self.removed = ease(self.removed, wanted, (seconds / DC_FOLLOW).min(1.0));
-        let corner = if blocked { TAU * (DC_CORNER + self.extra_corner) } else { 1.0 / DC_FOLLOW };
-        rack.for_each(slot, |group, lane, _| {
-            group.chaser.centre[lane] = self.removed;
-            group.dc.mean.target[lane] = self.removed;
-            group.dc.set(lane, blocked, corner / setting.rate);
-        });
+        let corner = if blocked { TAU * (DC_CORNER + self.extra_corner) } else { DC_FOLLOW };
+        rack.for_each(slot, |group, lane, _| group.dc.set(lane, blocked, corner * setting.period));
         self.dc_settled = (self.extra_corner == 0.0).then_some(blocked);
+        let seconds = setting.block.steps() as f32 * setting.period;
         self.extra_corner *= 1.0 - self.hertz.min(DC_START_PITCH) * seconds / 3.0;
         if self.extra_corner < 0.01 {
             self.extra_corner = 0.0;
@@ -181,7 +183,7 @@ impl Drive {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn mix(setting: &Setting, slot: usize, voice: &Voice, rack: &mut Rack, reader: &mut Reader) {
     let &Mix { gain, pan, spread, b1, fm, am } = reader.mix(setting, &voice.values);
     let touch = &voice.state.sources.touch;

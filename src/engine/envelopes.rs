@@ -76,6 +76,7 @@ impl Envelopes {
     }
 
     /// Runs through a block. `gain` is the velocity's.
+    #[inline(always)]
     pub fn advance(
         &mut self,
         frames: f32,

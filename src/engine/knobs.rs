@@ -13,6 +13,8 @@ pub struct Knobs {
     moving: Vec<Param>,
     /// The parameters that the last [`Self::advance`] moved.
     moved: Vec<Param>,
+    /// Whether a stepped parameter is in `moved`, and in `moving`.
+    stepped: (bool, bool),
     blocks: u16,
 }
 
@@ -25,6 +27,7 @@ impl Knobs {
             remaining: vec![0; count],
             moving: Vec::with_capacity(count),
             moved: Vec::with_capacity(count),
+            stepped: (false, false),
             blocks: (SMOOTHING / block_seconds).max(1.0) as u16,
         }
     }
@@ -42,29 +45,43 @@ impl Knobs {
         &self.moved
     }
 
-    pub fn set(&mut self, param: Param, value: f32) {
-        let before = self.target[param];
-        self.target.set(param, value);
-        if self.target[param] == before {
-            return;
+    /// Whether a switch, a choice or a whole number was among them.
+    pub fn has_stepped(&self) -> bool {
+        self.stepped.0
+    }
+
+    /// Returns whether it has made a stepped parameter jump.
+    #[inline]
+    pub fn set(&mut self, param: Param, value: f32) -> bool {
+        let (spec, before) = (param.spec(), self.target[param]);
+        let value = spec.accept(value);
+        if value == before {
+            return false;
         }
-        let blocks = if param.spec().range.is_continuous() { self.blocks } else { 1 };
+        self.target.put(param, value);
+        let jumps = !spec.range.is_continuous();
+        self.stepped.1 |= jumps;
+        let blocks = if jumps { 1 } else { self.blocks };
         if std::mem::replace(&mut self.remaining[param.index()], blocks) == 0 {
             self.moving.push(param);
         }
+        jumps
     }
 
     /// Moves on by one block, or with `at_once` all the way.
     pub fn advance(&mut self, at_once: bool) {
-        self.moved.clear();
-        self.moving.retain(|&param| {
+        self.stepped = (self.stepped.1, false);
+        std::mem::swap(&mut self.moved, &mut self.moving);
+        self.moving.clear();
+        for &param in &self.moved {
             let remaining = &mut self.remaining[param.index()];
             *remaining = if at_once { 0 } else { *remaining - 1 };
             let (now, target) = (self.now[param], self.target[param]);
             let share = f32::from(*remaining) / f32::from(*remaining + 1);
             self.now.put(param, target + (now - target) * share);
-            self.moved.push(param);
-            *remaining > 0
-        });
+            if *remaining > 0 {
+                self.moving.push(param);
+            }
+        }
     }
 }

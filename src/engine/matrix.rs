@@ -1,5 +1,6 @@
 //! The routes, compiled to the few that do something.
 
+use super::knobs::Knobs;
 use super::needs::{Needs, needs};
 use super::sources::InUse;
 use super::stale;
@@ -84,8 +85,9 @@ impl Matrix {
     }
 
     /// Follows the knobs through a block of `seconds`, or with `None` at once.
-    pub fn update(&mut self, patch: &Patch, moved: &[Param], seconds: Option<f32>) {
-        self.rewired = self.fading || moved.iter().any(|param| !param.spec().range.is_continuous());
+    pub fn update(&mut self, knobs: &Knobs, seconds: Option<f32>) {
+        let (patch, moved) = (knobs.now(), knobs.moved());
+        self.rewired = self.fading || knobs.has_stepped();
         self.revision += u64::from(self.rewired || !moved.is_empty());
         self.changes.clear();
         if self.rewired {
@@ -100,7 +102,10 @@ impl Matrix {
         }
         self.changed = stale::flags(self.changes.iter().map(|change| change.0));
         if self.rewired || self.changed & stale::NEEDS != 0 {
-            self.needs = self.needs_of(patch);
+            let needs = self.needs_of(patch);
+            if std::mem::replace(&mut self.needs, needs) == needs {
+                self.changed &= !stale::NEEDS;
+            }
         }
     }
 

@@ -116,13 +116,12 @@ impl Engine {
     }
 
     /// Moves a parameter to a plain value: smoothly while anything sounds, otherwise at once.
+    #[inline]
     pub fn set(&mut self, param: Param, value: f32) {
-        let before = self.knobs.target()[param];
-        self.knobs.set(param, value);
-        let patch = self.knobs.target();
-        if patch[param] == before {
+        if !self.knobs.set(param, value) {
             return;
         }
+        let patch = self.knobs.target();
         if param == P.main.polyphony {
             self.keyboard.pool.limit(patch[param] as usize);
         } else if [P.voice.bend_range, P.voice.mpe_bend_range, P.voice.mpe].contains(&param) {
@@ -212,7 +211,7 @@ impl Engine {
         let seconds = self.frames as f32 / self.sample_rate;
         let sounding = self.keyboard.pool.is_sounding();
         self.knobs.advance(!sounding);
-        self.matrix.update(self.knobs.now(), self.knobs.moved(), sounding.then_some(seconds));
+        self.matrix.update(&self.knobs, sounding.then_some(seconds));
         self.transport = self.transport.after(self.frames as f64 / f64::from(self.sample_rate));
         self.shared.values.follow(&self.matrix);
         self.shared.run_lfos(&self.matrix, seconds, self.transport);

@@ -3,7 +3,7 @@
 use super::settings::{BANKS, WHITE_NOISE};
 use crate::patch::{P, Param};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Need {
     pub any: bool,
     /// How many oscillators lie between it and the end of its FM chain.

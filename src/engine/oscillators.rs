@@ -3,6 +3,7 @@
 use fearless_simd::Level;
 
 use super::bank::{Bank, Scratch};
+use super::drive::DC_FOLLOW;
 use super::pool::Pool;
 use super::reading::Setting;
 use super::settings::{self, BANKS};
@@ -61,6 +62,7 @@ impl Oscillators {
                 .zip(pool.voices[slot].state.needs)
                 .for_each(|(busy, need)| *busy |= need.any);
         }
+        let rate = self.sample_rate * self.block.oversampling as f32;
         for index in (0..BANKS).rev().filter(|&index| busy[index]) {
             let (banks, later) = self.banks.split_at_mut(index + 1);
             let (bank, next) =
@@ -70,7 +72,9 @@ impl Oscillators {
                 build: bank.build,
                 level: self.level,
                 block: self.block,
-                rate: self.sample_rate * self.block.oversampling as f32,
+                rate,
+                period: 1.0 / rate,
+                dc_share: (DC_FOLLOW * self.block.frames as f32 / self.sample_rate).min(1.0),
                 fades: [bank.fade, next.map_or(0.0, |next| next.fade)],
             };
             bank.steer(&setting, pool);

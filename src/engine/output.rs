@@ -1,5 +1,7 @@
 //! From the sum of the voices to the host: chorus, echo, reverb, volume and limiter.
 
+use std::f32::consts::LOG2_10;
+
 use crate::dsp::effects::chorus::{Chorus, ChorusSettings};
 use crate::dsp::effects::echo::{self, Echo, EchoSettings};
 use crate::dsp::effects::limiter::Limiter;
@@ -91,7 +93,7 @@ impl Output {
             ease(self.volume.0, patch[P.main.volume], share)
         };
         if decibels != self.volume.0 {
-            self.volume = (decibels, 10f32.powf(decibels / 20.0));
+            self.volume = (decibels, (decibels * (LOG2_10 / 20.0)).exp2());
         }
         self.hush.0 =
             approach(self.hush.0, f32::from(!self.hush.1), self.block_seconds / HUSH_TIME);

@@ -57,7 +57,7 @@ impl Rack {
     }
 
     /// Calls `action` with the group, lane and copy of each of a voice's oscillators.
-    #[inline]
+    #[inline(always)]
     pub fn for_each(&mut self, slot: usize, mut action: impl FnMut(&mut Group, usize, usize)) {
         let (copies, lanes) = &self.seats[slot];
         for (copy, lane) in lanes[..*copies].iter().enumerate() {

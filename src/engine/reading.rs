@@ -7,7 +7,7 @@ use super::{stale, unison};
 use crate::dsp::Block;
 use crate::dsp::artist::Outline;
 use crate::dsp::controls::Tuning;
-use crate::patch::P;
+use crate::patch::{P, Patch};
 
 /// What all of a bank's voices share in one block.
 #[derive(Clone, Copy)]
@@ -16,8 +16,11 @@ pub struct Setting {
     pub build: settings::Build,
     pub level: fearless_simd::Level,
     pub block: Block,
-    /// Loop steps per second.
+    /// Loop steps per second, and the seconds of one, which spares each voice some divisions.
     pub rate: f32,
+    pub period: f32,
+    /// How far the DC blockers follow a moving mean in one block.
+    pub dc_share: f32,
     /// The gains with which this bank and the next fade around a change of build.
     pub fades: [f32; 2],
 }
@@ -70,19 +73,16 @@ impl Reader {
         own || !shared
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn shape(&mut self, setting: &Setting, values: &Modulated) -> &Shape {
-        if self.must_read(stale::shape(setting.bank), values)
-            && let Some(osc) = P.osc.get(setting.bank)
-        {
-            self.shape.outline = settings::outline(values.patch(), &osc.pids);
-            self.shape.mean = self.shape.outline.mean(setting.build.artist);
+        if self.must_read(stale::shape(setting.bank), values) {
+            self.read_shape(setting, values.patch());
         }
         &self.shape
     }
 
     /// For a note of `hertz`. `memo` is the voice's own.
-    #[inline]
+    #[inline(always)]
     pub fn tone(
         &mut self,
         setting: &Setting,
@@ -90,51 +90,56 @@ impl Reader {
         hertz: f32,
         memo: &mut GainMemo,
     ) -> &Tone {
-        let (flag, patch) = (stale::tone(setting.bank), values.patch());
-        if self.must_read(flag, values) {
-            self.tone = P.osc.get(setting.bank).map_or(
-                Tone { ratio: 1.0, tuning: WHITE_NOISE_TUNING, ..Tone::default() },
-                |osc| {
-                    if patch[osc.keytrack] > 0.0 {
-                        self.shared &= !flag;
-                    }
-                    let ratio = settings::ratio(patch, osc);
-                    let tuning = settings::tuning(
-                        patch,
-                        osc,
-                        hertz * ratio,
-                        setting.rate,
-                        [memo, &mut self.memo],
-                    );
-                    Tone {
-                        ratio,
-                        tuning,
-                        phase: patch[osc.pids.phase] / 360.0,
-                        detune: patch[osc.detune],
-                    }
-                },
-            );
+        if self.must_read(stale::tone(setting.bank), values) {
+            self.read_tone(setting, values.patch(), hertz, memo);
         }
         &self.tone
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn mix(&mut self, setting: &Setting, values: &Modulated) -> &Mix {
         if self.must_read(stale::mix(setting.bank), values) {
-            let (patch, osc) = (values.patch(), P.osc.get(setting.bank));
-            let level = patch[osc.map_or(P.voice.noise, |osc| osc.level)] * patch[P.voice.level];
-            let (pan, spread) = osc.map_or((0.0, 0.0), |osc| (patch[osc.pan], patch[osc.spread]));
-            let depth =
-                |param: Option<_>| param.map_or(0.0, |param| patch[param] * setting.fades[1]);
-            self.mix = Mix {
-                gain: level * unison::gain(setting.build.unison) * setting.fades[0],
-                pan: pan + patch[P.voice.pan],
-                spread,
-                b1: patch[P.voice.filter],
-                fm: depth(osc.and_then(|osc| osc.fm)),
-                am: depth(osc.and_then(|osc| osc.am)),
-            };
+            self.read_mix(setting, values.patch());
         }
         &self.mix
+    }
+
+    #[inline(never)]
+    fn read_shape(&mut self, setting: &Setting, patch: &Patch) {
+        if let Some(osc) = P.osc.get(setting.bank) {
+            self.shape.outline = settings::outline(patch, &osc.pids);
+            self.shape.mean = self.shape.outline.mean(setting.build.artist);
+        }
+    }
+
+    #[inline(never)]
+    fn read_tone(&mut self, setting: &Setting, patch: &Patch, hertz: f32, memo: &mut GainMemo) {
+        let Some(osc) = P.osc.get(setting.bank) else {
+            self.tone = Tone { ratio: 1.0, tuning: WHITE_NOISE_TUNING, ..Tone::default() };
+            return;
+        };
+        if patch[osc.keytrack] > 0.0 {
+            self.shared &= !stale::tone(setting.bank);
+        }
+        let (ratio, memos) = (settings::ratio(patch, osc), [memo, &mut self.memo]);
+        let tuning = settings::tuning(patch, osc, hertz * ratio, setting.rate, memos);
+        let (phase, detune) = (patch[osc.pids.phase] / 360.0, patch[osc.detune]);
+        self.tone = Tone { ratio, tuning, phase, detune };
+    }
+
+    #[inline(never)]
+    fn read_mix(&mut self, setting: &Setting, patch: &Patch) {
+        let osc = P.osc.get(setting.bank);
+        let level = patch[osc.map_or(P.voice.noise, |osc| osc.level)] * patch[P.voice.level];
+        let (pan, spread) = osc.map_or((0.0, 0.0), |osc| (patch[osc.pan], patch[osc.spread]));
+        let depth = |param: Option<_>| param.map_or(0.0, |param| patch[param] * setting.fades[1]);
+        self.mix = Mix {
+            gain: level * unison::gain(setting.build.unison) * setting.fades[0],
+            pan: pan + patch[P.voice.pan],
+            spread,
+            b1: patch[P.voice.filter],
+            fm: depth(osc.and_then(|osc| osc.fm)),
+            am: depth(osc.and_then(|osc| osc.am)),
+        };
     }
 }

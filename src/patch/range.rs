@@ -6,7 +6,14 @@ pub enum Taper {
     /// Equal travel, equal difference.
     Linear,
     /// Logarithmic in `value + knee`. A knee above zero lets the knob reach exactly zero.
-    Log { knee: f64 },
+    /// The span in octaves is kept, as routes go through the taper for every voice.
+    Log { knee: f64, octaves: f64 },
+}
+
+impl Taper {
+    pub(super) fn log(min: f32, max: f32, knee: f64) -> Self {
+        Self::Log { knee, octaves: ((f64::from(max) + knee) / (f64::from(min) + knee)).log2() }
+    }
 }
 
 /// What a number measures.
@@ -51,6 +58,7 @@ pub enum Range {
 
 impl Range {
     /// The least and the greatest value, spare slots included.
+    #[inline]
     pub fn bounds(&self) -> (f32, f32) {
         match *self {
             Self::Continuous { min, max, .. } => (min, max),
@@ -65,9 +73,12 @@ impl Range {
     }
 
     /// The nearest value that the range holds.
+    #[inline]
     pub fn constrain(&self, value: f32) -> f32 {
         let (min, max) = self.bounds();
-        let value = value.max(min).min(max);
+        // Unlike `max` and `min`, these are one instruction each. NaN gives the least value.
+        let value = if value > min { value } else { min };
+        let value = if value < max { value } else { max };
         if self.is_continuous() { value } else { value.round() }
     }
 
@@ -76,15 +87,15 @@ impl Range {
         let (min, max) = self.bounds();
         let [min, max, value] = [min, max, self.constrain(value)].map(f64::from);
         match *self {
-            Self::Continuous { taper: Taper::Log { knee }, .. } => {
-                (((value + knee) / (min + knee)).log2() / ((max + knee) / (min + knee)).log2())
-                    as f32
+            Self::Continuous { taper: Taper::Log { knee, octaves }, .. } => {
+                (((value + knee) / (min + knee)).log2() / octaves) as f32
             }
             _ => ((value - min) / (max - min)) as f32,
         }
     }
 
     /// The value at a knob position. Both ends are exact.
+    #[inline]
     pub fn plain(&self, position: f32) -> f32 {
         let (min, max) = self.bounds();
         if position >= 1.0 {
@@ -93,12 +104,12 @@ impl Range {
         if position <= 0.0 || position.is_nan() {
             return min;
         }
-        let [min, max, position] = [min, max, position].map(f64::from);
+        let [low, high, position] = [min.into(), max.into(), f64::from(position)];
         let value = match *self {
-            Self::Continuous { taper: Taper::Log { knee }, .. } => {
-                (min + knee) * ((max + knee) / (min + knee)).powf(position) - knee
+            Self::Continuous { taper: Taper::Log { knee, octaves }, .. } => {
+                (low + knee) * (octaves * position).exp2() - knee
             }
-            _ => min + (max - min) * position,
+            _ => low + (high - low) * position,
         };
         self.constrain(value as f32)
     }

@@ -26,9 +26,7 @@ impl Index<Param> for Patch {
 impl Patch {
     /// Takes the nearest value in range, and the default for NaN.
     pub fn set(&mut self, param: Param, value: f32) {
-        let spec = param.spec();
-        self.0[param.index()] =
-            if value.is_nan() { spec.default } else { spec.range.constrain(value) };
+        self.put(param, param.spec().accept(value));
     }
 
     /// For a value that is known to be in range.

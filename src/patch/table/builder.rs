@@ -51,12 +51,12 @@ pub(super) fn linear(min: f32, max: f32, unit: Unit, default: f32) -> Values {
 }
 
 pub(super) fn log(min: f32, max: f32, unit: Unit, default: f32) -> Values {
-    (Range::Continuous { min, max, taper: Taper::Log { knee: 0.0 }, unit }, default)
+    (Range::Continuous { min, max, taper: Taper::log(min, max, 0.0), unit }, default)
 }
 
 /// Logarithmic from `max` down to about `knee`, then straight to zero.
 pub(super) fn log_from_zero(knee: f64, max: f32, unit: Unit, default: f32) -> Values {
-    (Range::Continuous { min: 0.0, max, taper: Taper::Log { knee }, unit }, default)
+    (Range::Continuous { min: 0.0, max, taper: Taper::log(0.0, max, knee), unit }, default)
 }
 
 pub(super) fn fraction(default: f32) -> Values {

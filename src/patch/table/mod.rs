@@ -42,6 +42,14 @@ pub struct Spec {
     pub default: f32,
 }
 
+impl Spec {
+    /// The nearest value in range, and the default for NaN.
+    #[inline]
+    pub fn accept(&self, value: f32) -> f32 {
+        if value.is_nan() { self.default } else { self.range.constrain(value) }
+    }
+}
+
 /// A parameter: a handle on its row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Param(u16);
@@ -78,6 +86,7 @@ impl Param {
         self.0.into()
     }
 
+    #[inline]
     pub fn spec(self) -> &'static Spec {
         &P.specs[self.index()]
     }
