@@ -215,6 +215,7 @@ impl Engine {
         self.transport = self.transport.after(self.frames as f64 / f64::from(self.sample_rate));
         self.shared.values.follow(&self.matrix);
         self.shared.run_lfos(&self.matrix, seconds, self.transport);
+        self.oscillators.settled &= !self.knobs.has_stepped();
         self.oscillators.free_vacated(&mut self.keyboard.pool);
 
         let (was_awake, voiced) = (self.awake, !self.oscillators.is_silent());

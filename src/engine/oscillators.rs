@@ -20,6 +20,8 @@ const FADE_TIME: f32 = 0.005;
 
 pub struct Oscillators {
     pub level: Level,
+    /// Whether the banks are built as the patch says, and faded in.
+    pub settled: bool,
     banks: [Bank; BANKS],
     mixer: Mixer,
     scratch: Box<Scratch>,
@@ -31,6 +33,7 @@ impl Oscillators {
     pub fn new(sample_rate: f32, frames: usize) -> Self {
         Self {
             level: Level::new(),
+            settled: false,
             banks: std::array::from_fn(Bank::new),
             mixer: Mixer::new(sample_rate, frames),
             scratch: Scratch::new(),
@@ -55,7 +58,9 @@ impl Oscillators {
     }
 
     pub fn render(&mut self, patch: &Patch, pool: &mut Pool, [left, right]: &mut Stereo) {
-        self.rebuild(patch, pool);
+        if !self.settled {
+            self.rebuild(patch, pool);
+        }
         let mut busy = self.banks.each_ref().map(|bank| !bank.is_empty());
         for &slot in &pool.active {
             busy.iter_mut()
@@ -97,6 +102,7 @@ impl Oscillators {
         let step =
             if sounding { self.block.frames as f32 / self.sample_rate / FADE_TIME } else { 1.0 };
         let mut fading = false;
+        self.settled = true;
         for (index, bank) in self.banks.iter_mut().enumerate() {
             let build = settings::build(patch, index);
             if bank.build != build && faded(bank) {
@@ -106,6 +112,7 @@ impl Oscillators {
             let goal = f32::from(bank.build == build && wanted == self.block.oversampling);
             fading |= bank.fade != goal;
             bank.fade = approach(bank.fade, goal, step);
+            self.settled &= goal == 1.0 && bank.fade == 1.0;
         }
         if fading {
             pool.active.iter().for_each(|&slot| pool.voices[slot].values.mark(stale::ALL_MIXES));
