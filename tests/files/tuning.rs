@@ -48,8 +48,30 @@ fn a_mapping_places_the_degrees_and_leaves_other_keys_silent() {
 fn a_mapping_may_be_linear_short_or_repeat_at_any_degree() {
     assert_pitches(keys(None, Some("0\n0\n127\n60\n69\n432\n0")), &[(69, 432.0), (57, 216.0)]);
     let fifths = keys(Some(JUST), Some("3\n0\n127\n60\n60\n200\n4\n0\n2"));
-    assert_pitches(fifths.clone(), &[(61, 250.0), (63, 300.0), (67, 562.5), (57, 400.0 / 3.0)]);
+    assert_pitches(
+        fifths.clone(),
+        &[(61, 250.0), (63, 300.0), (67, 1600.0 / 3.0), (57, 400.0 / 3.0)],
+    );
     assert_eq!(fifths.unwrap().0[62], None);
+}
+
+#[test]
+fn a_mapping_as_long_as_its_formal_octave_runs_on_through_any_scale() {
+    let table = keys(Some(JUST), Some("3\n0\n127\n60\n60\n200\n3\n0\n1\n2"));
+    assert_pitches(table, &[(64, 300.0), (67, 400.0), (53, 100.0)]);
+}
+
+#[test]
+fn a_mapping_that_reaches_past_the_period_repeats_after_whole_periods() {
+    let table = keys(Some(JUST), Some("3\n0\n127\n60\n60\n200\n7\n0\n4\n9"));
+    assert_pitches(table, &[(62, 500.0), (63, 800.0), (57, 50.0)]);
+}
+
+#[test]
+fn a_mapping_for_a_shorter_scale_repeats_at_the_period_as_in_surge() {
+    let from_a = [(69, 0), (62, -4), (74, 8), (71, 1), (72, 2), (60, -10), (59, -11)];
+    let hertz = |(key, semitones): (usize, i8)| (key, 440.0 * (f32::from(semitones) / 12.0).exp2());
+    assert_pitches(keys(None, Some(WHITE_KEYS)), &from_a.map(hertz));
 }
 
 #[test]

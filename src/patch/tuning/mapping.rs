@@ -1,5 +1,6 @@
 //! `.kbm`: which key plays which degree, and one key's frequency.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use super::scale::Scale;
@@ -14,10 +15,14 @@ pub(super) struct Mapping {
     middle: i64,
     reference_key: i64,
     reference_hertz: f64,
-    /// The degree by which each repeat rises. At 0 it is the scale's period.
+    /// The degrees by which each repeat rises. At 0 it is the scale's period.
     formal_octave: i64,
     /// Unmapped keys at the end may be left out.
     degrees: Vec<Option<i64>>,
+    highest: i64,
+    /// Whether it holds just the degrees below its formal octave and has keys to spare, as a map of
+    /// the white keys does.
+    spreads_a_scale: bool,
 }
 
 impl Default for Mapping {
@@ -31,6 +36,8 @@ impl Default for Mapping {
             reference_hertz: 440.0 * (-0.75f64).exp2(),
             formal_octave: 0,
             degrees: Vec::new(),
+            highest: 0,
+            spreads_a_scale: false,
         }
     }
 }
@@ -48,7 +55,7 @@ impl Mapping {
             .read(|value| integer(value).filter(|&last| last >= first))?;
         let middle = next("the middle key")?.read(integer)?;
         let reference = next("the reference key")?;
-        let mapping = Self {
+        let mut mapping = Self {
             size,
             keys: first..=last,
             middle,
@@ -60,7 +67,12 @@ impl Mapping {
                 .take(size as usize)
                 .map(|(number, line)| Field { number, line, what: "a degree or x" }.read(degree))
                 .collect::<Result<_, _>>()?,
+            ..Self::default()
         };
+        let used: BTreeSet<i64> = mapping.degrees.iter().flatten().copied().collect();
+        mapping.highest = used.last().copied().unwrap_or(0);
+        mapping.spreads_a_scale = (1..size).contains(&mapping.formal_octave)
+            && used.into_iter().eq(0..mapping.formal_octave);
         if size > 0 && mapping.degrees.is_empty() {
             return Err(cut_short(text, "the first key's degree"));
         }
@@ -81,8 +93,20 @@ impl Mapping {
             return Some(scale.octaves(offset));
         }
         let degree = (*self.degrees.get(offset.rem_euclid(self.size) as usize)?)?;
-        let rise = if self.formal_octave == 0 { scale.notes() } else { self.formal_octave };
-        Some(offset.div_euclid(self.size) as f64 * scale.octaves(rise) + scale.octaves(degree))
+        let (repeat, notes) = (offset.div_euclid(self.size), scale.notes());
+        let start = match self.formal_octave {
+            // A pattern that reaches past the scale's period repeats after whole periods.
+            formal if formal == 0 || formal == notes => {
+                repeat * notes * ((self.highest - 1).max(0) / notes + 1)
+            }
+            // Such a pair was not meant to meet. It plays as in Surge XT, to be in tune with it.
+            formal if self.spreads_a_scale && formal < notes => {
+                let is_top = degree == 0 && key != self.reference_key;
+                repeat * notes + if is_top { formal - notes } else { 0 }
+            }
+            formal => repeat * formal,
+        };
+        Some(scale.octaves(start + degree))
     }
 }
 
@@ -101,7 +125,7 @@ impl Field<'_> {
     }
 }
 
-/// Within 32 bits, so that sums of them cannot overflow.
+/// Within 32 bits, so that their products and sums cannot overflow.
 fn integer(value: &str) -> Option<i64> {
     value.parse::<i32>().ok().map(i64::from)
 }
