@@ -45,7 +45,8 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
-            eprintln!("error: {message}");
+            // It may quote a file, whose escape codes must not reach the terminal.
+            eprintln!("error: {}", message.replace(|c: char| c.is_control() && c != '\n', " "));
             ExitCode::FAILURE
         }
     }
