@@ -1,4 +1,5 @@
 //! What the bundled plugin costs in a CLAP host, at 48 kHz: `cargo bench --bench instrument`.
+//! Add `-- PART` to run one of the parts that `main` lists.
 //!
 //! The plugin is deterministic, so each performance is played several times and every block counts
 //! with its fastest time. That leaves out the system's interruptions, and nothing of the plugin's.
