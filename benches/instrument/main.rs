@@ -150,7 +150,7 @@ fn spikes(name: &str, patches: &[Patch]) {
     };
     let cues = |block: usize| {
         let mut cues = Vec::new();
-        if block % PATCH == 0 {
+        if block.is_multiple_of(PATCH) {
             let from =
                 if block == 0 { Patch::default() } else { with_polyphony(block / PATCH - 1) };
             cues.extend(changes(&from, &with_polyphony(block / PATCH)));

@@ -7,16 +7,18 @@ mod app;
 mod files;
 mod graphs;
 mod host;
+mod keys;
 mod model;
-#[cfg(target_os = "linux")]
-mod nudge;
 mod paint;
 mod panels;
 pub mod size;
 mod widgets;
 mod window;
+#[cfg(target_os = "linux")]
+mod x11;
 
 pub use app::Editor;
 pub use host::Host;
+pub use keys::key_capture;
 pub use paint::theme::install;
-pub use window::{Window, key_capture};
+pub use window::Window;

@@ -1,21 +1,21 @@
-//! The editor in a native window: the only file here that names the plugin framework.
+//! The editor in a native window.
 
 use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use atomic_float::AtomicF32;
-use egui::{Context, Id, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Context, Ui, Vec2, vec2};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{self, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
-    RepaintNotifier, create_egui_editor,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
+    create_egui_editor,
 };
 
-use super::{Editor, Host, install, size};
+use super::{Editor, Host, install, key_capture, size};
 use crate::patch::library::Library;
 
 /// Connects a window to the host, until the result is dropped.
@@ -83,7 +83,7 @@ impl editor::Editor for Window {
             shared: self.shared.clone(),
             ctx: None,
             #[cfg(target_os = "linux")]
-            nudge: None,
+            x11: None,
             _connection: (self.connect)(gui.clone()),
         };
         let editor = create_egui_editor(state, self.repaint.clone(), settings, app);
@@ -112,7 +112,7 @@ struct App {
     shared: Arc<Shared>,
     ctx: Option<Context>,
     #[cfg(target_os = "linux")]
-    nudge: Option<super::nudge::Nudge>,
+    x11: Option<super::x11::Helpers>,
     _connection: Box<dyn Send>,
 }
 
@@ -134,7 +134,7 @@ impl NiceEguiApp for App {
     ) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         {
-            self.nudge = super::nudge::Nudge::start(frame.baseview_window());
+            self.x11 = super::x11::Helpers::new(frame.baseview_window());
         }
         install(self.ctx.insert(ctx));
         let size = frame.baseview_window().size();
@@ -143,13 +143,13 @@ impl NiceEguiApp for App {
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
-        #[cfg(target_os = "linux")]
-        self.nudge.take();
         let size = frame.baseview_window().size();
         let window = self.measure(size, size.scale_factor as f32);
         let create = || Editor::new(self.shared.host.clone(), Library::user_folder());
         lock(&self.shared.editor).get_or_insert_with(create).show(ui, window);
         frame.set_key_capture(key_capture(ui));
+        #[cfg(target_os = "linux")]
+        self.x11.iter_mut().for_each(|helpers| helpers.serve(ui.ctx()));
     }
 
     fn resized(&mut self, size: WindowSize) {
@@ -165,41 +165,5 @@ impl Drop for App {
         if let Some(editor) = &mut *lock(&self.shared.editor) {
             editor.close();
         }
-    }
-}
-
-/// The keys that the host is not to get. The window layer keeps them only while a widget has the
-/// focus, so the host has even these until the user tabs into the editor.
-pub fn key_capture(ui: &Ui) -> KeyCapture {
-    if ui.ctx().text_edit_focused() {
-        return KeyCapture::CaptureAll;
-    }
-    let mut keys = vec![
-        "Tab",
-        "Enter",
-        "Escape",
-        "Insert",
-        "Delete",
-        "Home",
-        "End",
-        "ArrowUp",
-        "ArrowDown",
-        "ArrowLeft",
-        "ArrowRight",
-    ];
-    if ui.input(|input| input.modifiers.command) {
-        keys.extend(["z", "y"]);
-        hold_focus(ui);
-    }
-    KeyCapture::CaptureKeys(keys.into_iter().filter_map(|name| name.parse().ok()).collect())
-}
-
-/// Without a focus the host would get the undo key too, and undo a second time.
-fn hold_focus(ui: &Ui) {
-    let response =
-        ui.interact(Rect::ZERO, Id::unique("shortcuts"), Sense::focusable_noninteractive());
-    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, "Shortcuts"));
-    if ui.memory(|memory| memory.focused().is_none()) {
-        response.request_focus();
     }
 }

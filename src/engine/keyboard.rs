@@ -72,7 +72,13 @@ impl Keyboard {
     pub fn reset(&mut self) {
         self.pool.reset();
         self.held.clear();
-        (self.channels, self.last, self.random) = (Channels::default(), None, Random::default());
+        self.channels = Channels::default();
+        self.rewind();
+    }
+
+    /// Forgets the notes that have been played, but not the controllers.
+    pub fn rewind(&mut self) {
+        (self.last, self.random) = (None, Random::default());
     }
 
     /// A bit for each key that is down.

@@ -26,6 +26,11 @@ impl Lfos {
         self.outputs = [0.0; LFOS];
     }
 
+    /// For the set that all voices share.
+    pub fn rewind(&mut self) {
+        self.reset(&mut Random::default().fork());
+    }
+
     /// Those that do not retrigger take up where the `shared` ones stand.
     pub fn join(&mut self, shared: &Self, patch: &Patch) {
         for index in (0..LFOS).filter(|&index| !retriggers(patch, &P.lfo[index])) {

@@ -155,8 +155,21 @@ impl Engine {
             self.transport.tempo
         };
         let beats = transport.beats.filter(|beats| beats.abs() < 1e9);
+        if beats.is_some() && self.transport.beats.is_none() && self.voices() == 0 {
+            self.rewind();
+        }
         self.transport =
             Transport { tempo, beats }.after(-(self.cursor as f64) / f64::from(self.sample_rate));
+    }
+
+    /// Takes back all that runs freely, so that a song plays alike each time. Not every host resets
+    /// its plugins before it exports.
+    fn rewind(&mut self) {
+        self.keyboard.rewind();
+        self.shared.lfos.rewind();
+        if self.is_silent() {
+            self.cursor = 0;
+        }
     }
 
     pub fn send(&mut self, event: Event) {

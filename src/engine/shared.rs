@@ -8,7 +8,6 @@ use super::lfos::Lfos;
 use super::matrix::Matrix;
 use super::modulated::Modulated;
 use super::sources::{Sources, Touch};
-use crate::dsp::random::Random;
 use crate::patch::choices::VoiceMode;
 use crate::patch::table::LFOS;
 use crate::patch::{P, Patch};
@@ -31,7 +30,7 @@ impl Shared {
 
     pub fn reset(&mut self, patch: &Patch) {
         self.values.copy_from(patch);
-        self.lfos.reset(&mut Random::default().fork());
+        self.lfos.rewind();
         (self.sources, self.channel) = (Sources::default(), 0);
     }
 

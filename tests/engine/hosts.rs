@@ -72,6 +72,31 @@ fn after_a_reset_the_same_audio_comes_again() {
 }
 
 #[test]
+fn a_song_that_starts_from_silence_plays_alike_each_time_without_a_reset() {
+    let mut rig = Rig::new(&format!("{} lfo1.retrigger=off reverb.decay=0.2", everything()));
+    let [first, second] = [0.013, 0.777].map(|pause| {
+        rig.wait(pause).engine.set_transport(Transport { tempo: 120.0, beats: Some(0.0) });
+        let song = [rig.down(60).play(0.2), rig.up(60).down(67).play(0.2), rig.up(67).play(0.1)];
+        rig.engine.set_transport(Transport::default());
+        assert!(rig.wait(3.0).engine.is_silent());
+        song
+    });
+    assert!(first == second);
+}
+
+#[test]
+fn starting_the_song_leaves_a_held_note_alone() {
+    let sound =
+        format!("lfo1.mode=Global lfo1.retrigger=off {}", route(1, "lfo1", "voice.cents", 0.5));
+    let [still, started] = [None, Some(0.0)].map(|beats| {
+        let mut rig = Rig::new(&sound);
+        rig.down(60).wait(0.101).engine.set_transport(Transport { tempo: 120.0, beats });
+        rig.play(0.2)
+    });
+    assert!(still == started);
+}
+
+#[test]
 fn pitch_times_and_a_short_latency_hold_at_every_rate() {
     for rate in [22_050.0, 32_000.0, 44_100.0, 48_000.0, 88_200.0, 192_000.0] {
         assert_near(

@@ -88,9 +88,9 @@ fn glow(painter: &Painter, points: &[Pos2], colour: Color32) {
 pub fn wash(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
     let reach = points.iter().fold(1.0, |reach: f32, point| reach.max((point.y - base).abs()));
     let mut wash = Mesh::default();
-    for (index, point) in (0..).zip(points) {
+    for (index, point) in (0..).zip(trace::with_crossings(points, base)) {
         let depth = (point.y - base).abs() / reach;
-        wash.colored_vertex(*point, colour.gamma_multiply(0.03 + 0.25 * depth));
+        wash.colored_vertex(point, colour.gamma_multiply(0.03 + 0.25 * depth));
         wash.colored_vertex(pos2(point.x, base), colour.gamma_multiply(0.03));
         if index > 0 {
             wash.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);

@@ -51,9 +51,24 @@ pub fn thin(points: impl IntoIterator<Item = Pos2>, tolerance: f32) -> Vec<Pos2>
     kept
 }
 
+/// Adds a point wherever the line crosses the height `base`, so that a fill can change sides there.
+pub fn with_crossings(points: &[Pos2], base: f32) -> impl Iterator<Item = Pos2> {
+    let rest = points.array_windows().flat_map(move |&[from, to]| {
+        let crosses = (from.y - base) * (to.y - base) < 0.0;
+        crosses.then(|| from.lerp(to, (base - from.y) / (to.y - from.y))).into_iter().chain([to])
+    });
+    points.first().copied().into_iter().chain(rest)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_crossing_gets_a_point_and_a_touch_does_not() {
+        let [a, b, c] = [pos2(0.0, 0.0), pos2(8.0, 4.0), pos2(9.0, 1.0)];
+        assert_eq!(with_crossings(&[a, b, c], 1.0).collect::<Vec<_>>(), [a, pos2(2.0, 1.0), b, c]);
+    }
 
     #[test]
     fn a_thinned_line_has_few_points_and_passes_by_all_the_others() {

@@ -8,7 +8,6 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::protocol::present::ConnectionExt;
 use x11rb::rust_connection::RustConnection;
 
@@ -20,12 +19,7 @@ const FIRST: u32 = 0;
 pub struct Nudge(Option<(Sender<()>, JoinHandle<Option<()>>)>);
 
 impl Nudge {
-    pub fn start(window: &impl HasWindowHandle) -> Option<Self> {
-        let id = match window.window_handle().ok()?.as_raw() {
-            RawWindowHandle::Xlib(handle) => handle.window as u32,
-            RawWindowHandle::Xcb(handle) => handle.window.get(),
-            _ => return None,
-        };
+    pub fn start(id: u32) -> Option<Self> {
         let (stop, stopped) = mpsc::channel();
         let ask = move || {
             let (server, _) = RustConnection::connect(None).ok()?;

@@ -1,0 +1,72 @@
+//! Hands the host the keys that the editor does not use.
+//!
+//! A click gives the editor's window the keyboard, and on X11 baseview 0.4 drops the keys that it
+//! is told to pass on. So a second connection listens too, and sends them to the host's window.
+
+use std::collections::HashSet;
+
+use egui::Context;
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask, KeyPressEvent,
+};
+use x11rb::rust_connection::RustConnection;
+
+use crate::editor::keys::{NAVIGATION, SHORTCUTS};
+
+pub struct Relay {
+    server: RustConnection,
+    window: u32,
+    /// Whether a text field had the focus in the last frame, and whether any widget had.
+    typing: bool,
+    navigating: bool,
+    /// The keys whose press the host got. It must get their release too.
+    passed: HashSet<u8>,
+}
+
+impl Relay {
+    pub fn new(window: u32) -> Option<Self> {
+        let (server, _) = RustConnection::connect(None).ok()?;
+        let keys = EventMask::KEY_PRESS | EventMask::KEY_RELEASE;
+        let listen = ChangeWindowAttributesAux::new().event_mask(keys);
+        server.change_window_attributes(window, &listen).ok()?.check().ok()?;
+        Some(Self { server, window, typing: false, navigating: false, passed: HashSet::new() })
+    }
+
+    /// Every key makes the editor draw a frame, so none waits long for this.
+    pub fn pass_on(&mut self, ctx: &Context) {
+        while let Ok(Some(event)) = self.server.poll_for_event() {
+            match event {
+                // A host may hand its keys to the editor, and must not get those back.
+                _ if event.sent_event() => {}
+                Event::KeyPress(key) if self.is_for_host(key) == Some(true) => {
+                    self.passed.insert(key.detail);
+                    self.send(key, EventMask::KEY_PRESS);
+                }
+                Event::KeyRelease(key) if self.passed.remove(&key.detail) => {
+                    self.send(key, EventMask::KEY_RELEASE);
+                }
+                _ => {}
+            }
+        }
+        self.typing = ctx.text_edit_focused();
+        self.navigating = ctx.egui_wants_keyboard_input();
+    }
+
+    fn is_for_host(&self, key: KeyPressEvent) -> Option<bool> {
+        let mapping = self.server.get_keyboard_mapping(key.detail, 1).ok()?.reply().ok()?;
+        let symbol = *mapping.keysyms.first()?;
+        let among = |keys: &[(&str, u32)]| keys.iter().any(|key| key.1 == symbol);
+        // Tab comes first, and is how a widget gets the focus.
+        let navigation = among(&NAVIGATION[..if self.navigating { NAVIGATION.len() } else { 1 }]);
+        let shortcut = key.state.contains(KeyButMask::CONTROL) && among(&SHORTCUTS);
+        Some(!(self.typing || navigation || shortcut))
+    }
+
+    fn send(&self, key: KeyPressEvent, mask: EventMask) -> Option<()> {
+        let parent = self.server.query_tree(self.window).ok()?.reply().ok()?.parent;
+        let key = KeyPressEvent { event: parent, child: self.window, ..key };
+        self.server.send_event(true, parent, mask, key).ok()?.check().ok()
+    }
+}
