@@ -84,7 +84,7 @@ impl Frame {
 
     fn click(&self, daw: &mut Daw, at: [i16; 2]) {
         self.input(daw, xproto::MOTION_NOTIFY_EVENT, 0, at);
-        self.input(daw, xproto::BUTTON_PRESS_EVENT, 1, at);
+        self.x.xtest_fake_input(xproto::BUTTON_PRESS_EVENT, 1, 0, x11rb::NONE, 0, 0, 0).unwrap();
         self.input(daw, xproto::BUTTON_RELEASE_EVENT, 1, at);
     }
 
