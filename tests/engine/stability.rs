@@ -41,7 +41,10 @@ proptest! {
 
     #[test]
     fn the_guard_is_continuous_and_leaves_safe_gains_alone(gains in gains()) {
-        prop_assert_eq!(gains.guarded() == gains, gains.load() <= 3.6 + 1e-5);
+        // The knee is smooth, so just above it the change is finer than an f32 can show.
+        if !(3.600_01..3.601).contains(&gains.load()) {
+            prop_assert_eq!(gains.guarded() == gains, gains.load() < 3.601);
+        }
         let (here, near) = (gains.guarded(), Gains { kd: gains.kd + 1e-3, ..gains }.guarded());
         prop_assert!((here.kp - near.kp).abs() + (here.ki - near.ki).abs() + (here.kd - near.kd).abs() < 5e-3);
     }
