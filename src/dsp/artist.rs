@@ -163,14 +163,14 @@ impl Morph {
 
     /// Begins a block that ends on `outline`.
     pub fn move_to(&mut self, outline: &Outline) {
+        /// Most outlines have no more points, and a whole one is long to copy for every voice.
+        const SHORT: usize = 4;
         self.moving = outline.count == self.after.count;
-        // Most outlines are short, and a whole one is too long to copy for every voice.
-        let (before, after) = (&mut self.before.points, &mut self.after.points);
-        let quarters = before.as_chunks_mut::<4>().0.iter_mut().zip(after.as_chunks_mut().0);
-        for ((before, after), new) in
-            quarters.zip(outline.points.as_chunks().0).take(outline.count.div_ceil(4))
-        {
-            *before = std::mem::replace(after, *new);
+        if outline.count <= SHORT {
+            self.before.points[..SHORT].copy_from_slice(&self.after.points[..SHORT]);
+            self.after.points[..SHORT].copy_from_slice(&outline.points[..SHORT]);
+        } else {
+            (self.before.points, self.after.points) = (self.after.points, outline.points);
         }
         self.after.count = outline.count;
     }

@@ -71,6 +71,10 @@ impl Gains {
             return self;
         }
         let rho = f64::from(rho);
+        if self.ki == 0.0 && self.kd == 0.0 && self.kp < 1.0 {
+            // Kp alone has one pole, and needs no search for it.
+            return Self { kp: (1.0 - (1.0 - f64::from(self.kp)).powf(rho)) as f32, ..self };
+        }
         let (q, pair) = self.poles();
         // 1 - z1 z2 and (1 - z1)(1 - z2), which keep their precision where the poles near 1.
         let (loss, stiffness) = match pair {

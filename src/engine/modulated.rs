@@ -103,7 +103,7 @@ impl Modulated {
             self.positions = [f32::NAN; ROUTES];
             self.stale |= stale::NEEDS;
         }
-        matrix.changes.iter().for_each(|&(param, value)| self.patch.put(param, value));
+        self.patch.put_all(&matrix.changes);
         self.stale |= matrix.changed;
     }
 

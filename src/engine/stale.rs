@@ -70,5 +70,6 @@ pub static FLAGS: LazyLock<Vec<u32>> = LazyLock::new(|| {
 });
 
 pub fn flags(params: impl Iterator<Item = Param>) -> u32 {
-    params.fold(0, |flags, param| flags | FLAGS[param.index()])
+    let table = FLAGS.as_slice();
+    params.fold(0, |flags, param| flags | table[param.index()])
 }

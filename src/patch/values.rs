@@ -34,6 +34,15 @@ impl Patch {
         self.0[param.index()] = value;
     }
 
+    /// Four at a time, as every voice does this for every block of automation.
+    #[inline]
+    pub(crate) fn put_all(&mut self, changes: &[(Param, f32)]) {
+        let (values, (fours, rest)) = (&mut *self.0, changes.as_chunks::<4>());
+        let mut put = |&(param, value): &(Param, f32)| values[param.index()] = value;
+        fours.iter().for_each(|four| four.iter().for_each(&mut put));
+        rest.iter().for_each(put);
+    }
+
     /// Sets a parameter by its ID, from text. The error names the cause.
     pub fn assign(&mut self, id: &str, text: &str) -> Result<(), String> {
         let param = Param::from_id(id.trim())?;
