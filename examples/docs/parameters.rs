@@ -58,7 +58,7 @@ fn values(range: &Range) -> String {
     let span = format!("{} to {}", range.display(min), range.display(max));
     match range {
         Range::Switch => "off, on".to_owned(),
-        Range::Choice { names, .. } if names.contains(&"volume") => {
+        Range::Choice { names, .. } if range.chooses_a_parameter() => {
             format!("{}, or the ID of a continuous parameter", names[0])
         }
         Range::Choice { names, .. } => names.join(", "),

@@ -71,9 +71,7 @@ fn param_json(spec: &Spec) -> Value {
 fn values(range: &Range) -> String {
     match range {
         Range::Switch => "on, off".into(),
-        Range::Choice { names, .. } if names.contains(&"volume") => {
-            "None, or the ID of a continuous parameter".into()
-        }
+        _ if range.chooses_a_parameter() => "None, or the ID of a continuous parameter".into(),
         Range::Choice { names, .. } => names.join(", "),
         Range::Continuous { unit, .. } | Range::Integer { unit, .. } => {
             let (min, max) = range.bounds();

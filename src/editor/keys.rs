@@ -3,9 +3,10 @@
 use egui::{Id, Rect, Role, Sense, Ui, WidgetInfo};
 use nice_plug_egui::KeyCapture;
 
-/// Each with its name in the window layer, and its X11 keysym.
+/// Each key comes with its name in the window layer, and its X11 keysym.
+pub const TAB: (&str, u32) = ("Tab", 0xff09);
 pub const NAVIGATION: [(&str, u32); 11] = [
-    ("Tab", 0xff09),
+    TAB,
     ("Enter", 0xff0d),
     ("Escape", 0xff1b),
     ("Insert", 0xff63),

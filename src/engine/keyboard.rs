@@ -227,7 +227,9 @@ impl Keyboard {
             .filter(|&slot| alone && lifted(&self.pool.voices[slot].state.fingering));
         if let Some((slot, &key)) = lone.zip(self.held.last()) {
             self.move_voice(slot, key, true, at);
-            self.held.last_mut().into_iter().for_each(|key| key.waiting = false);
+            if let Some(key) = self.held.last_mut() {
+                key.waiting = false;
+            }
         }
         self.pool.for_each_live(|voice| {
             if lifted(&voice.state.fingering) {

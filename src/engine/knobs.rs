@@ -13,8 +13,9 @@ pub struct Knobs {
     moving: Vec<Param>,
     /// The parameters that the last [`Self::advance`] moved.
     moved: Vec<Param>,
-    /// Whether a stepped parameter is in `moved`, and in `moving`.
-    stepped: (bool, bool),
+    /// Whether a stepped parameter is in `moving`, and in `moved`.
+    stepping: bool,
+    stepped: bool,
     blocks: u16,
 }
 
@@ -27,7 +28,8 @@ impl Knobs {
             remaining: vec![0; count],
             moving: Vec::with_capacity(count),
             moved: Vec::with_capacity(count),
-            stepped: (false, false),
+            stepping: false,
+            stepped: false,
             blocks: (SMOOTHING / block_seconds).max(1.0) as u16,
         }
     }
@@ -47,7 +49,7 @@ impl Knobs {
 
     /// Whether a switch, a choice or a whole number was among them.
     pub fn has_stepped(&self) -> bool {
-        self.stepped.0
+        self.stepped
     }
 
     /// Returns whether it has made a stepped parameter jump.
@@ -60,7 +62,7 @@ impl Knobs {
         }
         self.target.put(param, value);
         let jumps = !spec.range.is_continuous();
-        self.stepped.1 |= jumps;
+        self.stepping |= jumps;
         let blocks = if jumps { 1 } else { self.blocks };
         if std::mem::replace(&mut self.remaining[param.index()], blocks) == 0 {
             self.moving.push(param);
@@ -70,7 +72,7 @@ impl Knobs {
 
     /// Moves on by one block, or with `at_once` all the way.
     pub fn advance(&mut self, at_once: bool) {
-        self.stepped = (self.stepped.1, false);
+        self.stepped = std::mem::take(&mut self.stepping);
         std::mem::swap(&mut self.moved, &mut self.moving);
         self.moving.clear();
         for &param in &self.moved {

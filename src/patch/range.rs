@@ -72,6 +72,11 @@ impl Range {
         matches!(self, Self::Continuous { .. })
     }
 
+    /// Whether its choices are the IDs of parameters, which are too many to list.
+    pub fn chooses_a_parameter(&self) -> bool {
+        matches!(self, Self::Choice { names, .. } if names.contains(&"volume"))
+    }
+
     /// The nearest value that the range holds.
     #[inline]
     pub fn constrain(&self, value: f32) -> f32 {
@@ -104,12 +109,12 @@ impl Range {
         if position <= 0.0 || position.is_nan() {
             return min;
         }
-        let [low, high, position] = [min.into(), max.into(), f64::from(position)];
+        let [min, max, position] = [min, max, position].map(f64::from);
         let value = match *self {
             Self::Continuous { taper: Taper::Log { knee, octaves }, .. } => {
-                (low + knee) * (octaves * position).exp2() - knee
+                (min + knee) * (octaves * position).exp2() - knee
             }
-            _ => low + (high - low) * position,
+            _ => min + (max - min) * position,
         };
         self.constrain(value as f32)
     }

@@ -13,7 +13,7 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::rust_connection::RustConnection;
 
-use crate::editor::keys::{NAVIGATION, SHORTCUTS};
+use crate::editor::keys::{NAVIGATION, SHORTCUTS, TAB};
 
 pub struct Relay {
     server: RustConnection,
@@ -58,8 +58,8 @@ impl Relay {
         let mapping = self.server.get_keyboard_mapping(key.detail, 1).ok()?.reply().ok()?;
         let symbol = *mapping.keysyms.first()?;
         let among = |keys: &[(&str, u32)]| keys.iter().any(|key| key.1 == symbol);
-        // Tab comes first, and is how a widget gets the focus.
-        let navigation = among(&NAVIGATION[..if self.navigating { NAVIGATION.len() } else { 1 }]);
+        // Tab is how a widget gets the focus.
+        let navigation = among(&[TAB]) || (self.navigating && among(&NAVIGATION));
         let shortcut = key.state.contains(KeyButMask::CONTROL) && among(&SHORTCUTS);
         Some(!(self.typing || navigation || shortcut))
     }
