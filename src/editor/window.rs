@@ -21,17 +21,18 @@ use crate::patch::library::Library;
 /// Connects a window to the host, until the result is dropped.
 type Connect = dyn Fn(GuiContext) -> Box<dyn Send> + Send;
 
-/// Opens windows. The framework's own editor fixes its size before any project is loaded, and
-/// never says when its window has closed, so each window gets a new one.
+/// The plugin's editor, as the framework sees it. It creates a new `EguiEditor` for each window,
+/// because that type fixes its size before any project is loaded and never reports closing.
 pub struct Window {
-    shared: Arc<Shared>,
+    shared: Arc<WindowState>,
     repaint: RepaintNotifier,
     connect: Box<Connect>,
 }
 
-struct Shared {
+/// State that outlives each window.
+struct WindowState {
     host: Arc<dyn Host>,
-    /// Made by the first frame, so that an instance that is never opened pays nothing.
+    /// Created on the first frame, so that an instance that is never opened costs nothing.
     editor: Mutex<Option<Editor>>,
     /// The system's scale, as last known.
     scale: AtomicF32,
@@ -53,8 +54,12 @@ impl Window {
         repaint: RepaintNotifier,
         connect: impl Fn(GuiContext) -> Connection + Send + 'static,
     ) -> Self {
-        let shared =
-            Shared { host, editor: Mutex::default(), scale: 1.0.into(), size: Mutex::default() };
+        let shared = WindowState {
+            host,
+            editor: Mutex::default(),
+            scale: 1.0.into(),
+            size: Mutex::default(),
+        };
         Self {
             shared: Arc::new(shared),
             repaint,
@@ -107,17 +112,17 @@ impl editor::Editor for Window {
     }
 }
 
-/// Lives as long as its window.
+/// The egui app of one window, dropped when that window closes.
 struct App {
-    shared: Arc<Shared>,
+    shared: Arc<WindowState>,
     ctx: Option<Context>,
     #[cfg(target_os = "linux")]
-    x11: Option<super::x11::Helpers>,
+    x11: Option<super::x11::X11Workarounds>,
     _connection: Box<dyn Send>,
 }
 
 impl App {
-    fn measure(&self, size: WindowSize, scale: f32) -> Vec2 {
+    fn record_size(&self, size: WindowSize, scale: f32) -> Vec2 {
         let window = vec2(size.physical.width as f32, size.physical.height as f32) / scale;
         self.shared.scale.store(scale, Relaxed);
         *lock(&self.shared.size) = Some(window);
@@ -134,28 +139,28 @@ impl NiceEguiApp for App {
     ) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         {
-            self.x11 = super::x11::Helpers::new(frame.baseview_window());
+            self.x11 = super::x11::X11Workarounds::new(frame.baseview_window());
         }
         install(self.ctx.insert(ctx));
         let size = frame.baseview_window().size();
-        self.measure(size, size.scale_factor as f32);
+        self.record_size(size, size.scale_factor as f32);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         let size = frame.baseview_window().size();
-        let window = self.measure(size, size.scale_factor as f32);
+        let window = self.record_size(size, size.scale_factor as f32);
         let create = || Editor::new(self.shared.host.clone(), Library::user_folder());
         lock(&self.shared.editor).get_or_insert_with(create).show(ui, window);
         frame.set_key_capture(key_capture(ui));
         #[cfg(target_os = "linux")]
-        self.x11.iter_mut().for_each(|helpers| helpers.serve(ui.ctx()));
+        self.x11.iter_mut().for_each(|x11| x11.after_frame(ui.ctx()));
     }
 
     fn resized(&mut self, size: WindowSize) {
-        // Here the scale includes the zoom.
+        // In this callback `scale_factor` includes egui's zoom.
         let zoom = self.ctx.as_ref().map_or(1.0, Context::zoom_factor);
-        self.measure(size, size.scale_factor as f32 / zoom);
+        self.record_size(size, size.scale_factor as f32 / zoom);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The framework's events and transport in the engine's terms.
+//! Converts the framework's events and transport to the engine's.
 
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::{NoteEvent, PluginApi};
@@ -27,7 +27,7 @@ pub(super) fn translate(event: NoteEvent<()>, api: PluginApi) -> Option<Event> {
             note: Note { id: address.id, channel: address.channel.unwrap_or(0), key: address.key? },
             velocity: velocity.min(1.0),
         },
-        // A host may give this a new ID, as it does any other note-on.
+        // Velocity 0 is a note-off. Its ID is ignored: a host may number it like a new note.
         NoteEvent::NoteOn { .. } => {
             let address = Address { id: None, key: Some(address.key?), ..address };
             Event::NoteOff { address, velocity: 0.5 }
@@ -38,13 +38,13 @@ pub(super) fn translate(event: NoteEvent<()>, api: PluginApi) -> Option<Event> {
         NoteEvent::Choke { .. } => Event::Choke(address),
         NoteEvent::PolyModulation { poly_modulation_id, normalized_offset, .. } => {
             let param = Param::from_index(poly_modulation_id as usize)?;
-            express(Expression::Offset(param, within(normalized_offset, -1.0, 1.0)?))
+            express(Expression::Offset(param, clamped(normalized_offset, -1.0, 1.0)?))
         }
         NoteEvent::PolyPressure { pressure, .. } => express(Expression::Pressure(unit(pressure)?)),
-        NoteEvent::PolyVolume { gain, .. } => express(Expression::Volume(within(gain, 0.0, 4.0)?)),
-        NoteEvent::PolyPan { pan, .. } => express(Expression::Pan(within(pan, -1.0, 1.0)?)),
+        NoteEvent::PolyVolume { gain, .. } => express(Expression::Volume(clamped(gain, 0.0, 4.0)?)),
+        NoteEvent::PolyPan { pan, .. } => express(Expression::Pan(clamped(pan, -1.0, 1.0)?)),
         NoteEvent::PolyTuning { tuning, .. } => {
-            express(Expression::Tuning(within(tuning, -120.0, 120.0)?))
+            express(Expression::Tuning(clamped(tuning, -120.0, 120.0)?))
         }
         NoteEvent::PolyVibrato { vibrato, .. } => express(Expression::Vibrato(unit(vibrato)?)),
         NoteEvent::PolyExpression { expression, .. } if swapped => {
@@ -57,11 +57,13 @@ pub(super) fn translate(event: NoteEvent<()>, api: PluginApi) -> Option<Event> {
         | NoteEvent::PolyBrightness { brightness: value, .. } => {
             express(Expression::Swell(unit(value)?))
         }
-        NoteEvent::MidiCC { channel, cc, value, .. } if cc < 128 => {
-            Event::Controller { channel, number: cc, value: (played(value)? * 127.0).round() as u8 }
-        }
+        NoteEvent::MidiCC { channel, cc, value, .. } if cc < 128 => Event::Controller {
+            channel,
+            number: cc,
+            value: (unless_placeholder(value)? * 127.0).round() as u8,
+        },
         NoteEvent::MidiChannelPressure { channel, pressure, .. } => {
-            Event::ChannelPressure { channel, value: played(pressure)? }
+            Event::ChannelPressure { channel, value: unless_placeholder(pressure)? }
         }
         NoteEvent::MidiPitchBend { channel, value, .. } => {
             Event::Bend { channel, value: (unit(value)? * 16383.0).round() as u16 }
@@ -86,22 +88,22 @@ fn key(event: NoteEvent<()>) -> Key {
     }
 }
 
-fn within(value: f32, min: f32, max: f32) -> Option<f32> {
+fn clamped(value: f32, min: f32, max: f32) -> Option<f32> {
     (!value.is_nan()).then(|| value.clamp(min, max))
 }
 
 fn unit(value: f32) -> Option<f32> {
-    within(value, 0.0, 1.0)
+    clamped(value, 0.0, 1.0)
 }
 
-/// A controller's value, unless nobody played it. The framework tells VST3 hosts that every
-/// controller stands at 0.5, which no 7-bit value does, and Ardour sends that back on loading.
-fn played(value: f32) -> Option<f32> {
+/// Drops a controller value of exactly 0.5, which no 7-bit value gives. The framework reports it to
+/// VST3 hosts as every controller's default, and Ardour sends it back on loading a project.
+fn unless_placeholder(value: f32) -> Option<f32> {
     unit(value).filter(|&value| value != 0.5)
 }
 
 /// Tells the host, at the start of a block, that a note's voice has ended.
-pub(super) fn ended(note: Note) -> NoteEvent<()> {
+pub(super) fn voice_terminated(note: Note) -> NoteEvent<()> {
     NoteEvent::VoiceTerminated {
         timing: 0,
         voice_id: note.id.map_or(VoiceID::Wildcard, VoiceID::ID),

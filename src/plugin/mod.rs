@@ -1,13 +1,13 @@
 //! The host adapter: CLAP, VST3 and the standalone app.
 
+mod editor_channel;
+mod editor_host;
 mod events;
-mod feed;
-mod learn;
-mod link;
-mod pages;
+mod midi_learn;
 mod params;
-mod player;
-mod shared;
+mod processor;
+mod remote_controls;
+mod shared_state;
 mod state;
 mod teardown;
 #[cfg(test)]
@@ -21,26 +21,26 @@ use nice_plug::prelude::*;
 
 use crate::editor::Window;
 use crate::patch::table::MAX_POLYPHONY;
-use feed::Feed;
-use link::Link;
-use player::Player;
-use shared::Shared;
-use teardown::Awaited;
+use editor_channel::EditorChannel;
+use editor_host::EditorHost;
+use processor::Processor;
+use shared_state::SharedState;
+use teardown::JoinOnClose;
 
 pub struct Setpoint {
-    shared: Arc<Shared>,
-    link: Arc<Link>,
-    feed: Feed,
+    shared: Arc<SharedState>,
+    editor_host: Arc<EditorHost>,
+    channel: EditorChannel,
     /// Present while the host has the plugin activated.
-    player: Option<Player>,
+    processor: Option<Processor>,
 }
 
 impl Default for Setpoint {
     fn default() -> Self {
-        let shared = Arc::new(Shared::new());
-        let (feed, ends) = Feed::new();
-        let link = Arc::new(Link::new(shared.clone(), feed.signals.clone(), ends));
-        Self { shared, link, feed, player: None }
+        let shared = Arc::new(SharedState::new());
+        let (channel, queues) = EditorChannel::new();
+        let editor_host = Arc::new(EditorHost::new(shared.clone(), channel.status.clone(), queues));
+        Self { shared, editor_host, channel, processor: None }
     }
 }
 
@@ -60,7 +60,7 @@ impl Plugin for Setpoint {
     /// On loading a project, Ardour sends every parameter and 16 channels of controllers at once.
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
-    type Editor = Awaited<Window>;
+    type Editor = JoinOnClose<Window>;
     type SysExMessage = ();
     type BackgroundTask = ();
 
@@ -69,8 +69,10 @@ impl Plugin for Setpoint {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        let link = self.link.clone();
-        Some(Awaited(Window::new(link.clone(), link.repaint(), move |gui| link.open(gui))))
+        let editor_host = self.editor_host.clone();
+        Some(JoinOnClose(Window::new(editor_host.clone(), editor_host.repaint(), move |gui| {
+            editor_host.open(gui)
+        })))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -86,23 +88,24 @@ impl Plugin for Setpoint {
         if !config.sample_rate.is_finite() || config.sample_rate <= 0.0 {
             return false;
         }
-        let player = self.player.insert(Player::new(self.shared.clone(), config.sample_rate));
-        self.feed.signals.sample_rate.store(config.sample_rate, Relaxed);
-        context.set_latency_samples(player.engine.latency() as u32);
-        context.set_current_voice_capacity(player.voice_count());
+        let processor =
+            self.processor.insert(Processor::new(self.shared.clone(), config.sample_rate));
+        self.channel.status.sample_rate.store(config.sample_rate, Relaxed);
+        context.set_latency_samples(processor.engine.latency() as u32);
+        context.set_current_voice_capacity(processor.voice_count());
         true
     }
 
     fn deactivate(&mut self) {
-        self.player = None;
+        self.processor = None;
     }
 
     fn reset(&mut self) {
         // Keys pressed on screen while the host was not processing must not sound now.
-        while self.feed.next_event().is_some() {}
-        if let Some(player) = &mut self.player {
-            player.catch_up();
-            player.engine.reset();
+        while self.channel.next_event().is_some() {}
+        if let Some(processor) = &mut self.processor {
+            processor.apply_changes();
+            processor.engine.reset();
         }
     }
 
@@ -112,25 +115,25 @@ impl Plugin for Setpoint {
         _aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let (Some(player), [left, right]) = (&mut self.player, buffer.as_slice()) else {
+        let (Some(processor), [left, right]) = (&mut self.processor, buffer.as_slice()) else {
             buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
             return ProcessStatus::Normal;
         };
         // Output events must be in time order, and the framework adds the editor's at frame 0 after
         // these, so a voice's end is told at the start of the next block.
-        while let Some(note) = player.engine.take_ended() {
-            context.try_send_event(events::ended(note)).ok();
+        while let Some(note) = processor.engine.take_ended() {
+            context.try_send_event(events::voice_terminated(note)).ok();
         }
-        player.engine.set_transport(events::transport(context.transport()));
+        processor.engine.set_transport(events::transport(context.transport()));
         let api = context.plugin_api();
         let events = iter::from_fn(|| context.next_event())
             .filter_map(|event| Some((event.timing() as usize, events::translate(event, api)?)));
-        player.play(&mut self.feed, events, left, right);
+        processor.play(&mut self.channel, events, left, right);
 
-        context.set_current_voice_capacity(player.voice_count());
+        context.set_current_voice_capacity(processor.voice_count());
         // Never `Normal`, on which a CLAP host may put the plugin to sleep: the on-screen keyboard
         // could not wake it, and waking resets the wheel and the pedals. Silence costs little.
-        let tail = player.engine.tail().saturating_add(player.engine.latency());
+        let tail = processor.engine.tail().saturating_add(processor.engine.latency());
         ProcessStatus::Tail(tail.min(i32::MAX as usize) as u32)
     }
 }
@@ -148,7 +151,7 @@ impl ClapPlugin for Setpoint {
     });
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
-        pages::define(&self.shared.params, context);
+        remote_controls::define(&self.shared.params, context);
     }
 }
 

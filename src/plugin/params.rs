@@ -1,4 +1,4 @@
-//! The table's rows as host parameters.
+//! Exposes the parameter table to the host.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -19,7 +19,7 @@ pub(super) enum HostParam {
 
 pub(super) struct HostParams {
     params: Box<[HostParam]>,
-    /// A bit for each parameter that has moved. Blocks can be one frame long, too short for a scan.
+    /// A bit for each changed parameter. Blocks can be one frame long, too short to poll them all.
     changed: Arc<[AtomicU64]>,
 }
 
@@ -64,7 +64,7 @@ impl HostParams {
     }
 
     /// Moves a knob from the audio thread. The framework has no way to tell the host from there.
-    pub fn turn(&self, param: Param, position: f32) {
+    pub fn set_from_audio_thread(&self, param: Param, position: f32) {
         // SAFETY: the pointer is into `self`, and this only stores to atomics, as the framework
         // does on the same thread for automation.
         unsafe { self.pointer(param)._internal_set_normalized_value(position) };
@@ -119,8 +119,8 @@ fn is_per_note(param: Param) -> bool {
     param != P.main.volume && effects.iter().all(|on| on.spec().group != param.spec().group)
 }
 
-/// The nearest value that `param` can hold to what a state has for it, or else its default.
-pub(super) fn mend(param: Param, stored: Option<&ParamValue>) -> ParamValue {
+/// Clamps a saved value to the range of `param`. A missing or unreadable one gives the default.
+pub(super) fn sanitize(param: Param, stored: Option<&ParamValue>) -> ParamValue {
     let spec = param.spec();
     let number = match stored {
         Some(&ParamValue::F32(value)) if !value.is_nan() => Some(value),

@@ -1,11 +1,11 @@
-//! What a host stores: the parameters, and the text fields beside them.
+//! The state saved in a host's project: parameter values, and text fields for everything else.
 
 use std::collections::BTreeMap;
 
 use nice_plug::prelude::PluginState;
 use serde_json::{Map, Value};
 
-use super::params::mend;
+use super::params::sanitize;
 use crate::patch::Param;
 use crate::patch::session::Session;
 
@@ -16,20 +16,20 @@ const FORMAT: usize = MIGRATIONS.len() + 1;
 const FORMAT_FIELD: &str = "format";
 const SESSION_FIELD: &str = "session";
 const ORIGINAL_FIELD: &str = "original";
-/// Never stored: it carries the message from [`filter`] to [`Fields::read`].
+/// Never stored: it carries the message from [`filter`] to [`StateFields::read`].
 const NOTICE_FIELD: &str = "notice";
 
 #[derive(Default)]
-pub(super) struct Fields {
+pub(super) struct StateFields {
     pub session: Session,
     /// A whole state that could be read only in part, kept so that saving does not destroy it.
     pub original: Option<String>,
-    /// What the user has yet to be told.
+    /// A warning that the editor has not shown yet.
     pub notice: Option<String>,
 }
 
-impl Fields {
-    /// Takes fields that have been through [`filter`].
+impl StateFields {
+    /// Parses a state's fields, which must have been through [`filter`].
     pub fn read(fields: &BTreeMap<String, String>) -> Self {
         Self {
             session: read_session(fields).0,
@@ -75,11 +75,11 @@ pub(super) fn filter(state: &mut PluginState) {
         state.fields.insert(NOTICE_FIELD.to_owned(), notice);
     }
     state.params = Param::all()
-        .map(|param| (param.spec().id.clone(), mend(param, state.params.get(&param.spec().id))))
+        .map(|param| (param.spec().id.clone(), sanitize(param, state.params.get(&param.spec().id))))
         .collect();
 }
 
-/// The session, and the name of a part of it that is damaged and so is at its default.
+/// Parses the session. A damaged part gets its default, and its name is returned.
 fn read_session(fields: &BTreeMap<String, String>) -> (Session, Option<String>) {
     let text = fields.get(SESSION_FIELD).map_or("{}", String::as_str);
     let Ok(mut parts) = serde_json::from_str::<Map<String, Value>>(text) else {

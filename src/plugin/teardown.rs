@@ -17,42 +17,44 @@ use nice_plug::editor::{
 };
 
 /// A window that hangs must not hang the host for ever.
-const PATIENCE: Duration = Duration::from_secs(5);
+const JOIN_TIMEOUT: Duration = Duration::from_secs(5);
 
 thread_local! {
     static HELD_UNTIL_THREAD_ENDS: Cell<Option<Sender<()>>> = const { Cell::new(None) };
 }
 
-pub struct Awaited<E>(pub(super) E);
+/// Wraps an editor so that closing it waits for its window's thread.
+pub struct JoinOnClose<E>(pub(super) E);
 
-/// The main thread drops this just after it has told the window to close.
-struct Waiter {
+/// Blocks when dropped, which the main thread does just after telling the window to close.
+struct WaitForWindowThread {
     host: Box<dyn HostCallbacks>,
-    hang_up: Receiver<()>,
+    thread_ended: Receiver<()>,
 }
 
-/// The window's thread, where there is one, drops this as it begins to close the window.
-struct Watched {
+/// Dropped by the window's thread as it starts closing. It then parks `thread_alive` in a
+/// thread-local, so that the channel disconnects only when that thread exits.
+struct WindowThreadGuard {
     host: Box<dyn HostMainThreadCaller>,
-    line: Sender<()>,
+    thread_alive: Sender<()>,
     main_thread: ThreadId,
 }
 
-impl Drop for Waiter {
+impl Drop for WaitForWindowThread {
     fn drop(&mut self) {
-        self.hang_up.recv_timeout(PATIENCE).ok();
+        self.thread_ended.recv_timeout(JOIN_TIMEOUT).ok();
     }
 }
 
-impl Drop for Watched {
+impl Drop for WindowThreadGuard {
     fn drop(&mut self) {
         if thread::current().id() != self.main_thread {
-            HELD_UNTIL_THREAD_ENDS.set(Some(self.line.clone()));
+            HELD_UNTIL_THREAD_ENDS.set(Some(self.thread_alive.clone()));
         }
     }
 }
 
-impl HostCallbacks for Waiter {
+impl HostCallbacks for WaitForWindowThread {
     fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
         self.host.request_resize(size, scale)
     }
@@ -62,13 +64,13 @@ impl HostCallbacks for Waiter {
     }
 }
 
-impl HostMainThreadCaller for Watched {
+impl HostMainThreadCaller for WindowThreadGuard {
     fn call_main_thread(&mut self) {
         self.host.call_main_thread();
     }
 }
 
-impl<E: Editor> Editor for Awaited<E> {
+impl<E: Editor> Editor for JoinOnClose<E> {
     type Handle = E::Handle;
 
     fn spawn(
@@ -80,12 +82,13 @@ impl<E: Editor> Editor for Awaited<E> {
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
         let host = host.map(|HostMethods { callbacks, main_thread_caller }| {
-            let ((line, hang_up), main_thread) = (mpsc::channel(), thread::current().id());
+            let ((thread_alive, thread_ended), main_thread) =
+                (mpsc::channel(), thread::current().id());
             HostMethods {
-                callbacks: Box::new(Waiter { host: callbacks, hang_up }),
-                main_thread_caller: Box::new(Watched {
+                callbacks: Box::new(WaitForWindowThread { host: callbacks, thread_ended }),
+                main_thread_caller: Box::new(WindowThreadGuard {
                     host: main_thread_caller,
-                    line,
+                    thread_alive,
                     main_thread,
                 }),
             }

@@ -1,34 +1,34 @@
-//! What the window layer leaves undone on X11.
+//! Workarounds for baseview's faults on X11.
 
-mod nudge;
-mod relay;
+mod first_frame;
+mod key_forwarding;
 
 use egui::Context;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
-use nudge::Nudge;
-use relay::Relay;
+use first_frame::FirstFrameRequester;
+use key_forwarding::KeyForwarder;
 
-pub struct Helpers {
-    nudge: Option<Nudge>,
-    relay: Option<Relay>,
+pub struct X11Workarounds {
+    first_frame: Option<FirstFrameRequester>,
+    keys: Option<KeyForwarder>,
 }
 
-impl Helpers {
+impl X11Workarounds {
     pub fn new(window: &impl HasWindowHandle) -> Option<Self> {
         let id = match window.window_handle().ok()?.as_raw() {
             RawWindowHandle::Xlib(handle) => handle.window as u32,
             RawWindowHandle::Xcb(handle) => handle.window.get(),
             _ => return None,
         };
-        Some(Self { nudge: Nudge::start(id), relay: Relay::new(id) })
+        Some(Self { first_frame: FirstFrameRequester::start(id), keys: KeyForwarder::new(id) })
     }
 
     /// To be called after each frame.
-    pub fn serve(&mut self, ctx: &Context) {
-        self.nudge = None;
-        if let Some(relay) = &mut self.relay {
-            relay.pass_on(ctx);
+    pub fn after_frame(&mut self, ctx: &Context) {
+        self.first_frame = None;
+        if let Some(keys) = &mut self.keys {
+            keys.forward_keys(ctx);
         }
     }
 }

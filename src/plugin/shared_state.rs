@@ -1,4 +1,4 @@
-//! What the audio thread, the editor and the host's saving and loading all reach.
+//! State shared by the audio thread, the editor and the host's save and load calls.
 
 use std::array;
 use std::collections::BTreeMap;
@@ -9,33 +9,36 @@ use atomic_float::AtomicF32;
 use nice_plug::nice_warn;
 use nice_plug::prelude::{ParamPtr, Params};
 
-use super::learn::Controllers;
+use super::midi_learn::MidiLearn;
 use super::params::HostParams;
-use super::state::Fields;
+use super::state::StateFields;
 use crate::patch::session::Session;
 use crate::patch::{KeyTable, Param};
 
-pub(super) struct Shared {
+pub(super) struct SharedState {
     pub params: HostParams,
-    pub controllers: Controllers,
-    /// The audio thread never takes this lock. Its `session.controllers` is not kept up to date.
-    fields: Mutex<Fields>,
+    pub midi_learn: MidiLearn,
+    /// The audio thread never takes this lock, so `session.controllers` in here can be out of date:
+    /// `midi_learn` has the current bindings.
+    fields: Mutex<StateFields>,
+    /// Counts changes to the session.
     revision: AtomicU64,
-    /// Each key's frequency, or NaN. A read that overlaps a write is put right by the next read.
+    /// Each key's frequency, or NaN if it is unmapped. A torn read is harmless: `keys_changed` is
+    /// set after each write, and causes another read.
     keys: [AtomicF32; 128],
     keys_changed: AtomicBool,
 }
 
-/// A panic in the editor must not stop the project from being saved.
+/// Locks despite poisoning: a panic in the editor must not stop the project from being saved.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Shared {
+impl SharedState {
     pub fn new() -> Self {
         let shared = Self {
             params: HostParams::new(),
-            controllers: Controllers::new(),
+            midi_learn: MidiLearn::new(),
             fields: Mutex::default(),
             revision: AtomicU64::new(0),
             keys: array::from_fn(|_| AtomicF32::new(0.0)),
@@ -46,7 +49,7 @@ impl Shared {
     }
 
     pub fn session(&self) -> Session {
-        Session { controllers: self.controllers.ids(), ..lock(&self.fields).session.clone() }
+        Session { controllers: self.midi_learn.ids(), ..lock(&self.fields).session.clone() }
     }
 
     pub fn set_session(&self, session: Session) {
@@ -54,16 +57,16 @@ impl Shared {
         if session.tuning != fields.session.tuning {
             self.retune(&session, &mut fields.notice);
         }
-        self.controllers.set_ids(&session.controllers);
+        self.midi_learn.set_ids(&session.controllers);
         fields.session = session;
-        self.revise();
+        self.bump_revision();
     }
 
     pub fn revision(&self) -> u64 {
         self.revision.load(Ordering::Acquire)
     }
 
-    pub fn revise(&self) {
+    pub fn bump_revision(&self) {
         self.revision.fetch_add(1, Ordering::Release);
     }
 
@@ -78,7 +81,7 @@ impl Shared {
     }
 
     /// Whether the tuning has changed since the last call.
-    pub fn take_retuned(&self) -> bool {
+    pub fn take_tuning_changed(&self) -> bool {
         self.keys_changed.load(Ordering::Relaxed)
             && self.keys_changed.swap(false, Ordering::Acquire)
     }
@@ -99,7 +102,7 @@ impl Shared {
 }
 
 // SAFETY: the pointers are into a boxed slice that lives, unchanged, as long as `self`.
-unsafe impl Params for Shared {
+unsafe impl Params for SharedState {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         Param::all()
             .map(|param| {
@@ -110,19 +113,19 @@ unsafe impl Params for Shared {
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = lock(&self.fields);
-        fields.session.controllers = self.controllers.ids();
+        fields.session.controllers = self.midi_learn.ids();
         fields.write()
     }
 
     fn deserialize_fields(&self, serialized: &BTreeMap<String, String>) {
-        let mut loaded = Fields::read(serialized);
+        let mut loaded = StateFields::read(serialized);
         let mut fields = lock(&self.fields);
         self.retune(&loaded.session, &mut loaded.notice);
-        self.controllers.set_ids(&loaded.session.controllers);
+        self.midi_learn.set_ids(&loaded.session.controllers);
         if let Some(notice) = &loaded.notice {
             nice_warn!("{notice}");
         }
         *fields = loaded;
-        self.revise();
+        self.bump_revision();
     }
 }

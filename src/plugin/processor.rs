@@ -1,21 +1,21 @@
-//! The audio thread's work: the engine, kept in step with the host and the editor.
+//! Runs the engine on the audio thread, and passes it parameter changes and events.
 
 use std::sync::Arc;
 
-use super::feed::Feed;
-use super::learn;
-use super::shared::Shared;
+use super::editor_channel::EditorChannel;
+use super::midi_learn;
+use super::shared_state::SharedState;
 use crate::engine::{Engine, Event};
 use crate::patch::choices::{Choice, VoiceMode};
 use crate::patch::{P, Param, Patch};
 
-pub(super) struct Player {
+pub(super) struct Processor {
     pub engine: Engine,
-    shared: Arc<Shared>,
+    shared: Arc<SharedState>,
 }
 
-impl Player {
-    pub fn new(shared: Arc<Shared>, sample_rate: f32) -> Self {
+impl Processor {
+    pub fn new(shared: Arc<SharedState>, sample_rate: f32) -> Self {
         let mut patch = Patch::default();
         Param::all().for_each(|param| patch.set(param, shared.params.value(param)));
         let mut engine = Engine::new(sample_rate, &patch);
@@ -23,11 +23,11 @@ impl Player {
         Self { engine, shared }
     }
 
-    /// Takes up what automation, the editor or a loaded state has changed.
-    pub fn catch_up(&mut self) {
+    /// Passes the engine the parameters and tuning that changed since the last call.
+    pub fn apply_changes(&mut self) {
         let params = &self.shared.params;
         params.take_changed(|param| self.engine.set(param, params.value(param)));
-        if self.shared.take_retuned() {
+        if self.shared.take_tuning_changed() {
             self.engine.set_keys(&self.shared.keys());
         }
     }
@@ -35,13 +35,13 @@ impl Player {
     /// Overwrites both channels. Each event comes with its frame.
     pub fn play(
         &mut self,
-        feed: &mut Feed,
+        channel: &mut EditorChannel,
         events: impl Iterator<Item = (usize, Event)>,
         left: &mut [f32],
         right: &mut [f32],
     ) {
-        self.catch_up();
-        while let Some(event) = feed.next_event() {
+        self.apply_changes();
+        while let Some(event) = channel.next_event() {
             self.engine.send(event);
         }
         let mut done = 0;
@@ -52,28 +52,28 @@ impl Player {
                 done = at;
             }
             if self.send(event) {
-                feed.signals.repaint.request_repaint();
+                channel.status.repaint.request_repaint();
             }
         }
         self.engine.process(&mut left[done..], &mut right[done..]);
-        feed.show(&self.engine, left, right);
+        channel.publish(&self.engine, left, right);
     }
 
-    /// Plays an event, and says whether it turned a knob.
+    /// Plays an event. Returns whether it was a learned controller that moved a parameter.
     fn send(&mut self, event: Event) -> bool {
         let Event::Controller { number, value, .. } = event else {
             self.engine.send(event);
             return false;
         };
-        if self.shared.controllers.learn(number) {
-            self.shared.revise();
+        if self.shared.midi_learn.learn(number) {
+            self.shared.bump_revision();
         }
-        let target = self.shared.controllers.target(number);
+        let target = self.shared.midi_learn.target(number);
         if let Some(param) = target {
-            self.shared.params.turn(param, learn::position(value));
-            self.catch_up();
+            self.shared.params.set_from_audio_thread(param, midi_learn::position(value));
+            self.apply_changes();
         }
-        if target.is_none() || learn::keeps_its_job(number) {
+        if target.is_none() || midi_learn::passes_through(number) {
             self.engine.send(event);
         }
         target.is_some()

@@ -15,36 +15,36 @@ use x11rb::rust_connection::RustConnection;
 
 use crate::editor::keys::{NAVIGATION, SHORTCUTS, TAB};
 
-pub struct Relay {
+pub struct KeyForwarder {
     server: RustConnection,
     window: u32,
     /// Whether a text field had the focus in the last frame, and whether any widget had.
     typing: bool,
     navigating: bool,
     /// The keys whose press the host got. It must get their release too.
-    passed: HashSet<u8>,
+    forwarded: HashSet<u8>,
 }
 
-impl Relay {
+impl KeyForwarder {
     pub fn new(window: u32) -> Option<Self> {
         let (server, _) = RustConnection::connect(None).ok()?;
         let keys = EventMask::KEY_PRESS | EventMask::KEY_RELEASE;
         let listen = ChangeWindowAttributesAux::new().event_mask(keys);
         server.change_window_attributes(window, &listen).ok()?.check().ok()?;
-        Some(Self { server, window, typing: false, navigating: false, passed: HashSet::new() })
+        Some(Self { server, window, typing: false, navigating: false, forwarded: HashSet::new() })
     }
 
-    /// Every key makes the editor draw a frame, so none waits long for this.
-    pub fn pass_on(&mut self, ctx: &Context) {
+    /// Forwards queued keys. Calling it once a frame is enough, since every key causes a frame.
+    pub fn forward_keys(&mut self, ctx: &Context) {
         while let Ok(Some(event)) = self.server.poll_for_event() {
             match event {
                 // A host may hand its keys to the editor, and must not get those back.
                 _ if event.sent_event() => {}
                 Event::KeyPress(key) if self.is_for_host(key) == Some(true) => {
-                    self.passed.insert(key.detail);
+                    self.forwarded.insert(key.detail);
                     self.send(key, EventMask::KEY_PRESS);
                 }
-                Event::KeyRelease(key) if self.passed.remove(&key.detail) => {
+                Event::KeyRelease(key) if self.forwarded.remove(&key.detail) => {
                     self.send(key, EventMask::KEY_RELEASE);
                 }
                 _ => {}

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use crate::patch::Param;
 
 /// An `Option<Param>` that threads can share.
-struct Slot(AtomicUsize);
+struct AtomicParam(AtomicUsize);
 
-impl Slot {
+impl AtomicParam {
     const EMPTY: usize = usize::MAX;
 
     fn new() -> Self {
@@ -25,27 +25,29 @@ impl Slot {
     }
 }
 
-pub(super) struct Controllers {
-    bound: [Slot; 128],
-    waiting: Slot,
+pub(super) struct MidiLearn {
+    bound: [AtomicParam; 128],
+    armed: AtomicParam,
 }
 
-impl Controllers {
+impl MidiLearn {
     pub fn new() -> Self {
-        Self { bound: array::from_fn(|_| Slot::new()), waiting: Slot::new() }
+        Self { bound: array::from_fn(|_| AtomicParam::new()), armed: AtomicParam::new() }
     }
 
-    pub fn wait_for(&self, param: Option<Param>) {
-        self.waiting.replace(param);
+    /// Chooses the parameter that the next controller is bound to. `None` cancels.
+    pub fn arm(&self, param: Option<Param>) {
+        self.armed.replace(param);
     }
 
-    pub fn waiting(&self) -> Option<Param> {
-        self.waiting.get()
+    pub fn armed(&self) -> Option<Param> {
+        self.armed.get()
     }
 
-    /// Binds `number` to the parameter that is waiting, in place of any other, and says if it did.
+    /// Binds controller `number` to the armed parameter, replacing that parameter's old binding.
+    /// Returns whether a binding was made.
     pub fn learn(&self, number: u8) -> bool {
-        let Some(param) = is_learnable(number).then(|| self.waiting.replace(None)).flatten() else {
+        let Some(param) = is_learnable(number).then(|| self.armed.replace(None)).flatten() else {
             return false;
         };
         for slot in self.bound.iter().filter(|slot| slot.get() == Some(param)) {
@@ -65,7 +67,7 @@ impl Controllers {
             .collect()
     }
 
-    /// Unknown parameters are left out.
+    /// Replaces all bindings. Unknown parameter IDs are skipped.
     pub fn set_ids(&self, ids: &BTreeMap<u8, String>) {
         for (number, slot) in (0..128).zip(&self.bound) {
             let id = ids.get(&number).filter(|_| is_learnable(number));
@@ -79,8 +81,8 @@ fn is_learnable(number: u8) -> bool {
     !matches!(number, 0 | 32 | 6 | 38 | 96..=101 | 120..)
 }
 
-/// Whether a controller still does its usual job once learned: the wheel and the pedals do.
-pub(super) fn keeps_its_job(number: u8) -> bool {
+/// Whether a learned controller still reaches the engine: the mod wheel and the pedals do.
+pub(super) fn passes_through(number: u8) -> bool {
     matches!(number, 1 | 64 | 66)
 }
 

@@ -13,18 +13,18 @@ use x11rb::rust_connection::RustConnection;
 
 const INTERVAL: Duration = Duration::from_millis(50);
 /// The serial number of baseview's first request.
-const FIRST: u32 = 0;
+const FIRST_SERIAL: u32 = 0;
 
-/// Keeps asking until it is dropped.
-pub struct Nudge(Option<(Sender<()>, JoinHandle<Option<()>>)>);
+/// Requests a frame notification from the X server at intervals, until it is dropped.
+pub struct FirstFrameRequester(Option<(Sender<()>, JoinHandle<Option<()>>)>);
 
-impl Nudge {
+impl FirstFrameRequester {
     pub fn start(id: u32) -> Option<Self> {
         let (stop, stopped) = mpsc::channel();
         let ask = move || {
             let (server, _) = RustConnection::connect(None).ok()?;
             while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                server.present_notify_msc(id, FIRST, 0, 1, 0).ok()?.check().ok()?;
+                server.present_notify_msc(id, FIRST_SERIAL, 0, 1, 0).ok()?.check().ok()?;
             }
             Some(())
         };
@@ -32,7 +32,7 @@ impl Nudge {
     }
 }
 
-impl Drop for Nudge {
+impl Drop for FirstFrameRequester {
     fn drop(&mut self) {
         if let Some((stop, thread)) = self.0.take() {
             drop(stop);

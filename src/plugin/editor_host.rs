@@ -1,4 +1,4 @@
-//! The editor's end of the running plugin.
+//! The plugin's implementation of the editor's [`Host`] trait.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
@@ -7,44 +7,54 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::ParamPtr;
 use nice_plug_egui::RepaintNotifier;
 
-use super::feed::{Ends, Signals};
-use super::shared::{Shared, lock};
+use super::editor_channel::{EditorQueues, EditorStatus};
+use super::shared_state::{SharedState, lock};
 use crate::editor::Host;
 use crate::engine::{Event, Snapshot};
 use crate::patch::Param;
 use crate::patch::session::Session;
 
 /// The audio thread takes none of these locks.
-pub(super) struct Link {
-    shared: Arc<Shared>,
-    signals: Arc<Signals>,
-    ends: Mutex<Ends>,
+pub(super) struct EditorHost {
+    shared: Arc<SharedState>,
+    status: Arc<EditorStatus>,
+    queues: Mutex<EditorQueues>,
     gui: Mutex<Option<GuiContext>>,
     /// Bit `k` is set while on-screen key `k` is down.
-    held: Mutex<u128>,
+    held_keys: Mutex<u128>,
 }
 
-/// Lives as long as the editor's window.
-pub(super) struct Open(Arc<Link>);
+/// Keeps the editor connected while its window is open.
+pub(super) struct WindowGuard(Arc<EditorHost>);
 
-impl Link {
-    pub(super) fn new(shared: Arc<Shared>, signals: Arc<Signals>, ends: Ends) -> Self {
-        Self { shared, signals, ends: ends.into(), gui: Mutex::default(), held: Mutex::default() }
+impl EditorHost {
+    pub(super) fn new(
+        shared: Arc<SharedState>,
+        status: Arc<EditorStatus>,
+        queues: EditorQueues,
+    ) -> Self {
+        Self {
+            shared,
+            status,
+            queues: queues.into(),
+            gui: Mutex::default(),
+            held_keys: Mutex::default(),
+        }
     }
 
     /// Asks for a repaint whenever the audio thread has something new to show.
     pub fn repaint(&self) -> RepaintNotifier {
-        self.signals.repaint.clone()
+        self.status.repaint.clone()
     }
 
     /// Edits reach the host, and display data flows, until the result is dropped.
-    pub fn open(self: &Arc<Self>, gui: GuiContext) -> Open {
-        // Whatever is left over was meant for the last window.
+    pub fn open(self: &Arc<Self>, gui: GuiContext) -> WindowGuard {
+        // Discard display data that was queued for the previous window.
         self.receive(&mut Vec::new());
         self.take_peaks();
         *lock(&self.gui) = Some(gui);
-        self.signals.windows.fetch_add(1, Relaxed);
-        Open(self.clone())
+        self.status.open_windows.fetch_add(1, Relaxed);
+        WindowGuard(self.clone())
     }
 
     fn edit(&self, param: Param, call: impl FnOnce(&GuiContext, ParamPtr)) {
@@ -56,20 +66,22 @@ impl Link {
     }
 }
 
-impl Drop for Open {
+impl Drop for WindowGuard {
     fn drop(&mut self) {
-        let link = &self.0;
+        let editor_host = &self.0;
         // A host may open the next window before it has destroyed the last.
-        if link.signals.windows.fetch_sub(1, Relaxed) == 1 {
-            *lock(&link.gui) = None;
-            link.learn(None);
+        if editor_host.status.open_windows.fetch_sub(1, Relaxed) == 1 {
+            *lock(&editor_host.gui) = None;
+            editor_host.learn(None);
         }
-        let held = *lock(&link.held);
-        (0..128).filter(|key| held >> key & 1 == 1).for_each(|key| link.send(Event::key_up(key)));
+        let held_keys = *lock(&editor_host.held_keys);
+        (0..128)
+            .filter(|key| held_keys >> key & 1 == 1)
+            .for_each(|key| editor_host.send(Event::key_up(key)));
     }
 }
 
-impl Host for Link {
+impl Host for EditorHost {
     fn position(&self, param: Param) -> f32 {
         self.shared.params.position(param)
     }
@@ -109,38 +121,40 @@ impl Host for Link {
     }
 
     fn learn(&self, param: Option<Param>) {
-        self.shared.controllers.wait_for(param);
+        self.shared.midi_learn.arm(param);
     }
 
     fn learning(&self) -> Option<Param> {
-        self.shared.controllers.waiting()
+        self.shared.midi_learn.armed()
     }
 
     fn send(&self, event: Event) {
         let bit = |key: u8| 1 << (key & 127);
         match event {
-            Event::NoteOn { note, .. } => *lock(&self.held) |= bit(note.key),
-            Event::NoteOff { address, .. } => *lock(&self.held) &= !address.key.map_or(!0, bit),
+            Event::NoteOn { note, .. } => *lock(&self.held_keys) |= bit(note.key),
+            Event::NoteOff { address, .. } => {
+                *lock(&self.held_keys) &= !address.key.map_or(!0, bit)
+            }
             _ => {}
         }
-        if lock(&self.ends).events.push(event).is_err() {
-            self.signals.overflowed.store(true, Relaxed);
+        if lock(&self.queues).events.push(event).is_err() {
+            self.status.overflowed.store(true, Relaxed);
         }
     }
 
     fn sample_rate(&self) -> f32 {
-        self.signals.sample_rate.load(Relaxed)
+        self.status.sample_rate.load(Relaxed)
     }
 
     fn receive(&self, audio: &mut Vec<f32>) -> Option<Snapshot> {
-        let mut ends = lock(&self.ends);
-        let waiting = ends.audio.slots();
-        audio.extend(ends.audio.read_chunk(waiting).into_iter().flatten());
-        let waiting = ends.snapshots.slots();
-        ends.snapshots.read_chunk(waiting).into_iter().flatten().last()
+        let mut queues = lock(&self.queues);
+        let waiting = queues.audio.slots();
+        audio.extend(queues.audio.read_chunk(waiting).into_iter().flatten());
+        let waiting = queues.snapshots.slots();
+        queues.snapshots.read_chunk(waiting).into_iter().flatten().last()
     }
 
     fn take_peaks(&self) -> [f32; 2] {
-        self.signals.peaks.each_ref().map(|peak| peak.swap(0.0, Relaxed))
+        self.status.peaks.each_ref().map(|peak| peak.swap(0.0, Relaxed))
     }
 }

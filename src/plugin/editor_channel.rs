@@ -1,4 +1,5 @@
-//! The audio thread's end of the editor: keys in, sound and snapshots out.
+//! Lock-free queues between the audio thread and the editor: on-screen keys one way, audio and
+//! snapshots the other.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -18,10 +19,11 @@ const SNAPSHOTS_PER_SECOND: f32 = 90.0;
 const LINGER_SECONDS: f32 = 0.5;
 const ALL_NOTES_OFF: Event = Event::Controller { channel: 0, number: 123, value: 0 };
 
+/// Atomics that both the audio thread and the editor use.
 #[derive(Default)]
-pub(super) struct Signals {
+pub(super) struct EditorStatus {
     /// How many editor windows are open.
-    pub windows: AtomicUsize,
+    pub open_windows: AtomicUsize,
     pub repaint: RepaintNotifier,
     pub sample_rate: AtomicF32,
     pub peaks: [AtomicF32; 2],
@@ -30,62 +32,69 @@ pub(super) struct Signals {
 }
 
 /// The editor's ends of the queues.
-pub(super) struct Ends {
+pub(super) struct EditorQueues {
     pub events: Producer<Event>,
     pub audio: Consumer<f32>,
     pub snapshots: Consumer<Snapshot>,
 }
 
-pub(super) struct Feed {
-    pub signals: Arc<Signals>,
+/// The audio thread's ends of the queues.
+pub(super) struct EditorChannel {
+    pub status: Arc<EditorStatus>,
     events: Consumer<Event>,
     audio: Producer<f32>,
     snapshots: Producer<Snapshot>,
-    /// In frames.
+    /// Frames until the next snapshot is due.
     until_snapshot: usize,
-    until_rest: usize,
+    /// Frames of silence still to send.
+    until_idle: usize,
 }
 
-impl Feed {
-    pub fn new() -> (Self, Ends) {
+impl EditorChannel {
+    pub fn new() -> (Self, EditorQueues) {
         let (event_sender, events) = RingBuffer::new(EVENT_CAPACITY);
         let (audio, audio_receiver) = RingBuffer::new(AUDIO_CAPACITY);
         let (snapshots, snapshot_receiver) = RingBuffer::new(SNAPSHOT_CAPACITY);
         // An editor can open before the host has given a rate.
-        let signals = Arc::new(Signals { sample_rate: 48_000.0.into(), ..Signals::default() });
+        let status =
+            Arc::new(EditorStatus { sample_rate: 48_000.0.into(), ..EditorStatus::default() });
         (
-            Self { signals, events, audio, snapshots, until_snapshot: 0, until_rest: 0 },
-            Ends { events: event_sender, audio: audio_receiver, snapshots: snapshot_receiver },
+            Self { status, events, audio, snapshots, until_snapshot: 0, until_idle: 0 },
+            EditorQueues {
+                events: event_sender,
+                audio: audio_receiver,
+                snapshots: snapshot_receiver,
+            },
         )
     }
 
     /// The next event from the on-screen keyboard.
     pub fn next_event(&mut self) -> Option<Event> {
-        let overflowed = &self.signals.overflowed;
+        let overflowed = &self.status.overflowed;
         self.events.pop().ok().or_else(|| {
             (overflowed.load(Relaxed) && overflowed.swap(false, Relaxed)).then_some(ALL_NOTES_OFF)
         })
     }
 
-    /// Passes a block to the editor, if it is open. What finds no room is dropped.
-    pub fn show(&mut self, engine: &Engine, left: &[f32], right: &[f32]) {
-        if self.signals.windows.load(Relaxed) == 0 {
-            self.until_rest = 0;
+    /// Passes a block to the editor, if it is open. Data that does not fit in a queue is dropped.
+    pub fn publish(&mut self, engine: &Engine, left: &[f32], right: &[f32]) {
+        if self.status.open_windows.load(Relaxed) == 0 {
+            self.until_idle = 0;
             return;
         }
-        let rate = self.signals.sample_rate.load(Relaxed);
+        let rate = self.status.sample_rate.load(Relaxed);
         // A sound can begin and end within one block.
         if !engine.is_silent() || left.iter().chain(right).any(|&sample| sample != 0.0) {
-            self.until_rest = (LINGER_SECONDS * rate) as usize;
-        } else if self.until_rest == 0 {
+            self.until_idle = (LINGER_SECONDS * rate) as usize;
+        } else if self.until_idle == 0 {
             return;
         }
-        self.until_rest = self.until_rest.saturating_sub(left.len());
+        self.until_idle = self.until_idle.saturating_sub(left.len());
 
         if let Ok(room) = self.audio.write_chunk_uninit(self.audio.slots().min(left.len())) {
             room.fill_from_iter(left.iter().zip(right).map(|(left, right)| 0.5 * (left + right)));
         }
-        for (peak, channel) in self.signals.peaks.iter().zip([left, right]) {
+        for (peak, channel) in self.status.peaks.iter().zip([left, right]) {
             peak.fetch_max(
                 channel.iter().fold(0.0, |peak, sample| sample.abs().max(peak)),
                 Relaxed,
@@ -96,6 +105,6 @@ impl Feed {
             self.snapshots.push(engine.snapshot()).ok();
             self.until_snapshot = (rate / SNAPSHOTS_PER_SECOND) as usize;
         }
-        self.signals.repaint.request_repaint();
+        self.status.repaint.request_repaint();
     }
 }
