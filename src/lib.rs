@@ -15,3 +15,5 @@ pub mod engine;
 pub mod patch;
 #[doc(hidden)]
 pub mod plugin;
+mod sync;
+mod workarounds;

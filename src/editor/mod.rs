@@ -14,8 +14,6 @@ mod panels;
 pub mod size;
 mod widgets;
 mod window;
-#[cfg(target_os = "linux")]
-mod x11;
 
 pub use app::Editor;
 pub use host::Host;

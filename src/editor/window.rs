@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use atomic_float::AtomicF32;
 use egui::{Context, Ui, Vec2, vec2};
@@ -17,6 +17,9 @@ use nice_plug_egui::{
 
 use super::{Editor, Host, install, key_capture, size};
 use crate::patch::library::Library;
+use crate::sync::lock;
+#[cfg(target_os = "linux")]
+use crate::workarounds::x11::{EditorKeys, X11Workarounds};
 
 /// Connects a window to the host, until the result is dropped.
 type Connect = dyn Fn(GuiContext) -> Box<dyn Send> + Send;
@@ -38,10 +41,6 @@ struct WindowState {
     scale: AtomicF32,
     /// The open window's size in logical pixels.
     size: Mutex<Option<Vec2>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn logical(size: Vec2) -> LogicalSize<f32> {
@@ -117,7 +116,7 @@ struct App {
     shared: Arc<WindowState>,
     ctx: Option<Context>,
     #[cfg(target_os = "linux")]
-    x11: Option<super::x11::X11Workarounds>,
+    x11: Option<X11Workarounds>,
     _connection: Box<dyn Send>,
 }
 
@@ -139,7 +138,9 @@ impl NiceEguiApp for App {
     ) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         {
-            self.x11 = super::x11::X11Workarounds::new(frame.baseview_window());
+            use super::keys::{NAVIGATION, SHORTCUTS, TAB};
+            let keys = EditorKeys { always: &[TAB], focused: &NAVIGATION, control: &SHORTCUTS };
+            self.x11 = X11Workarounds::new(frame.baseview_window(), keys);
         }
         install(self.ctx.insert(ctx));
         let size = frame.baseview_window().size();

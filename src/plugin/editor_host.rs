@@ -8,11 +8,12 @@ use nice_plug::prelude::ParamPtr;
 use nice_plug_egui::RepaintNotifier;
 
 use super::editor_channel::{EditorQueues, EditorStatus};
-use super::shared_state::{SharedState, lock};
+use super::shared_state::SharedState;
 use crate::editor::Host;
 use crate::engine::{Event, Snapshot};
 use crate::patch::Param;
 use crate::patch::session::Session;
+use crate::sync::lock;
 
 /// The audio thread takes none of these locks.
 pub(super) struct EditorHost {

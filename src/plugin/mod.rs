@@ -9,7 +9,6 @@ mod processor;
 mod remote_controls;
 mod shared_state;
 mod state;
-mod teardown;
 #[cfg(test)]
 mod tests;
 
@@ -21,11 +20,11 @@ use nice_plug::prelude::*;
 
 use crate::editor::Window;
 use crate::patch::table::MAX_POLYPHONY;
+use crate::workarounds::teardown::JoinOnClose;
 use editor_channel::EditorChannel;
 use editor_host::EditorHost;
 use processor::Processor;
 use shared_state::SharedState;
-use teardown::JoinOnClose;
 
 pub struct Setpoint {
     shared: Arc<SharedState>,

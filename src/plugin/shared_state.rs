@@ -2,8 +2,8 @@
 
 use std::array;
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use atomic_float::AtomicF32;
 use nice_plug::nice_warn;
@@ -14,6 +14,7 @@ use super::params::HostParams;
 use super::state::StateFields;
 use crate::patch::session::Session;
 use crate::patch::{KeyTable, Param};
+use crate::sync::lock;
 
 pub(super) struct SharedState {
     pub params: HostParams,
@@ -27,11 +28,6 @@ pub(super) struct SharedState {
     /// set after each write, and causes another read.
     keys: [AtomicF32; 128],
     keys_changed: AtomicBool,
-}
-
-/// Locks despite poisoning: a panic in the editor must not stop the project from being saved.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl SharedState {

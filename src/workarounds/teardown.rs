@@ -24,7 +24,7 @@ thread_local! {
 }
 
 /// Wraps an editor so that closing it waits for its window's thread.
-pub struct JoinOnClose<E>(pub(super) E);
+pub struct JoinOnClose<E>(pub(crate) E);
 
 /// Blocks when dropped, which the main thread does just after telling the window to close.
 struct WaitForWindowThread {

@@ -13,11 +13,19 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::rust_connection::RustConnection;
 
-use crate::editor::keys::{NAVIGATION, SHORTCUTS, TAB};
+/// The keys that the editor keeps from the host, each as its name and its X11 keysym.
+pub struct EditorKeys {
+    pub always: &'static [(&'static str, u32)],
+    /// Kept while a widget has the focus.
+    pub focused: &'static [(&'static str, u32)],
+    /// Kept while Ctrl is down.
+    pub control: &'static [(&'static str, u32)],
+}
 
 pub struct KeyForwarder {
     server: RustConnection,
     window: u32,
+    kept: EditorKeys,
     /// Whether a text field had the focus in the last frame, and whether any widget had.
     typing: bool,
     navigating: bool,
@@ -26,12 +34,19 @@ pub struct KeyForwarder {
 }
 
 impl KeyForwarder {
-    pub fn new(window: u32) -> Option<Self> {
+    pub fn new(window: u32, kept: EditorKeys) -> Option<Self> {
         let (server, _) = RustConnection::connect(None).ok()?;
         let keys = EventMask::KEY_PRESS | EventMask::KEY_RELEASE;
         let listen = ChangeWindowAttributesAux::new().event_mask(keys);
         server.change_window_attributes(window, &listen).ok()?.check().ok()?;
-        Some(Self { server, window, typing: false, navigating: false, forwarded: HashSet::new() })
+        Some(Self {
+            server,
+            window,
+            kept,
+            typing: false,
+            navigating: false,
+            forwarded: HashSet::new(),
+        })
     }
 
     /// Forwards queued keys. Calling it once a frame is enough, since every key causes a frame.
@@ -58,9 +73,8 @@ impl KeyForwarder {
         let mapping = self.server.get_keyboard_mapping(key.detail, 1).ok()?.reply().ok()?;
         let symbol = *mapping.keysyms.first()?;
         let among = |keys: &[(&str, u32)]| keys.iter().any(|key| key.1 == symbol);
-        // Tab is how a widget gets the focus.
-        let navigation = among(&[TAB]) || (self.navigating && among(&NAVIGATION));
-        let shortcut = key.state.contains(KeyButMask::CONTROL) && among(&SHORTCUTS);
+        let navigation = among(self.kept.always) || (self.navigating && among(self.kept.focused));
+        let shortcut = key.state.contains(KeyButMask::CONTROL) && among(self.kept.control);
         Some(!(self.typing || navigation || shortcut))
     }
 

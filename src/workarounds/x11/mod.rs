@@ -7,6 +7,7 @@ use egui::Context;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
 use first_frame::FirstFrameRequester;
+pub use key_forwarding::EditorKeys;
 use key_forwarding::KeyForwarder;
 
 pub struct X11Workarounds {
@@ -15,13 +16,16 @@ pub struct X11Workarounds {
 }
 
 impl X11Workarounds {
-    pub fn new(window: &impl HasWindowHandle) -> Option<Self> {
+    pub fn new(window: &impl HasWindowHandle, keys: EditorKeys) -> Option<Self> {
         let id = match window.window_handle().ok()?.as_raw() {
             RawWindowHandle::Xlib(handle) => handle.window as u32,
             RawWindowHandle::Xcb(handle) => handle.window.get(),
             _ => return None,
         };
-        Some(Self { first_frame: FirstFrameRequester::start(id), keys: KeyForwarder::new(id) })
+        Some(Self {
+            first_frame: FirstFrameRequester::start(id),
+            keys: KeyForwarder::new(id, keys),
+        })
     }
 
     /// To be called after each frame.
