@@ -1,6 +1,6 @@
 //! What the editor needs from the instrument behind it.
 
-use crate::engine::{Event, Snapshot};
+use crate::engine::{Event, Snapshot, Transport};
 use crate::patch::Param;
 use crate::patch::session::Session;
 
@@ -29,6 +29,10 @@ pub trait Host: Send + Sync {
     fn send(&self, event: Event);
 
     fn sample_rate(&self) -> f32;
+    /// The host's tempo, in quarter notes per minute.
+    fn tempo(&self) -> f64 {
+        Transport::default().tempo
+    }
     /// Appends the mono output since the last call, and returns the newest snapshot if one came.
     fn receive(&self, audio: &mut Vec<f32>) -> Option<Snapshot>;
     /// The left and right peak since the last call.
