@@ -80,7 +80,7 @@ fn values(range: &Range) -> String {
     }
 }
 
-/// A percentage is a fraction here.
+/// The unit's symbol in listings, which give a percentage as a fraction.
 fn plain_symbol(unit: Unit) -> &'static str {
     if unit == Unit::Percent { "" } else { unit.symbol() }
 }

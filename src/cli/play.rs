@@ -28,7 +28,7 @@ pub fn run(mut args: Vec<String>) -> Result<(), String> {
 
 #[cfg(feature = "standalone")]
 mod devices {
-    /// Without a window the framework would wait for ever.
+    /// Fails if there is no display, as the framework would then wait for ever.
     pub fn check_display() -> Result<(), String> {
         #[cfg(target_os = "linux")]
         x11rb::connect(None).map_err(|cause| {
@@ -40,12 +40,13 @@ mod devices {
         Ok(())
     }
 
-    /// The first MIDI keyboard, unless the options settle it. The framework would connect none.
+    /// The first MIDI input, unless the options choose one or a back end that takes none. By itself
+    /// the framework would connect no input.
     pub fn midi_input(args: &[String]) -> Option<String> {
-        let settled = |arg: &String| {
+        let rules_out_default = |arg: &String| {
             arg.starts_with("--midi-input") || arg.ends_with("dummy") || arg.ends_with("jack")
         };
-        if args.iter().any(settled) {
+        if args.iter().any(rules_out_default) {
             return None;
         }
         let port = midir::MidiInput::new("Setpoint").ok().and_then(|midi| {

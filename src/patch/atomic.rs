@@ -7,17 +7,17 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 /// A file being written beside its destination. Dropped unfinished, it leaves no trace.
-pub(crate) struct Draft {
+pub(crate) struct AtomicFile {
     file: NamedTempFile,
     destination: PathBuf,
 }
 
-impl Draft {
+impl AtomicFile {
     pub fn new(destination: &Path) -> io::Result<Self> {
         // Write through a link rather than over it.
         let destination = fs::canonicalize(destination).unwrap_or_else(|_| destination.into());
         let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty());
-        // Made here, it gets the permissions of any new file, and errors do not name it.
+        // Unlike tempfile's own, this file gets the usual permissions, and errors leave out its name.
         let file = tempfile::Builder::new()
             .prefix("setpoint-")
             .suffix(".part")
@@ -25,7 +25,7 @@ impl Draft {
         Ok(Self { file, destination })
     }
 
-    /// A draft whose text is already on the disk.
+    /// An unfinished file that holds `text`, synced to the disk.
     pub fn with_text(destination: &Path, text: &str) -> io::Result<Self> {
         let mut draft = Self::new(destination)?;
         draft.file().write_all(text.as_bytes())?;
@@ -37,7 +37,7 @@ impl Draft {
         self.file.as_file_mut()
     }
 
-    /// Takes the place of whatever is at the destination, with its permissions.
+    /// Moves the file to its destination. An older file there is replaced, and its permissions kept.
     pub fn replace(self) -> io::Result<()> {
         if let Ok(old) = fs::metadata(&self.destination) {
             if old.permissions().readonly() {

@@ -42,7 +42,7 @@ impl Range {
         let (number, symbol) = match *self {
             Self::Switch | Self::Choice { .. } => return self.write(value),
             Self::Integer { unit, .. } => (decimal(value.into(), 0), unit.symbol()),
-            Self::Continuous { unit, .. } => measure(value.into(), unit),
+            Self::Continuous { unit, .. } => display_number(value.into(), unit),
         };
         match symbol {
             "" | "°" => format!("{number}{symbol}"),
@@ -92,7 +92,7 @@ impl Range {
                 "off" | "false" | "no" | "0" => Ok(0.0),
                 _ => Err(format!("'{text}' is neither on nor off")),
             },
-            Self::Choice { names, .. } => choose(names, text),
+            Self::Choice { names, .. } => parse_choice(names, text),
             Self::Integer { unit, .. } | Self::Continuous { unit, .. } => {
                 let (number, suffix) =
                     split_number(text).ok_or_else(|| format!("'{text}' is not a number"))?;
@@ -106,7 +106,7 @@ impl Range {
     }
 }
 
-/// The candidate that `text` is most likely a slip for.
+/// The candidate with the least edit distance from `text`, to suggest for a typing mistake.
 pub fn nearest<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let text = text.to_lowercase();
     candidates
@@ -114,8 +114,8 @@ pub fn nearest<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .min_by_key(|name| strsim::damerau_levenshtein(&text, &name.to_lowercase()))
 }
 
-fn choose(names: &[&str], text: &str) -> Result<f32, String> {
-    // "lfo1", "LFO 1" and "lfo_1" are one name; a dot still tells "1/4." from "1/4".
+fn parse_choice(names: &[&str], text: &str) -> Result<f32, String> {
+    // "lfo1", "LFO 1" and "lfo_1" are one name. Dots are kept, so "1/4." is not "1/4".
     let letters = |name: &str| name.to_lowercase().replace([' ', '_', '-'], "");
     let wanted = letters(text);
     if let Some(index) = names.iter().position(|name| letters(name) == wanted) {
@@ -138,7 +138,7 @@ fn split_number(text: &str) -> Option<(f64, String)> {
     number.is_finite().then(|| (number, text[end..].trim().to_owned()))
 }
 
-fn measure(value: f64, unit: Unit) -> (String, &'static str) {
+fn display_number(value: f64, unit: Unit) -> (String, &'static str) {
     let number = match unit {
         Unit::Percent => decimal(value * 100.0, 1),
         Unit::Decibels | Unit::Cents | Unit::Degrees => decimal(value, 1),

@@ -1,4 +1,4 @@
-//! A sound with its words, and the text that stores it.
+//! A preset, which is a patch with its labels, and its text format.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -71,9 +71,9 @@ impl Preset {
     /// Lists what differs from the defaults, in the order of the table. It reads back exactly.
     pub fn to_text(&self) -> String {
         let mut text = format!("{HEADER} {FORMAT}\n");
-        for (key, words) in label_fields(&mut self.labels.clone()) {
-            if !words.is_empty() {
-                text += &format!("{key} = {}\n", quote(words));
+        for (key, label) in label_fields(&mut self.labels.clone()) {
+            if !label.is_empty() {
+                text += &format!("{key} = {}\n", quote(label));
             }
         }
         let mut group = "";
@@ -94,7 +94,7 @@ impl Preset {
 
     fn assign(&mut self, key: &str, value: &str) -> Result<(), String> {
         match label_fields(&mut self.labels).find(|(name, _)| name == key) {
-            Some((_, words)) => *words = unquote(value),
+            Some((_, label)) => *label = unquote(value),
             None => self.patch.assign(key, without_comment(value).trim_matches('"'))?,
         }
         Ok(())
@@ -110,8 +110,8 @@ fn label_fields(labels: &mut Labels) -> impl Iterator<Item = (String, &mut Strin
 
 /// The format number, and the lines between the header and the end.
 fn read_settings(text: &str) -> Result<(usize, Vec<Setting>), String> {
-    /// Far beyond any ID or value. Longer text is no slip worth searching the nearest ID for.
-    const LONGEST_WORD: usize = 100;
+    /// Far beyond any ID. A longer key is no typing mistake, so the nearest ID is not searched for.
+    const LONGEST_KEY: usize = 100;
 
     let mut lines = text::lines(text).filter(|(_, line)| !without_comment(line).is_empty());
     let (mut last, header) = lines.next().ok_or("not a Setpoint preset: it is empty")?;
@@ -129,7 +129,7 @@ fn read_settings(text: &str) -> Result<(usize, Vec<Setting>), String> {
         }
         let (key, value) = content
             .split_once('=')
-            .filter(|(key, _)| key.len() <= LONGEST_WORD)
+            .filter(|(key, _)| key.len() <= LONGEST_KEY)
             .ok_or_else(|| format!("line {line}: {} is not 'ID = value'", excerpt(content)))?;
         let [key, value] = [key, value].map(text::trim);
         settings.push(Setting { line, key: key.to_lowercase(), value: value.into() });
@@ -161,20 +161,20 @@ fn without_comment(line: &str) -> &str {
     text::trim(line.split("//").next().unwrap_or_default())
 }
 
-/// Words are quoted, as in JSON, only where they would not read back otherwise.
-fn quote(words: &str) -> String {
-    if unquote(text::trim(words)) == words && !words.contains(char::is_control) {
-        words.into()
+/// Quotes a label as JSON does, but only if it would not read back otherwise.
+fn quote(label: &str) -> String {
+    if unquote(text::trim(label)) == label && !label.contains(char::is_control) {
+        label.into()
     } else {
-        serde_json::Value::from(words).to_string()
+        serde_json::Value::from(label).to_string()
     }
 }
 
-/// In words, only a `#` with space on both sides starts a comment: "C# Bell" and "Pad #2" are names.
+/// In a label, only a `#` with space on both sides starts a comment, so "C# Bell" is a name.
 fn unquote(value: &str) -> String {
     let mut quoted = serde_json::Deserializer::from_str(value).into_iter::<String>();
     match quoted.next() {
-        Some(Ok(words)) if without_comment(&value[quoted.byte_offset()..]).is_empty() => words,
+        Some(Ok(label)) if without_comment(&value[quoted.byte_offset()..]).is_empty() => label,
         _ => {
             let comment = [" # ", "\t# "].iter().filter_map(|mark| value.find(mark)).min();
             text::trim(&value[..comment.unwrap_or(value.len())]).into()

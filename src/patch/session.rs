@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::table::MACROS;
 
-/// The words that go with a sound.
+/// A preset's name, category, description and macro names.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Labels {
@@ -25,7 +25,8 @@ pub struct ScalaFile {
     pub text: String,
 }
 
-/// Without a scale it is equal temperament; without a mapping, the scale starts on middle C.
+/// The Scala files of a tuning. Without a scale it is equal temperament; without a mapping, the
+/// scale starts on middle C.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Tuning {

@@ -11,7 +11,7 @@ const MEBIBYTE: u64 = 1 << 20;
 /// For presets and Scala files, which are a few kilobytes.
 const MAX_TEXT_MEBIBYTES: u64 = 1;
 
-/// The whole file, or a message that names it. One over the limit is refused unread.
+/// Reads a whole file, unless it is over the limit. The error names the file.
 pub(crate) fn read_bytes(path: &Path, max_mebibytes: u64) -> Result<Vec<u8>, String> {
     let limit = max_mebibytes * MEBIBYTE;
     let read = || {
@@ -34,7 +34,7 @@ pub(super) fn read(path: &Path) -> Result<String, String> {
     if text.contains('\0') { Err(about(path, "not a text file")) } else { Ok(text) }
 }
 
-/// A message about a file.
+/// An error message that starts with the path of the file.
 pub(crate) fn about(path: &Path, cause: impl std::fmt::Display) -> String {
     format!("{}: {cause}", path.display())
 }
@@ -51,7 +51,7 @@ pub(super) fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
 }
 
-/// Someone's text, short enough for a message and safe for a terminal.
+/// Quotes text from a file for a message: shortened, and without control characters.
 pub(super) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 40;
     let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c });
@@ -75,7 +75,7 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-/// Everything that decides a sound is ASCII, so a wrong guess at a code page can only garble words.
+/// Guesses the encoding. IDs and values are ASCII, so a wrong code page can only garble labels.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let pairs = bytes.as_chunks::<2>().0;
     let mostly_ascii = |high: usize| {

@@ -17,7 +17,7 @@ pub(super) fn load(path: &Path) -> Result<Score, String> {
 }
 
 #[derive(Clone, Copy)]
-enum Item {
+enum TrackEvent {
     Midi([u8; 3]),
     /// Microseconds in a quarter note.
     Tempo(u32),
@@ -69,7 +69,11 @@ fn header_offset(bytes: &[u8]) -> Result<usize, String> {
 }
 
 /// Appends one piece, turning its ticks into seconds through its tempo map.
-fn schedule(items: impl Iterator<Item = (u64, Item)>, division: Division, cues: &mut Vec<Cue>) {
+fn schedule(
+    items: impl Iterator<TrackEvent = (u64, TrackEvent)>,
+    division: Division,
+    cues: &mut Vec<Cue>,
+) {
     let mut seconds = cues.last().map_or(0.0, |cue| cue.seconds);
     cues.push(Cue::start(seconds, DEFAULT_TEMPO));
     // Times count from the last change of tempo, so that rounding does not add up.
@@ -83,8 +87,8 @@ fn schedule(items: impl Iterator<Item = (u64, Item)>, division: Division, cues: 
         };
         seconds = since_seconds + elapsed;
         let action = match item {
-            Item::Midi(message) => Action::Midi(message),
-            Item::Tempo(microseconds) => {
+            TrackEvent::Midi(message) => Action::Midi(message),
+            TrackEvent::Tempo(microseconds) => {
                 (since_tick, since_seconds) = (tick, seconds);
                 since_beats += elapsed / beat_seconds;
                 beat_seconds = f64::from(microseconds) / 1e6;
@@ -93,7 +97,7 @@ fn schedule(items: impl Iterator<Item = (u64, Item)>, division: Division, cues: 
                     beats: Some(since_beats),
                 })
             }
-            Item::End => continue,
+            TrackEvent::End => continue,
         };
         cues.push(Cue { seconds, action });
     }
@@ -111,10 +115,10 @@ impl<'a> Reader<'a> {
         self.take(4)?;
         let length = self.number(4)? as usize;
         let extra =
-            length.checked_sub(6).ok_or_else(|| self.fault(4, "the header is too short"))?;
+            length.checked_sub(6).ok_or_else(|| self.error_at(4, "the header is too short"))?;
         let format = self.number(2)?;
         if format > 2 {
-            return Err(self.fault(2, &format!("format {format} is not 0, 1 or 2")));
+            return Err(self.error_at(2, &format!("format {format} is not 0, 1 or 2")));
         }
         let tracks = self.number(2)?;
         let division = match self.number(2)? {
@@ -127,7 +131,7 @@ impl<'a> Reader<'a> {
                 };
                 let rate = frames * f64::from(code & 0xff);
                 if rate == 0.0 {
-                    return Err(self.fault(2, &format!("{code:#06x} is not a time division")));
+                    return Err(self.error_at(2, &format!("{code:#06x} is not a time division")));
                 }
                 Division::TicksPerSecond(rate)
             }
@@ -137,7 +141,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the next track, passing over chunks of other kinds.
-    fn track(&mut self, items: &mut Vec<(u64, Item)>) -> Result<(), String> {
+    fn track(&mut self, items: &mut Vec<(u64, TrackEvent)>) -> Result<(), String> {
         let length = loop {
             let (kind, length) = (self.take(4)?, self.number(4)? as usize);
             if kind == b"MTrk" {
@@ -150,20 +154,20 @@ impl<'a> Reader<'a> {
         self.at = track.bytes.len();
         let (mut tick, mut running) = (0, None);
         while track.at < end {
-            tick += u64::from(track.variable()?);
+            tick += u64::from(track.variable_length()?);
             let item = track.event(&mut running)?;
             items.extend(item.map(|item| (tick, item)));
-            if matches!(item, Some(Item::End)) {
+            if matches!(item, Some(TrackEvent::End)) {
                 break;
             }
         }
         Ok(())
     }
 
-    fn event(&mut self, running: &mut Option<u8>) -> Result<Option<Item>, String> {
+    fn event(&mut self, running: &mut Option<u8>) -> Result<Option<TrackEvent>, String> {
         let mut status = self.take(1)?[0];
         if status < 0x80 {
-            status = running.ok_or_else(|| self.fault(1, "an event has no status byte"))?;
+            status = running.ok_or_else(|| self.error_at(1, "an event has no status byte"))?;
             self.at -= 1;
         }
         let skipped = match status {
@@ -171,19 +175,19 @@ impl<'a> Reader<'a> {
                 *running = Some(status);
                 let first = self.data()?;
                 let second = if (0xc0..0xe0).contains(&status) { 0 } else { self.data()? };
-                return Ok(Some(Item::Midi([status, first, second])));
+                return Ok(Some(TrackEvent::Midi([status, first, second])));
             }
-            0xff => match (self.number(1)?, self.variable()?) {
-                (0x2f, _) => return Ok(Some(Item::End)),
+            0xff => match (self.number(1)?, self.variable_length()?) {
+                (0x2f, _) => return Ok(Some(TrackEvent::End)),
                 (0x51, 3) => {
                     return match self.number(3)? {
-                        0 => Err(self.fault(3, "a tempo has beats of no length")),
-                        microseconds => Ok(Some(Item::Tempo(microseconds))),
+                        0 => Err(self.error_at(3, "a tempo has beats of no length")),
+                        microseconds => Ok(Some(TrackEvent::Tempo(microseconds))),
                     };
                 }
                 (_, length) => length,
             },
-            0xf0 | 0xf7 => self.variable()?,
+            0xf0 | 0xf7 => self.variable_length()?,
             // Clock and song-position messages do not belong in a file, but recorders leave them.
             0xf2 => 2,
             0xf1 | 0xf3 => 1,
@@ -195,11 +199,11 @@ impl<'a> Reader<'a> {
     fn data(&mut self) -> Result<u8, String> {
         match self.take(1)?[0] {
             byte @ ..0x80 => Ok(byte),
-            byte => Err(self.fault(1, &format!("the data byte {byte} is over 127"))),
+            byte => Err(self.error_at(1, &format!("the data byte {byte} is over 127"))),
         }
     }
 
-    fn variable(&mut self) -> Result<u32, String> {
+    fn variable_length(&mut self) -> Result<u32, String> {
         let mut value = 0;
         for _ in 0..4 {
             let byte = self.number(1)?;
@@ -208,7 +212,7 @@ impl<'a> Reader<'a> {
                 return Ok(value);
             }
         }
-        Err(self.fault(4, "a time or length runs over four bytes"))
+        Err(self.error_at(4, "a time or length runs over four bytes"))
     }
 
     fn number(&mut self, bytes: usize) -> Result<u32, String> {
@@ -224,7 +228,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A message about the last `count` bytes.
-    fn fault(&self, count: usize, cause: &str) -> String {
+    fn error_at(&self, count: usize, cause: &str) -> String {
         format!("byte {}: {cause}", self.at - count)
     }
 }

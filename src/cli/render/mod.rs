@@ -21,16 +21,16 @@ pub(super) use options::Options;
 use score::Score;
 use wav::{Format, Writer};
 
-/// A render that is over sooner shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(300);
+/// How long a render runs before it shows a progress bar.
+const PROGRESS_DELAY: Duration = Duration::from_millis(300);
 
 pub(super) fn run(options: &Options) -> Result<(), String> {
     protect_inputs(options)?;
     let (patch, keys, score) = (patch(options)?, keys(options)?, score(options)?);
     let mut engine = Engine::new(options.rate as f32, &patch);
     engine.set_keys(&keys);
-    perform(&mut engine, &score, options).map_err(|cause| about(&options.output, cause))?;
-    if score.last_key().is_none() {
+    render_to_wav(&mut engine, &score, options).map_err(|cause| about(&options.output, cause))?;
+    if score.last_note_time().is_none() {
         eprintln!("warning: there are no notes to play, so the output is silent");
     }
     Ok(())
@@ -60,7 +60,7 @@ fn preset(wanted: &Path) -> Result<Preset, String> {
     }
     let library = Library::open(Library::user_folder());
     library.find(&wanted.to_string_lossy()).or_else(|unknown| {
-        // A name may hold dots and slashes too, so it is taken for a path only now.
+        // A name may hold dots and slashes too, so names are tried before a missing path is reported.
         if wanted.extension().is_some() || wanted.components().count() > 1 {
             return Preset::load(wanted);
         }
@@ -87,11 +87,11 @@ fn score(options: &Options) -> Result<Score, String> {
     Ok(score)
 }
 
-fn perform(engine: &mut Engine, score: &Score, options: &Options) -> io::Result<()> {
+fn render_to_wav(engine: &mut Engine, score: &Score, options: &Options) -> io::Result<()> {
     let format = Format { rate: options.rate, depth: options.bits };
     let frame = |seconds: f64| (seconds * f64::from(format.rate)).round() as u64;
     let length = options.length.map(frame);
-    let shortest = length.unwrap_or(frame(score.last_key().unwrap_or(0.0)));
+    let shortest = length.unwrap_or(frame(score.last_note_time().unwrap_or(0.0)));
     format.check_length(shortest)?;
     let mut wav = Writer::create(&options.output, format, length)?;
 
@@ -125,7 +125,7 @@ fn perform(engine: &mut Engine, score: &Score, options: &Options) -> io::Result<
         if length.is_none() {
             format.check_length(now.saturating_sub(latency))?;
         }
-        if started.is_some_and(|started| started.elapsed() > PATIENCE) {
+        if started.is_some_and(|started| started.elapsed() > PROGRESS_DELAY) {
             bar.get_or_insert_with(|| progress_bar(shortest)).set_position(now.min(shortest));
         }
     }

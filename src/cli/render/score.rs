@@ -1,4 +1,4 @@
-//! What is to be played, and when.
+//! A score: the timed events that `render` sends to the engine.
 
 use crate::engine::{Address, Engine, Event, Expression, Note, Transport};
 
@@ -47,8 +47,8 @@ impl Score {
         });
     }
 
-    /// When the last key moves, if any does.
-    pub(super) fn last_key(&self) -> Option<f64> {
+    /// The time of the last note-on or note-off, in seconds.
+    pub(super) fn last_note_time(&self) -> Option<f64> {
         let is_key = |cue: &&Cue| matches!(cue.action, Action::Midi([0x80..=0x9f, ..]));
         self.0.iter().rfind(is_key).map(|cue| cue.seconds)
     }
@@ -69,7 +69,7 @@ impl Action {
     }
 }
 
-/// A program change has none: one preset plays the whole song.
+/// The engine event for a channel message. A program change has none: one preset plays the song.
 fn event([status, first, second]: [u8; 3]) -> Option<Event> {
     let channel = status & 15;
     let note = Note { id: None, channel, key: first };

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use crate::patch::atomic::Draft;
+use crate::patch::atomic::AtomicFile;
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// Sizes in a WAV file have 32 bits, and the header counts too.
@@ -17,9 +17,9 @@ const MAX_DATA_BYTES: u64 = u32::MAX as u64 - 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Depth {
     #[value(name = "16")]
-    Short = 2,
+    Int16 = 2,
     #[value(name = "24")]
-    Packed = 3,
+    Int24 = 3,
     #[value(name = "32")]
     Float = 4,
 }
@@ -69,7 +69,7 @@ impl Format {
         ]
         .concat();
         if is_float {
-            // Any format but integers has an extension, here empty, and a count of frames.
+            // A non-PCM format needs an extension size, here 0, and a `fact` chunk.
             header.extend([0, 0]);
             header.extend([*b"fact", word(4), word(frames as u32)].concat());
         }
@@ -79,7 +79,7 @@ impl Format {
 }
 
 enum Sink {
-    File(Draft),
+    File(AtomicFile),
     /// A pipe or a device, which must not be replaced and cannot be rewound.
     Stream(File),
 }
@@ -97,7 +97,7 @@ impl Writer {
     pub fn create(path: &Path, format: Format, frames: Option<u64>) -> io::Result<Self> {
         let sink = match fs::metadata(path) {
             Ok(existing) if !existing.is_file() => Sink::Stream(File::create(path)?),
-            _ => Sink::File(Draft::new(path)?),
+            _ => Sink::File(AtomicFile::new(path)?),
         };
         let mut buffer = format.header(frames.unwrap_or(format.max_frames()));
         buffer.reserve(2 * BUFFER_BYTES);
@@ -110,14 +110,14 @@ impl Writer {
         let Self { buffer, dither, .. } = self;
         match self.format.depth {
             Depth::Float => append(buffer, left, right, f32::to_le_bytes),
-            Depth::Packed => append(buffer, left, right, |sample| {
+            Depth::Int24 => append(buffer, left, right, |sample| {
                 let [_, bytes @ ..] = ((sample * 8_388_608.0).round() as i32)
                     .clamp(-8_388_608, 8_388_607)
                     .wrapping_shl(8)
                     .to_le_bytes();
                 bytes
             }),
-            Depth::Short => append(buffer, left, right, |sample| {
+            Depth::Int16 => append(buffer, left, right, |sample| {
                 // Triangular dither, except in silence.
                 let noise = if sample == 0.0 { 0.0 } else { dither.f32() - dither.f32() };
                 ((sample * 32_768.0 + noise).round() as i16).to_le_bytes()
@@ -138,15 +138,15 @@ impl Writer {
 
     pub fn finish(mut self) -> io::Result<()> {
         self.flush()?;
-        let Sink::File(mut draft) = self.sink else { return Ok(()) };
-        draft.file().rewind()?;
-        draft.file().write_all(&self.format.header(self.frames))?;
-        draft.replace()
+        let Sink::File(mut file) = self.sink else { return Ok(()) };
+        file.file().rewind()?;
+        file.file().write_all(&self.format.header(self.frames))?;
+        file.replace()
     }
 
     fn flush(&mut self) -> io::Result<()> {
         match &mut self.sink {
-            Sink::File(draft) => draft.file(),
+            Sink::File(file) => file.file(),
             Sink::Stream(stream) => stream,
         }
         .write_all(&self.buffer)?;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Entry, fold};
-use crate::patch::atomic::Draft;
+use super::{Entry, name_key};
+use crate::patch::atomic::AtomicFile;
 use crate::patch::text::{self, about};
 
 const FILE: &str = "favourites.txt";
@@ -19,7 +19,8 @@ impl Favourites {
     pub fn load(folder: &Path) -> Result<Self, String> {
         let path = folder.join(FILE);
         let text = if path.exists() { text::read(&path)? } else { String::new() };
-        let lines = text::lines(&text).map(|(_, line)| fold(line)).filter(|line| !line.is_empty());
+        let lines =
+            text::lines(&text).map(|(_, line)| name_key(line)).filter(|line| !line.is_empty());
         Ok(Self { folder: folder.into(), lines: lines.collect() })
     }
 
@@ -36,12 +37,12 @@ impl Favourites {
         let path = self.folder.join(FILE);
         let text: String = self.lines.iter().flat_map(|line| [line, "\n"]).collect();
         fs::create_dir_all(&self.folder)
-            .and_then(|()| Draft::with_text(&path, &text)?.replace())
+            .and_then(|()| AtomicFile::with_text(&path, &text)?.replace())
             .map_err(|cause| about(&path, cause))
     }
 }
 
 fn line(entry: &Entry) -> String {
     let bank = if entry.path.is_some() { "user" } else { "factory" };
-    text::trim(&format!("{bank}: {}", fold(entry.name()))).into()
+    text::trim(&format!("{bank}: {}", name_key(entry.name()))).into()
 }

@@ -1,4 +1,4 @@
-//! The presets on offer: the factory bank, and the user's folder.
+//! The preset library: the factory bank, and the user's folder.
 
 mod factory;
 mod favourites;
@@ -7,7 +7,7 @@ mod folder;
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs, io};
 
-use super::atomic::Draft;
+use super::atomic::AtomicFile;
 use super::notation::nearest;
 use super::preset::{INIT, Preset};
 use super::text::about;
@@ -119,7 +119,7 @@ impl Library {
             }
         }
         self.entries[factory..]
-            .sort_by_cached_key(|entry| (fold(entry.name()), entry.path.clone()));
+            .sort_by_cached_key(|entry| (name_key(entry.name()), entry.path.clone()));
         match Favourites::load(&self.folder) {
             Ok(favourites) => {
                 self.entries.iter_mut().for_each(|entry| entry.favourite = favourites.has(entry));
@@ -130,10 +130,10 @@ impl Library {
 
     /// By name, in any case: the user's own first, then the factory's, then Init.
     pub fn find(&self, name: &str) -> Result<Preset, String> {
-        let factory = || self.entries.iter().find(|entry| fold(entry.name()) == fold(name));
+        let factory = || self.entries.iter().find(|entry| name_key(entry.name()) == name_key(name));
         match self.user_entry(name).or_else(factory) {
             Some(entry) => Ok(entry.preset.clone()),
-            None if fold(name) == fold(INIT) => Ok(Preset::default()),
+            None if name_key(name) == name_key(INIT) => Ok(Preset::default()),
             None => {
                 let names = self.entries.iter().map(Entry::name).chain([INIT]);
                 let nearest = nearest(name, names).unwrap_or(INIT);
@@ -171,7 +171,7 @@ impl Library {
             return Err(SaveError::Exists(taken.name().into()));
         }
         let favourite = self.entries.iter().any(|now| now.path == entry.path && now.favourite);
-        let path = if fold(name) == fold(entry.name()) {
+        let path = if name_key(name) == name_key(entry.name()) {
             export(&preset, old, Existing::Replace)?;
             old.to_owned()
         } else {
@@ -198,8 +198,8 @@ impl Library {
     }
 
     fn user_entry(&self, name: &str) -> Option<&Entry> {
-        let name = fold(name);
-        self.entries.iter().find(|entry| entry.path.is_some() && fold(entry.name()) == name)
+        let name = name_key(name);
+        self.entries.iter().find(|entry| entry.path.is_some() && name_key(entry.name()) == name)
     }
 
     fn refreshed(&mut self, path: &Path) -> Result<Entry, String> {
@@ -212,12 +212,14 @@ impl Library {
 /// Writes a preset to a file of the user's choosing.
 pub fn export(preset: &Preset, path: &Path, existing: Existing) -> Result<(), SaveError> {
     let finish = match existing {
-        Existing::Keep => Draft::create,
-        Existing::Replace => Draft::replace,
+        Existing::Keep => AtomicFile::create,
+        Existing::Replace => AtomicFile::replace,
     };
-    Draft::with_text(path, &preset.to_text()).and_then(finish).map_err(|cause| match cause.kind() {
-        io::ErrorKind::AlreadyExists => SaveError::Exists(path.display().to_string()),
-        _ => SaveError::Failed(about(path, cause)),
+    AtomicFile::with_text(path, &preset.to_text()).and_then(finish).map_err(|cause| {
+        match cause.kind() {
+            io::ErrorKind::AlreadyExists => SaveError::Exists(path.display().to_string()),
+            _ => SaveError::Failed(about(path, cause)),
+        }
     })
 }
 
@@ -237,7 +239,7 @@ fn single_spaced(name: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
-/// Names that fold alike are one name.
-fn fold(name: &str) -> String {
+/// The form in which names are compared: two with the same key are the same name.
+fn name_key(name: &str) -> String {
     single_spaced(name).to_lowercase()
 }

@@ -20,8 +20,8 @@ pub(super) struct Mapping {
     /// Unmapped keys at the end may be left out.
     degrees: Vec<Option<i64>>,
     highest: i64,
-    /// Whether it holds just the degrees below its formal octave and has keys to spare, as a map of
-    /// the white keys does.
+    /// True if the map uses exactly the degrees below its formal octave and has more keys than
+    /// that, as a map of the white keys does.
     spreads_a_scale: bool,
 }
 
@@ -99,7 +99,7 @@ impl Mapping {
             formal if formal == 0 || formal == notes => {
                 repeat * notes * ((self.highest - 1).max(0) / notes + 1)
             }
-            // Such a pair was not meant to meet. It plays as in Surge XT, to be in tune with it.
+            // The map was made for a shorter scale. This follows Surge XT, to stay in tune with it.
             formal if self.spreads_a_scale && formal < notes => {
                 let is_top = degree == 0 && key != self.reference_key;
                 repeat * notes + if is_top { formal - notes } else { 0 }
@@ -110,7 +110,7 @@ impl Mapping {
     }
 }
 
-/// A line, and what it ought to hold.
+/// A line of the file, with a description of the value expected on it.
 struct Field<'a> {
     number: usize,
     line: &'a str,
@@ -125,7 +125,7 @@ impl Field<'_> {
     }
 }
 
-/// Within 32 bits, so that their products and sums cannot overflow.
+/// Reads an integer within 32 bits, so that products and sums of them cannot overflow.
 fn integer(value: &str) -> Option<i64> {
     value.parse::<i32>().ok().map(i64::from)
 }

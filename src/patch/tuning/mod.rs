@@ -11,11 +11,11 @@ use super::text;
 use mapping::Mapping;
 use scale::Scale;
 
-/// A wide scale sends distant keys far beyond hearing. They are silent.
+/// A wide scale sends distant keys far beyond hearing. Keys outside this range are silent.
 const PLAYABLE_HERTZ: std::ops::RangeInclusive<f64> = 0.01..=100_000.0;
 
 impl ScalaFile {
-    /// Reads a `.scl` or `.kbm` file in any encoding. [`Tuning::keys`] judges what it holds.
+    /// Reads a `.scl` or `.kbm` file in any encoding. [`Tuning::keys`] parses and checks it.
     pub fn load(path: &Path) -> Result<Self, String> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();
         Ok(Self { name, text: text::read(path)? })

@@ -44,7 +44,7 @@ impl Scale {
     }
 }
 
-/// The description may be blank, left out, or itself start with a number.
+/// True if the first line is a description, which may be blank, left out or start with a number.
 fn has_description(lines: &[(usize, &str)], starts_blank: bool) -> bool {
     let line = |index: usize| lines.get(index).map_or("", |(_, line)| line);
     let is_bare = split_value(line(0)).1.is_empty();
@@ -56,7 +56,7 @@ fn count(line: &str) -> Option<usize> {
     split_value(line).0.parse().ok()
 }
 
-/// In octaves. A number with a decimal mark is in cents; any other is a ratio.
+/// A pitch line in octaves. A number with a decimal mark is in cents; any other is a ratio.
 fn pitch(line: &str) -> Option<f64> {
     let (value, label) = split_value(line);
     let value = value.trim_end_matches(',');
