@@ -1,13 +1,13 @@
 //! `setpoint params` and `setpoint presets`.
 
-use std::io::{self, Write};
-
 use serde_json::{Value, json};
 
+use super::terminal::{print, printable, warn};
 use crate::patch::Param;
 use crate::patch::library::Library;
 use crate::patch::range::{Range, Unit};
 use crate::patch::table::Spec;
+use crate::patch::text::{is_unprintable, printable_json};
 
 pub fn params(json: bool) -> Result<(), String> {
     let specs = Param::all().map(Param::spec);
@@ -23,7 +23,7 @@ pub fn params(json: bool) -> Result<(), String> {
 pub fn presets(json: bool) -> Result<(), String> {
     let library = Library::open(Library::user_folder());
     for problem in library.problems() {
-        eprintln!("warning: {problem}");
+        warn(problem);
     }
     let entries = library.entries().iter();
     if json {
@@ -40,10 +40,11 @@ pub fn presets(json: bool) -> Result<(), String> {
     let rows = entries.map(|entry| {
         let labels = &entry.preset.labels;
         [&labels.name, &labels.category, &labels.description]
-            .map(|words| words.replace(char::is_control, " "))
+            .map(|words| words.replace(is_unprintable, " "))
     });
     let table = columns(["NAME", "CATEGORY", "DESCRIPTION"], rows);
-    print(&format!("{table}\nYour own presets go in {}\n", library.folder().display()))
+    let folder = printable(&library.folder().to_string_lossy());
+    print(&format!("{table}\nYour own presets go in {folder}\n"))
 }
 
 fn param_json(spec: &Spec) -> Value {
@@ -86,7 +87,7 @@ fn plain_symbol(unit: Unit) -> &'static str {
 }
 
 fn json_list(items: impl Iterator<Item = Value>) -> String {
-    let lines: Vec<_> = items.map(|item| format!("  {item}")).collect();
+    let lines: Vec<_> = items.map(|item| format!("  {}", printable_json(&item))).collect();
     format!("[\n{}\n]\n", lines.join(",\n"))
 }
 
@@ -99,14 +100,4 @@ fn columns<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String
         format!("{}\n", cells.collect::<String>().trim_end())
     };
     rows.iter().map(line).collect()
-}
-
-fn print(text: &str) -> Result<(), String> {
-    match io::stdout().write_all(text.as_bytes()) {
-        // A reader such as `head` may stop early.
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(format!("standard output: {cause}"))
-        }
-        _ => Ok(()),
-    }
 }

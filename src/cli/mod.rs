@@ -1,8 +1,11 @@
 //! The command line.
 
+mod interrupt;
 mod listing;
+mod output;
 mod play;
 pub mod render;
+mod terminal;
 
 use std::process::ExitCode;
 
@@ -36,7 +39,8 @@ enum Command {
 
 /// The exit status is 2 for a mistake in the arguments and 1 for any other failure.
 pub fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    interrupt::watch();
+    let outcome = match parse_arguments() {
         Command::Render(options) => render::run(&options),
         Command::Params { json } => listing::params(json),
         Command::Presets { json } => listing::presets(json),
@@ -45,9 +49,18 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
-            // It may quote a file, whose escape codes must not reach the terminal.
-            eprintln!("error: {}", message.replace(|c: char| c.is_control() && c != '\n', " "));
+            terminal::error(message);
             ExitCode::FAILURE
         }
     }
+}
+
+/// Exits on a mistake. clap's message quotes the argument, which may be a file name that a shell's
+/// wildcard brought in, so the message is made from printable copies.
+fn parse_arguments() -> Command {
+    Command::try_parse().unwrap_or_else(|mistake| {
+        let copies = std::env::args_os().map(|word| terminal::printable(&word.to_string_lossy()));
+        let plain = || clap::Error::new(mistake.kind());
+        Command::try_parse_from(copies).err().unwrap_or_else(plain).exit()
+    })
 }

@@ -3,8 +3,8 @@
 /// Runs until the window is closed. `args` are the options after `play`.
 #[cfg(not(feature = "standalone"))]
 pub fn run(_args: Vec<String>) -> Result<(), String> {
-    Err("this build has no standalone app. In Setpoint's source folder, run\n  \
-         cargo run --release --features standalone -- play\n\
+    Err("this build has no standalone app. In Setpoint's source folder, run \
+         `cargo run --release --features standalone -- play`. \
          On Debian and Ubuntu, first install pkg-config, libasound2-dev and libjack-jackd2-dev."
         .to_owned())
 }
@@ -28,6 +28,8 @@ pub fn run(mut args: Vec<String>) -> Result<(), String> {
 
 #[cfg(feature = "standalone")]
 mod devices {
+    use crate::cli::terminal::printable;
+
     /// Fails if there is no display, as the framework would then wait for ever.
     pub fn check_display() -> Result<(), String> {
         #[cfg(target_os = "linux")]
@@ -55,7 +57,9 @@ mod devices {
             names.find(|name| !name.contains("Midi Through"))
         });
         match &port {
-            Some(name) => eprintln!("MIDI input: {name}. Choose another with --midi-input."),
+            Some(name) => {
+                eprintln!("MIDI input: {}. Choose another with --midi-input.", printable(name))
+            }
             None => eprintln!("No MIDI device was found. The on-screen keyboard still plays."),
         }
         port

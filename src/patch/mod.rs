@@ -5,6 +5,7 @@ pub mod choices;
 mod keys;
 pub mod library;
 pub mod notation;
+pub(crate) mod paths;
 pub mod preset;
 mod random;
 pub mod range;

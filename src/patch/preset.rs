@@ -163,10 +163,10 @@ fn without_comment(line: &str) -> &str {
 
 /// Quotes a label as JSON does, but only if it would not read back otherwise.
 fn quote(label: &str) -> String {
-    if unquote(text::trim(label)) == label && !label.contains(char::is_control) {
+    if unquote(text::trim(label)) == label && !label.contains(text::is_unprintable) {
         label.into()
     } else {
-        serde_json::Value::from(label).to_string()
+        text::printable_json(&label.into())
     }
 }
 

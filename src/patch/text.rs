@@ -36,7 +36,31 @@ pub(super) fn read(path: &Path) -> Result<String, String> {
 
 /// An error message that starts with the path of the file.
 pub(crate) fn about(path: &Path, cause: impl std::fmt::Display) -> String {
-    format!("{}: {cause}", path.display())
+    printable(&format!("{}: {cause}", path.display()))
+}
+
+/// True for what a terminal obeys rather than shows: control characters, line separators, and the
+/// marks that reverse the direction of the text after them.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The text on one line, with each unprintable character spelled out, as `\n` or `\u{1b}`.
+pub fn printable(text: &str) -> String {
+    escape_unprintable(text, |c| c.escape_default().to_string())
+}
+
+/// JSON on one line. Unlike serde's own, it also escapes the unprintable characters beyond ASCII.
+pub(crate) fn printable_json(value: &serde_json::Value) -> String {
+    escape_unprintable(&value.to_string(), |c| format!("\\u{:04x}", u32::from(c)))
+}
+
+fn escape_unprintable(text: &str, escape: fn(char) -> String) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_unprintable(c) { escaped += &escape(c) } else { escaped.push(c) }
+    }
+    escaped
 }
 
 /// Each line with its number, without the space and invisible marks around it.
@@ -54,7 +78,7 @@ pub(super) fn trim(text: &str) -> &str {
 /// Quotes text from a file for a message: shortened, and without control characters.
 pub(super) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 40;
-    let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c });
+    let shown = text.chars().take(LONGEST).map(|c| if is_unprintable(c) { ' ' } else { c });
     let more = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
     format!("'{}{more}'", shown.collect::<String>())
 }

@@ -14,13 +14,15 @@ use crate::support::{assert_mentions, smf, write};
 use crate::tuning::{JUST, WHITE_KEYS};
 
 /// Runs in `folder`, which is also the user's preset folder.
-fn setpoint(folder: &TempDir, arguments: &str) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_setpoint"))
-        .args(arguments.split_whitespace())
-        .current_dir(folder)
-        .env("SETPOINT_PRESETS", folder.path())
-        .output()
-        .unwrap()
+pub fn command(folder: &TempDir, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_setpoint"));
+    command.args(arguments.split_whitespace());
+    command.current_dir(folder).env("SETPOINT_PRESETS", folder.path());
+    command
+}
+
+pub fn setpoint(folder: &TempDir, arguments: &str) -> Output {
+    command(folder, arguments).output().unwrap()
 }
 
 /// The left channel.

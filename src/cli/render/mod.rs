@@ -1,8 +1,9 @@
 //! `setpoint render`: a score through the engine, into a file.
 
 pub mod midi;
-mod options;
+pub(super) mod options;
 pub mod score;
+mod sequencer;
 mod wav;
 
 use std::io::{self, IsTerminal};
@@ -11,38 +12,43 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::{output, terminal};
 use crate::engine::Engine;
 use crate::patch::library::Library;
 use crate::patch::preset::Preset;
 use crate::patch::session::{ScalaFile, Tuning};
-use crate::patch::text::about;
 use crate::patch::{KeyTable, Patch};
 pub(super) use options::Options;
 use score::Score;
+use sequencer::Sequencer;
 use wav::{Format, Writer};
 
 /// How long a render runs before it shows a progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(300);
+/// A badly damaged song or preset folder could fill the screen.
+const MAX_WARNINGS: usize = 20;
 
 pub(super) fn run(options: &Options) -> Result<(), String> {
-    protect_inputs(options)?;
+    let inputs = [&options.song, &options.preset, &options.scl, &options.kbm];
+    output::protect_inputs(&options.output, inputs.into_iter().filter_map(Option::as_deref))?;
     let (patch, keys, score) = (patch(options)?, keys(options)?, score(options)?);
     let mut engine = Engine::new(options.rate as f32, &patch);
     engine.set_keys(&keys);
-    render_to_wav(&mut engine, &score, options).map_err(|cause| about(&options.output, cause))?;
+    match render_to_wav(&mut engine, &score, options) {
+        // A reader such as `head` may stop early.
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {}
+        outcome => outcome.map_err(|cause| output::describe(&options.output, cause))?,
+    }
     if score.last_note_time().is_none() {
-        eprintln!("warning: there are no notes to play, so the output is silent");
+        terminal::warn("there are no notes to play, so the output is silent");
     }
     Ok(())
 }
 
-fn protect_inputs(options: &Options) -> Result<(), String> {
-    let Ok(output) = options.output.canonicalize() else { return Ok(()) };
-    let mut inputs =
-        [&options.song, &options.preset, &options.scl, &options.kbm].into_iter().flatten();
-    match inputs.find(|input| input.canonicalize().is_ok_and(|input| input == output)) {
-        Some(input) => Err(about(input, "the output would overwrite this input")),
-        None => Ok(()),
+fn warn_of(warnings: &[String]) {
+    warnings.iter().take(MAX_WARNINGS).for_each(terminal::warn);
+    if warnings.len() > MAX_WARNINGS {
+        terminal::warn(format_args!("and {} more", warnings.len() - MAX_WARNINGS));
     }
 }
 
@@ -64,9 +70,9 @@ fn preset(wanted: &Path) -> Result<Preset, String> {
         if wanted.extension().is_some() || wanted.components().count() > 1 {
             return Preset::load(wanted);
         }
-        let problems =
-            library.problems().iter().map(|problem| format!("\n  unreadable: {problem}"));
-        Err(unknown + &problems.collect::<String>())
+        // One of these may be the preset that was meant.
+        warn_of(library.problems());
+        Err(unknown)
     })
 }
 
@@ -82,7 +88,8 @@ fn score(options: &Options) -> Result<Score, String> {
     let Some(song) = &options.song else {
         return Ok(Score::chord(&options.note, options.velocity, options.hold, options.tempo));
     };
-    let mut score = midi::load(song)?;
+    let (mut score, warnings) = midi::load(song)?;
+    warn_of(&warnings);
     score.keep_channels(options.channels.unwrap_or(!0) & !options.skip_channels.unwrap_or(0));
     Ok(score)
 }
@@ -99,12 +106,12 @@ fn render_to_wav(engine: &mut Engine, score: &Score, options: &Options) -> io::R
     let stop = length.map_or(u64::MAX, |length| length + latency);
     let (mut left, mut right) =
         (vec![0.0; options.block as usize], vec![0.0; options.block as usize]);
-    let mut cues = score.0.iter().peekable();
+    let (mut cues, mut sequencer) = (score.0.iter().peekable(), Sequencer::default());
     let (started, mut bar) = (io::stderr().is_terminal().then(Instant::now), None);
     let mut now = 0;
     while now < stop {
         while let Some(cue) = cues.next_if(|cue| frame(cue.seconds) <= now) {
-            cue.action.apply(engine);
+            sequencer.apply(cue.action, engine);
         }
         if now >= shortest && length.is_none() && engine.is_silent() {
             break;

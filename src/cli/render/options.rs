@@ -14,7 +14,7 @@ pub struct Options {
     /// A Standard MIDI File. Without one, --note is played
     #[arg(value_name = "SONG.mid")]
     pub song: Option<PathBuf>,
-    /// The WAV file to write
+    /// The WAV file to write, or - for standard output
     #[arg(short, long, value_name = "OUT.wav")]
     pub output: PathBuf,
     /// A name from `setpoint presets`, or a preset file [default: Init]
@@ -73,7 +73,7 @@ fn assignment(text: &str) -> Result<(String, String), String> {
 }
 
 /// C4 is middle C, key 60.
-fn key(text: &str) -> Result<u8, String> {
+pub fn key(text: &str) -> Result<u8, String> {
     let text = text.trim();
     let named = || {
         let mut letters = text.chars();
@@ -95,7 +95,7 @@ fn number(text: &str, range: RangeInclusive<f64>) -> Option<f64> {
     text.trim().replace(',', ".").parse().ok().filter(|number| range.contains(number))
 }
 
-fn seconds(text: &str) -> Result<f64, String> {
+pub fn seconds(text: &str) -> Result<f64, String> {
     number(text, 0.0..=f64::MAX).ok_or_else(|| "it must be a number of seconds, from 0 up".into())
 }
 

@@ -1,13 +1,18 @@
 //! A score: the timed events that `render` sends to the engine.
 
-use crate::engine::{Address, Engine, Event, Expression, Note, Transport};
+use crate::engine::Transport;
 
 pub(super) const DEFAULT_TEMPO: f64 = 120.0;
-const PEDALS: [u8; 2] = [64, 66];
+/// Each port has sixteen channels of its own.
+pub(super) const PORTS: u8 = 16;
+/// The status byte with which serial MIDI interfaces choose a port.
+pub(super) const PORT_SELECT: u8 = 0xf5;
+pub(super) const SYSTEM_RESET: u8 = 0xff;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Action {
-    /// A channel message: its status and two data bytes.
+    /// A status and two data bytes: a channel message or a system reset (`FF`) for the current
+    /// port, or the choice of another port (`F5`).
     Midi([u8; 3]),
     Transport(Transport),
     /// Lifts every key and pedal, for a song that ends with some still down.
@@ -36,13 +41,15 @@ impl Score {
             keys.iter().map(move |key| Cue { seconds, action: action(key) })
         };
         let notes = cues(0.0, velocity).chain(cues(hold, 0));
-        Self(std::iter::once(Cue::start(0.0, tempo)).chain(notes).collect())
+        // The release also ends a latched arpeggio.
+        let release = Cue { seconds: hold, action: Action::Release };
+        Self(std::iter::once(Cue::start(0.0, tempo)).chain(notes).chain([release]).collect())
     }
 
-    /// Bit 0 of `mask` keeps the first channel.
+    /// Bit 0 of `mask` keeps the first channel of every port.
     pub(super) fn keep_channels(&mut self, mask: u16) {
         self.0.retain(|cue| match cue.action {
-            Action::Midi([status, ..]) => mask >> (status & 15) & 1 == 1,
+            Action::Midi([status @ ..0xf0, ..]) => mask >> (status & 15) & 1 == 1,
             _ => true,
         });
     }
@@ -55,32 +62,9 @@ impl Score {
 }
 
 impl Action {
-    pub(super) fn apply(self, engine: &mut Engine) {
-        match self {
-            Self::Midi(message) => event(message).into_iter().for_each(|event| engine.send(event)),
-            Self::Transport(transport) => engine.set_transport(transport),
-            Self::Release => {
-                for (channel, number) in (0..16).flat_map(|n| PEDALS.map(|pedal| (n, pedal))) {
-                    engine.send(Event::Controller { channel, number, value: 0 });
-                }
-                engine.send(Event::NoteOff { address: Address::default(), velocity: 0.5 });
-            }
-        }
-    }
-}
+    pub(super) const RESET: Self = Self::Midi([SYSTEM_RESET, 0, 0]);
 
-/// The engine event for a channel message. A program change has none: one preset plays the song.
-fn event([status, first, second]: [u8; 3]) -> Option<Event> {
-    let channel = status & 15;
-    let note = Note { id: None, channel, key: first };
-    let level = |byte: u8| f32::from(byte) / 127.0;
-    Some(match status >> 4 {
-        0x8 => Event::NoteOff { address: note.into(), velocity: level(second) },
-        0x9 => Event::NoteOn { note, velocity: level(second) },
-        0xa => Event::Expression(note.into(), Expression::Pressure(level(second))),
-        0xb => Event::Controller { channel, number: first, value: second },
-        0xd => Event::ChannelPressure { channel, value: level(first) },
-        0xe => Event::Bend { channel, value: u16::from(second) << 7 | u16::from(first) },
-        _ => return None,
-    })
+    pub(super) fn select_port(port: u8) -> Self {
+        Self::Midi([PORT_SELECT, port, 0])
+    }
 }

@@ -2,15 +2,17 @@
 //!
 //! The `hound` crate is not used because it must seek, and the output may be a pipe.
 
-use std::fs::{self, File};
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use clap::ValueEnum;
 
-use crate::patch::atomic::AtomicFile;
+use crate::cli::output::Output;
 
 const BUFFER_BYTES: usize = 1 << 16;
+/// A pipe cannot be rewound to correct the header, so while the length is unknown this much is held
+/// back. A longer stream has the largest length in its header, which readers take for "unknown".
+const HELD_BACK_BYTES: usize = 8 << 20;
 /// Sizes in a WAV file have 32 bits, and the header counts too.
 const MAX_DATA_BYTES: u64 = u32::MAX as u64 - 64;
 
@@ -78,30 +80,35 @@ impl Format {
     }
 }
 
-enum Sink {
-    File(AtomicFile),
-    /// A pipe or a device, which must not be replaced and cannot be rewound.
-    Stream(File),
-}
-
 pub struct Writer {
-    sink: Sink,
+    output: Output,
     format: Format,
     frames: u64,
     buffer: Vec<u8>,
+    /// How many bytes the buffer takes before it is written out.
+    buffer_limit: usize,
+    /// True until the buffer is first written out.
+    holds_header: bool,
     dither: fastrand::Rng,
 }
 
 impl Writer {
     /// A file at `path` stays as it is until [`Self::finish`].
     pub fn create(path: &Path, format: Format, frames: Option<u64>) -> io::Result<Self> {
-        let sink = match fs::metadata(path) {
-            Ok(existing) if !existing.is_file() => Sink::Stream(File::create(path)?),
-            _ => Sink::File(AtomicFile::new(path)?),
-        };
-        let mut buffer = format.header(frames.unwrap_or(format.max_frames()));
-        buffer.reserve(2 * BUFFER_BYTES);
-        Ok(Self { sink, format, frames: 0, buffer, dither: fastrand::Rng::with_seed(1) })
+        let output = Output::create(path)?;
+        if output.is_terminal() {
+            return Err(io::Error::other("it is a terminal; send the audio to a file or a pipe"));
+        }
+        let holds_back = frames.is_none() && matches!(output, Output::Stream { .. });
+        Ok(Self {
+            output,
+            format,
+            frames: 0,
+            buffer: format.header(frames.unwrap_or(format.max_frames())),
+            buffer_limit: if holds_back { HELD_BACK_BYTES } else { BUFFER_BYTES },
+            holds_header: true,
+            dither: fastrand::Rng::with_seed(1),
+        })
     }
 
     pub fn write(&mut self, left: &[f32], right: &[f32]) -> io::Result<()> {
@@ -123,7 +130,7 @@ impl Writer {
                 ((sample * 32_768.0 + noise).round() as i16).to_le_bytes()
             }),
         }
-        if self.buffer.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
+        if self.buffer.len() >= self.buffer_limit { self.flush() } else { Ok(()) }
     }
 
     /// Writes silence until the file has this many frames.
@@ -137,20 +144,21 @@ impl Writer {
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        self.flush()?;
-        let Sink::File(mut file) = self.sink else { return Ok(()) };
-        file.file().rewind()?;
-        file.file().write_all(&self.format.header(self.frames))?;
-        file.replace()
+        let header = self.format.header(self.frames);
+        if self.holds_header {
+            self.buffer[..header.len()].copy_from_slice(&header);
+            self.flush()?;
+        } else {
+            self.flush()?;
+            self.output.rewrite_start(&header)?;
+        }
+        self.output.finish()
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        match &mut self.sink {
-            Sink::File(file) => file.file(),
-            Sink::Stream(stream) => stream,
-        }
-        .write_all(&self.buffer)?;
+        self.output.write_all(&self.buffer)?;
         self.buffer.clear();
+        (self.buffer_limit, self.holds_header) = (BUFFER_BYTES, false);
         Ok(())
     }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::{Existing, SaveError, export};
+use crate::patch::paths::is_windows_device;
 use crate::patch::preset::{EXTENSION, Preset};
 use crate::patch::text::about;
 
@@ -67,11 +68,4 @@ fn stem(name: &str) -> String {
     let legal = name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
     let stem = legal[..legal.floor_char_boundary(MAX_STEM_BYTES)].trim_matches(['.', ' ']);
     if stem.is_empty() || is_windows_device(stem) { format!("_{stem}") } else { stem.into() }
-}
-
-fn is_windows_device(stem: &str) -> bool {
-    let first = stem.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
-    let port = first.strip_prefix("COM").or(first.strip_prefix("LPT"));
-    matches!(&*first, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
-        || port.is_some_and(|port| port.chars().count() == 1 && port.chars().all(char::is_numeric))
 }

@@ -22,7 +22,7 @@ impl ScalaFile {
     }
 
     fn parse<T>(&self, parse: fn(&str) -> Result<T, String>) -> Result<T, String> {
-        parse(&self.text).map_err(|cause| format!("{}: {cause}", self.name))
+        parse(&self.text).map_err(|cause| text::about(Path::new(&self.name), cause))
     }
 }
 

@@ -1,0 +1,75 @@
+//! Standard MIDI Files, as they are found: what can be played is, with a warning for each repair.
+//!
+//! The `midly` crate is not used because it forgets running status after a meta or system event,
+//! which real files rely on, and cannot say where a damaged file goes wrong.
+
+mod chunks;
+mod note_offs;
+mod reader;
+mod timeline;
+mod track;
+
+use std::path::Path;
+
+use super::score::Score;
+use crate::patch::text::{about, read_bytes};
+use timeline::Timeline;
+
+/// A long orchestral piece is under 1 MiB.
+const MAX_MEBIBYTES: u64 = 16;
+
+/// What was wrong with a file that could be played all the same.
+struct Repair {
+    /// The place and the cause.
+    fault: String,
+    /// What was done about it.
+    remedy: &'static str,
+    /// True if music was or may have been lost or guessed. Otherwise the file was only untidy.
+    is_damage: bool,
+}
+
+impl Repair {
+    fn damage(fault: String, remedy: &'static str) -> Self {
+        Self { fault, remedy, is_damage: true }
+    }
+
+    fn untidy(fault: String, remedy: &'static str) -> Self {
+        Self { fault, remedy, is_damage: false }
+    }
+}
+
+/// The score, and a warning for each repair. A damaged file is refused only if no note is left.
+pub(super) fn load(path: &Path) -> Result<(Score, Vec<String>), String> {
+    let bytes = read_bytes(path, MAX_MEBIBYTES)?;
+    let (score, repairs) = read(&bytes).map_err(|cause| about(path, cause))?;
+    if score.last_note_time().is_none() {
+        refuse_damage(&repairs).map_err(|cause| about(path, cause))?;
+    }
+    let warning = |Repair { fault, remedy, .. }| about(path, format!("{fault}; {remedy}"));
+    Ok((score, repairs.into_iter().map(warning).collect()))
+}
+
+/// Reads a file for a caller that shows no warnings, so any damage is an error, which names the byte
+/// and the cause.
+pub fn parse(bytes: &[u8]) -> Result<Score, String> {
+    let (score, repairs) = read(bytes)?;
+    refuse_damage(&repairs).map(|()| score)
+}
+
+fn refuse_damage(repairs: &[Repair]) -> Result<(), String> {
+    repairs.iter().find(|repair| repair.is_damage).map_or(Ok(()), |first| Err(first.fault.clone()))
+}
+
+/// Fails only if the header cannot be read.
+fn read(bytes: &[u8]) -> Result<(Score, Vec<Repair>), String> {
+    let mut repairs = Vec::new();
+    let header = chunks::header(bytes)?;
+    let tracks = chunks::tracks(bytes, &header, &mut repairs);
+    let mut timeline = Timeline::new(header.division);
+    // In format 2 each track is a piece of its own, and they play in turn.
+    for piece in tracks.chunks(if header.format == 2 { 1 } else { usize::MAX }) {
+        timeline.append(piece);
+    }
+    let score = timeline.finish(&mut repairs);
+    Ok((score, repairs))
+}
