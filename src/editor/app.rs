@@ -11,7 +11,7 @@ use super::model::{Direction, Model};
 use super::paint::icons::Icon;
 use super::paint::layout::{Cut, GAP};
 use super::paint::text;
-use super::paint::theme::{ALARM, BACK, MUTED, PANEL, PEN, TEXT};
+use super::paint::theme::{ACCENT, ALARM, BACKGROUND, MUTED, PANEL, TEXT};
 use super::panels::envelope::Envelopes;
 use super::panels::keyboard::Keyboard;
 use super::panels::lfo::Lfos;
@@ -24,12 +24,12 @@ use super::widgets::{button, control, panel};
 use crate::patch::choices::Source;
 use crate::patch::table::ROUTES;
 
-/// The width of the column of sources.
-const SIDE: f32 = 164.0;
+/// The width of the left column, which holds the macros and the sources.
+const SIDEBAR_WIDTH: f32 = 164.0;
 
 /// What the lower half of the window shows.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Deck {
+enum Page {
     #[default]
     Modulators,
     Mixer,
@@ -38,12 +38,12 @@ enum Deck {
     Routes,
 }
 
-/// It outlives its window, so that the view and the undo history are there when it reopens.
+/// The editor's state. It outlives its window, so that the view and the undo history are there when it reopens.
 pub struct Editor {
     model: Model,
     files: Files,
     size: Size,
-    deck: Deck,
+    page: Page,
     oscillators: Oscillators,
     envelopes: Envelopes,
     lfos: Lfos,
@@ -59,7 +59,7 @@ impl Editor {
             model: Model::new(host),
             files: Files::new(presets),
             size: Size::default(),
-            deck: Deck::default(),
+            page: Page::default(),
             oscillators: Oscillators::default(),
             envelopes: Envelopes::default(),
             lfos: Lfos::default(),
@@ -74,17 +74,17 @@ impl Editor {
         let whole = Rect::from_min_size(Pos2::ZERO, window / ui.ctx().zoom_factor());
         let ui = &mut panel::scope(ui, whole, "Setpoint");
         ui.set_clip_rect(whole);
-        ui.painter().rect_filled(whole, 0, BACK);
+        ui.painter().rect_filled(whole, 0, BACKGROUND);
         let (now, elapsed) = ui.input(|input| (input.time, input.stable_dt.min(0.1)));
         self.model.begin_frame(now, elapsed);
         self.shortcuts(ui);
 
-        // A host may ignore the least size. The layout then keeps its own, and is cropped.
+        // A host may ignore the minimum size. The layout is then cropped, not squeezed.
         self.lay_out(ui, whole.union(Rect::from_min_size(Pos2::ZERO, super::size::DEFAULT)));
         self.files.dialog(ui, &mut self.model);
-        sources::carry(ui, &mut self.model);
-        self.size.grip(ui, whole);
-        self.size.follow(ui, &mut self.model.sound, window);
+        sources::show_dragged(ui, &mut self.model);
+        self.size.resize_corner(ui, whole);
+        self.size.update(ui, &mut self.model.sound, window);
 
         if let Some(seconds) = self.model.sound.end_frame() {
             ui.ctx().request_repaint_after_secs(seconds as f32);
@@ -103,10 +103,10 @@ impl Editor {
 
     fn lay_out(&mut self, ui: &mut Ui, whole: Rect) {
         let (model, mut rest) = (&mut self.model, whole.shrink2(vec2(8.0, 0.0)));
-        header::show(ui, model, &mut self.files, &mut self.size, rest.cut_top(46.0), SIDE);
+        header::show(ui, model, &mut self.files, &mut self.size, rest.cut_top(46.0), SIDEBAR_WIDTH);
         rest.cut_bottom(8.0);
         let keys = rest.take_bottom(54.0);
-        let mut side = rest.take_left(SIDE);
+        let mut side = rest.take_left(SIDEBAR_WIDTH);
         let upper = (0.533 * rest.height()).round();
 
         if self.files.is_browsing() {
@@ -117,57 +117,64 @@ impl Editor {
             self.oscillators.show(ui, model, top);
             output::show(ui, model, monitor, self.oscillators.ring(model));
             self.tabs(ui, rest.take_top(28.0));
-            self.deck(ui, rest);
+            self.page(ui, rest);
         }
         sources::macros(ui, &mut self.model, side.take_top(upper));
         match sources::show(ui, &mut self.model, side) {
-            Some(Source::Lfo(index)) => (self.deck, self.lfos.selected) = (Deck::Modulators, index),
+            Some(Source::Lfo(index)) => (self.page, self.lfos.selected) = (Page::Modulators, index),
             Some(Source::Envelope(index) | Source::Error(index)) => {
-                (self.deck, self.envelopes.selected) = (Deck::Modulators, index);
+                (self.page, self.envelopes.selected) = (Page::Modulators, index);
             }
             _ => {}
         }
-        self.keyboard.show(ui, &self.model, keys, SIDE);
+        self.keyboard.show(ui, &self.model, keys, SIDEBAR_WIDTH);
         self.notice(ui, whole);
     }
 
     fn tabs(&mut self, ui: &Ui, mut rect: Rect) {
         rect.cut_left(8.0);
         rect.cut_top(4.0);
-        for (deck, label, width) in [
-            (Deck::Modulators, "Envelopes + LFOs", 144.0),
-            (Deck::Mixer, "Mixer + FM", 104.0),
-            (Deck::Voice, "Voice + Tuning", 130.0),
-            (Deck::Effects, "Effects", 80.0),
-            (Deck::Routes, "Routes", 76.0),
+        for (page, label, width) in [
+            (Page::Modulators, "Envelopes + LFOs", 144.0),
+            (Page::Mixer, "Mixer + FM", 104.0),
+            (Page::Voice, "Voice + Tuning", 130.0),
+            (Page::Effects, "Effects", 80.0),
+            (Page::Routes, "Routes", 76.0),
         ] {
-            let carrying = self.model.carried.is_some();
-            if button::tab(ui, rect.take_left(width), label, self.deck == deck, PEN, carrying) {
-                self.deck = deck;
+            let dragging_source = self.model.dragged_source.is_some();
+            if button::tab(
+                ui,
+                rect.take_left(width),
+                label,
+                self.page == page,
+                ACCENT,
+                dragging_source,
+            ) {
+                self.page = page;
             }
         }
         rect.cut_right(8.0);
-        let (words, ink) = match self.model.sound.host.learning() {
+        let (words, colour) = match self.model.sound.host.learning() {
             Some(param) => {
                 (format!("Move a MIDI control for {}. Esc cancels.", param.spec().name), ALARM)
             }
             None => (format!("{} of {ROUTES} routes", self.model.routes.len()), MUTED),
         };
-        text::right(ui.painter(), rect, &words, 11.0, ink);
+        text::right(ui.painter(), rect, &words, 11.0, colour);
     }
 
-    fn deck(&mut self, ui: &mut Ui, rect: Rect) {
+    fn page(&mut self, ui: &mut Ui, rect: Rect) {
         let model = &mut self.model;
-        match self.deck {
-            Deck::Modulators => {
+        match self.page {
+            Page::Modulators => {
                 let [left, right] = rect.columns(GAP);
                 self.envelopes.show(ui, model, left);
                 self.lfos.show(ui, model, right);
             }
-            Deck::Mixer => self.mixer.show(ui, model, rect),
-            Deck::Voice => self.voice.show(ui, model, &mut self.files, rect),
-            Deck::Effects => effects::show(ui, model, rect),
-            Deck::Routes => routes::show(ui, model, rect),
+            Page::Mixer => self.mixer.show(ui, model, rect),
+            Page::Voice => self.voice.show(ui, model, &mut self.files, rect),
+            Page::Effects => effects::show(ui, model, rect),
+            Page::Routes => routes::show(ui, model, rect),
         }
     }
 
@@ -182,7 +189,7 @@ impl Editor {
         });
         ui.painter().rect_filled(rect, 4, PANEL.lerp_to_gamma(ALARM, 0.12));
         control::outline(ui, rect, ALARM);
-        if button::bare(
+        if button::flat_icon(
             ui,
             rect.cut_right(40.0).band(28.0).shrink2(vec2(6.0, 0.0)),
             Icon::Cross,
@@ -207,9 +214,9 @@ impl Editor {
         if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
             || pressed(Modifiers::COMMAND, Key::Y)
         {
-            self.model.sound.travel(Direction::Redo);
+            self.model.sound.undo_or_redo(Direction::Redo);
         } else if pressed(Modifiers::COMMAND, Key::Z) {
-            self.model.sound.travel(Direction::Undo);
+            self.model.sound.undo_or_redo(Direction::Undo);
         }
         if ui.input(|input| input.key_pressed(Key::Escape)) {
             self.model.sound.host.learn(None);

@@ -21,8 +21,8 @@ pub const NAVIGATION: [(&str, u32); 11] = [
 /// Undo and redo, with Ctrl or Cmd.
 pub const SHORTCUTS: [(&str, u32); 2] = [("z", 0x7a), ("y", 0x79)];
 
-/// The keys that the host is not to get. The window layer keeps them only while a widget has the
-/// focus, so the host has even these until the user tabs into the editor.
+/// The keys that the editor captures. The window layer captures them only while a widget has the
+/// focus, so the host gets every key until the user tabs into the editor.
 pub fn key_capture(ui: &Ui) -> KeyCapture {
     if ui.ctx().text_edit_focused() {
         return KeyCapture::CaptureAll;
@@ -35,7 +35,8 @@ pub fn key_capture(ui: &Ui) -> KeyCapture {
     KeyCapture::CaptureKeys(keys.into_iter().filter_map(|(name, _)| name.parse().ok()).collect())
 }
 
-/// Without a focus the host would get the undo key too, and undo a second time.
+/// Focuses an invisible widget if none has the focus. Otherwise the host would get the undo key
+/// too, and undo a second time.
 fn hold_focus(ui: &Ui) {
     let response =
         ui.interact(Rect::ZERO, Id::unique("shortcuts"), Sense::focusable_noninteractive());

@@ -18,7 +18,7 @@ fn zoom(window: Vec2) -> f32 {
     (window.clamp(SMALLEST, LARGEST) / DEFAULT).min_elem()
 }
 
-/// The size that a project was left at.
+/// The window size stored in a project, within the limits.
 pub fn recalled(session: &Session) -> Vec2 {
     let size = session.window.map_or(DEFAULT, |[width, height]| vec2(width as f32, height as f32));
     size.clamp(SMALLEST, LARGEST)
@@ -36,7 +36,7 @@ impl Size {
         let current = (100.0 * ui.ctx().zoom_factor()).round() as u32;
         let response = button::area(ui, rect, "Zoom", Role::Button, None).on_hover_text("Zoom");
         if response.hovered() {
-            button::face(ui.painter(), &response, None);
+            button::background(ui.painter(), &response, None);
         }
         text::centred(ui.painter(), rect, &format!("{current} %"), 11.5, TEXT);
         control::focus_ring(ui, &response);
@@ -48,8 +48,8 @@ impl Size {
         });
     }
 
-    /// A corner to drag, for hosts whose windows have none.
-    pub fn grip(&mut self, ui: &Ui, whole: Rect) {
+    /// A resize handle, for hosts whose windows have none.
+    pub fn resize_corner(&mut self, ui: &Ui, whole: Rect) {
         let rect = Rect::from_min_max(whole.max - Vec2::splat(14.0), whole.max);
         let response = ui.interact(rect, ui.scope_id().with("grip"), Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Resize"));
@@ -70,8 +70,8 @@ impl Size {
         response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
     }
 
-    /// Stores the window's size, zooms to fit it, and asks for another if one is wanted.
-    pub fn follow(&mut self, ui: &Ui, sound: &mut Sound, window: Vec2) {
+    /// Stores the window's size, zooms to fit it, and requests a resize if the user asked for one.
+    pub fn update(&mut self, ui: &Ui, sound: &mut Sound, window: Vec2) {
         let (ctx, stored) = (ui.ctx(), recalled(sound.session()));
         let (old_window, old_zoom, old_stored) = self.last.unwrap_or((window, 1.0, stored));
         if window != old_window && window.round() != stored {

@@ -12,7 +12,7 @@ fn white(rig: &Rig, index: usize) -> Pos2 {
     rig.rect("Keys").lerp_inside(vec2((index as f32 + 0.5) / 43.0, 0.9))
 }
 
-/// Keys that went down, and as negative numbers those that came up.
+/// The notes sent so far: positive for key-down and negative for key-up.
 fn notes(rig: &Rig) -> Vec<i16> {
     let key = |event: Event| match event {
         Event::NoteOn { note, .. } => note.key.into(),
@@ -22,7 +22,7 @@ fn notes(rig: &Rig) -> Vec<i16> {
     std::mem::take(&mut rig.host.state().events).into_iter().map(key).collect()
 }
 
-/// As the window layer decides it.
+/// Whether the host would receive `key`, by the window layer's rule.
 fn host_gets(rig: &Rig, key: &str) -> bool {
     let kept = match &rig.ui.state().1 {
         KeyCapture::CaptureKeys(keys) => keys.contains(&key.parse().unwrap()),

@@ -23,7 +23,7 @@ pub struct State {
     pub calls: Vec<Call>,
     pub events: Vec<Event>,
     pub notice: Option<String>,
-    /// While this is set, edits wait in it, as they do for a host's next block.
+    /// While this is `Some`, edits are queued here, as a host delays them until its next block.
     pub delayed: Option<Vec<(Param, f32)>>,
     positions: Vec<f32>,
     session: Session,

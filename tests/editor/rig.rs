@@ -13,7 +13,7 @@ use tempfile::TempDir;
 
 use crate::mock::{Call, Mock};
 
-/// Long enough that two clicks in a row are not a double click.
+/// Seconds per frame: enough that two clicks in a row are not a double click.
 const STEP: f32 = 0.06;
 
 pub struct Rig {
@@ -47,7 +47,7 @@ impl Rig {
         self.ui.query_all_by_label(name).next().is_some()
     }
 
-    /// Of two with one name, the one drawn last.
+    /// The widget called `name`. If there are several, the one drawn last.
     pub fn node<'a>(&'a self, name: &'a str) -> Node<'a> {
         self.ui.get_all_by_label(name).next_back().unwrap()
     }
@@ -64,7 +64,7 @@ impl Rig {
         self.ui.run_steps(3);
     }
 
-    /// Longer than the wheel's gesture, and than a host may lag.
+    /// Runs frames until a wheel gesture has timed out and the host has caught up.
     pub fn pause(&mut self) {
         self.ui.run_steps(10);
     }

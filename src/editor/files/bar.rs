@@ -4,13 +4,14 @@ use std::hash::{BuildHasher, RandomState};
 
 use egui::{Align2, Button, Rect, Role, Ui, WidgetInfo, vec2};
 
-use super::dialogs::Kind;
+use super::Files;
+use super::dialogs::DialogKind;
+use super::loaded::{current, load, mark_as_saved, name};
 use super::picker::Purpose;
-use super::{Files, current, load, name};
 use crate::editor::model::Model;
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{MUTED, PANEL, PEN, RAISED, TEXT};
+use crate::editor::paint::theme::{ACCENT, MUTED, PANEL, RAISED, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, menus};
 use crate::patch::library::Existing;
@@ -22,20 +23,20 @@ impl Files {
         let [save, dice, more] = rect.take_right(96.0).columns(3.0);
         ui.painter().rect_filled(rect, 5, PANEL);
         let (previous, next) = (rect.cut_left(30.0), rect.cut_right(30.0));
-        if button::bare(ui, previous, Icon::Left, "Previous preset", true).clicked() {
+        if button::flat_icon(ui, previous, Icon::Left, "Previous preset", true).clicked() {
             self.step(model, false);
         }
         self.title(ui, model, rect);
-        if button::bare(ui, next, Icon::Right, "Next preset", true).clicked() {
+        if button::flat_icon(ui, next, Icon::Right, "Next preset", true).clicked() {
             self.step(model, true);
         }
-        if button::bare(ui, save, Icon::Save, "Save preset", true).clicked() {
+        if button::flat_icon(ui, save, Icon::Save, "Save preset", true).clicked() {
             self.save(model);
         }
-        if button::bare(ui, dice, Icon::Dice, "Randomise", true).clicked() {
+        if button::flat_icon(ui, dice, Icon::Dice, "Randomise", true).clicked() {
             load(model, &randomize(RandomState::new().hash_one(0)));
         }
-        let more = button::bare(ui, more, Icon::Menu, "Preset menu", true);
+        let more = button::flat_icon(ui, more, Icon::Menu, "Preset menu", true);
         menus::drop_down(&more, |ui| self.menu(ui, model));
     }
 
@@ -45,7 +46,7 @@ impl Files {
         if response.clicked() {
             self.browsing ^= true;
             self.library.refresh();
-            self.reveal = true;
+            self.scroll_to_loaded = true;
         }
         let painter = ui.painter();
         if response.hovered() || self.browsing {
@@ -65,8 +66,8 @@ impl Files {
         );
         icons::paint(painter, title.right_center() + vec2(10.0, 0.5), Icon::Down, MUTED);
         if changed {
-            let word = text::right(painter, mark, "Edited", 11.0, PEN);
-            painter.circle_filled(word.left_center() - vec2(8.0, 0.0), 3.0, PEN);
+            let word = text::right(painter, mark, "Edited", 11.0, ACCENT);
+            painter.circle_filled(word.left_center() - vec2(8.0, 0.0), 3.0, ACCENT);
         }
         response.widget_info(|| WidgetInfo {
             current_text_value: Some(format!(
@@ -83,9 +84,9 @@ impl Files {
         });
     }
 
-    /// Goes round the presets that the browser lists.
+    /// Loads the next or previous preset of the browser's list, wrapping at its ends.
     fn step(&mut self, model: &mut Model, forward: bool) {
-        let here = self.entry(model);
+        let loaded_entry = self.entry(model);
         let mut listed: Vec<_> = self.filter.apply(&self.library).collect();
         if listed.is_empty() {
             listed.extend(self.library.entries());
@@ -93,10 +94,10 @@ impl Files {
         if !forward {
             listed.reverse();
         }
-        let place = listed.iter().position(|&entry| Some(entry) == here.as_ref());
+        let place = listed.iter().position(|&entry| Some(entry) == loaded_entry.as_ref());
         if let Some(entry) = place.and_then(|place| listed.get(place + 1)).or(listed.first()) {
             load(model, &entry.preset);
-            self.reveal = true;
+            self.scroll_to_loaded = true;
         }
     }
 
@@ -109,7 +110,7 @@ impl Files {
             return self.save_as(model);
         }
         match self.library.save(&current(model), Existing::Replace) {
-            Ok(entry) => super::adopt(model, &entry.preset),
+            Ok(entry) => mark_as_saved(model, &entry.preset),
             Err(cause) => model.notice = Some(cause.to_string()),
         }
     }
@@ -127,9 +128,9 @@ impl Files {
             ["Rename…", "Delete…"].map(|label| ui.add_enabled(own.is_some(), Button::new(label)));
         match own {
             Some(entry) if rename.clicked() => {
-                self.open(Kind::Rename(entry.name().to_owned(), entry))
+                self.open(DialogKind::Rename(entry.name().to_owned(), entry))
             }
-            Some(entry) if delete.clicked() => self.open(Kind::Delete(entry)),
+            Some(entry) if delete.clicked() => self.open(DialogKind::Delete(entry)),
             _ => {}
         }
         ui.separator();

@@ -2,14 +2,15 @@
 
 use egui::{Align2, Key, Rect, Role, Ui, vec2};
 
-use super::dialogs::Kind;
+use super::Files;
+use super::dialogs::DialogKind;
+use super::loaded::{load, name};
 use super::picker::Purpose;
-use super::{Files, load, name};
 use crate::editor::graphs::{cycle, output};
 use crate::editor::model::Model;
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::{Cut, GAP};
-use crate::editor::paint::theme::{ALARM, EDGE, MUTED, PANEL, PEN, TEXT};
+use crate::editor::paint::theme::{ACCENT, ALARM, BORDER, MUTED, PANEL, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::{self, Panel};
 use crate::editor::widgets::{button, control, entry};
@@ -19,7 +20,7 @@ use crate::patch::table::OSCILLATORS;
 const ROW: f32 = 28.0;
 
 #[derive(Clone, Default, PartialEq)]
-enum Shelf {
+enum Collection {
     #[default]
     All,
     Favourites,
@@ -27,7 +28,7 @@ enum Shelf {
     Category(String),
 }
 
-impl Shelf {
+impl Collection {
     fn name(&self) -> &str {
         match self {
             Self::All => "All",
@@ -37,7 +38,7 @@ impl Shelf {
         }
     }
 
-    fn holds(&self, entry: &Entry) -> bool {
+    fn contains(&self, entry: &Entry) -> bool {
         match self {
             Self::All => true,
             Self::Favourites => entry.favourite,
@@ -49,14 +50,14 @@ impl Shelf {
 
 #[derive(Default)]
 pub struct Filter {
-    shelf: Shelf,
+    collection: Collection,
     query: String,
 }
 
 impl Filter {
     pub fn apply<'a>(&self, library: &'a Library) -> impl Iterator<Item = &'a Entry> {
         let fits = |entry: &&Entry| {
-            self.shelf.holds(entry) && (self.query.is_empty() || entry.matches(&self.query))
+            self.collection.contains(entry) && (self.query.is_empty() || entry.matches(&self.query))
         };
         library.entries().iter().filter(fits)
     }
@@ -64,11 +65,11 @@ impl Filter {
 
 impl Files {
     pub fn browser(&mut self, ui: &mut Ui, model: &mut Model, mut rect: Rect) {
-        let here = self.entry(model);
-        self.shelves(ui, rect.take_left(150.0));
+        let loaded_entry = self.entry(model);
+        self.collections(ui, rect.take_left(150.0));
         let details = rect.take_right(268.0);
-        self.list(ui, model, rect, here.as_ref());
-        self.details(ui, model, details, here);
+        self.list(ui, model, rect, loaded_entry.as_ref());
+        self.details(ui, model, details, loaded_entry);
         if self.dialog.is_none()
             && !ui.ctx().any_popup_open()
             && ui.input(|input| input.key_pressed(Key::Escape))
@@ -77,32 +78,43 @@ impl Files {
         }
     }
 
-    fn shelves(&mut self, ui: &mut Ui, rect: Rect) {
+    fn collections(&mut self, ui: &mut Ui, rect: Rect) {
         let Panel { mut ui, body, .. } = Panel::titled(ui, rect, "Presets");
-        let mut shelves = vec![Shelf::All, Shelf::Favourites, Shelf::Yours];
+        let mut collections = vec![Collection::All, Collection::Favourites, Collection::Yours];
         let used = self.library.entries().iter().map(|entry| entry.preset.labels.category.as_str());
         for name in CATEGORIES.into_iter().chain(used) {
-            if !name.is_empty() && !shelves[3..].iter().any(|shelf| shelf.name() == name) {
-                shelves.push(Shelf::Category(name.to_owned()));
+            if !name.is_empty()
+                && !collections[3..].iter().any(|collection| collection.name() == name)
+            {
+                collections.push(Collection::Category(name.to_owned()));
             }
         }
         panel::scrolled(
             &mut ui,
             body,
             "Categories",
-            (shelves.len() + 1) as f32 * ROW,
+            (collections.len() + 1) as f32 * ROW,
             |ui, mut whole| {
-                for (index, shelf) in shelves.into_iter().enumerate() {
+                for (index, collection) in collections.into_iter().enumerate() {
                     if index == 3 {
-                        let rule = whole.cut_top(13.0).shrink2(vec2(8.0, 0.0));
-                        ui.painter().hline(rule.x_range(), rule.center().y, (1.0, EDGE));
+                        let divider = whole.cut_top(13.0).shrink2(vec2(8.0, 0.0));
+                        ui.painter().hline(divider.x_range(), divider.center().y, (1.0, BORDER));
                     }
-                    let (row, chosen) = (whole.cut_top(ROW), self.filter.shelf == shelf);
-                    let response =
-                        button::row(ui, row, index, &format!("{} presets", shelf.name()), chosen);
+                    let (row, chosen) = (whole.cut_top(ROW), self.filter.collection == collection);
+                    let response = button::row(
+                        ui,
+                        row,
+                        index,
+                        &format!("{} presets", collection.name()),
+                        chosen,
+                    );
                     let mut inner = row.shrink2(vec2(8.0, 0.0));
-                    let count =
-                        self.library.entries().iter().filter(|entry| shelf.holds(entry)).count();
+                    let count = self
+                        .library
+                        .entries()
+                        .iter()
+                        .filter(|entry| collection.contains(entry))
+                        .count();
                     text::right(
                         ui.painter(),
                         inner.cut_right(32.0),
@@ -113,19 +125,19 @@ impl Files {
                     text::left(
                         ui.painter(),
                         inner,
-                        shelf.name(),
+                        collection.name(),
                         12.5,
-                        if chosen { PEN } else { TEXT },
+                        if chosen { ACCENT } else { TEXT },
                     );
                     if response.clicked() {
-                        self.filter.shelf = shelf;
+                        self.filter.collection = collection;
                     }
                 }
             },
         );
     }
 
-    fn list(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, here: Option<&Entry>) {
+    fn list(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, loaded_entry: Option<&Entry>) {
         ui.painter().rect_filled(rect, 7, PANEL);
         let (ui, mut body) = (&mut panel::scope(ui, rect, "Browser"), rect.shrink(8.0));
         let mut bar = body.take_top(28.0);
@@ -137,30 +149,31 @@ impl Files {
 
         let listed: Vec<_> = self.filter.apply(&self.library).collect();
         if listed.is_empty() {
-            let words = match (&self.filter.shelf, self.filter.query.is_empty()) {
-                (Shelf::Favourites, true) => "Click the star beside a preset to keep it here.",
-                (Shelf::Yours, true) => "Presets that you save or import appear here.",
+            let words = match (&self.filter.collection, self.filter.query.is_empty()) {
+                (Collection::Favourites, true) => "Click the star beside a preset to keep it here.",
+                (Collection::Yours, true) => "Presets that you save or import appear here.",
                 _ => "No preset matches.",
             };
             text::centred(ui.painter(), body, words, 12.5, MUTED);
         }
-        let (mut starred, reveal) = (None, std::mem::take(&mut self.reveal));
+        let (mut starred, scroll_to_loaded) = (None, std::mem::take(&mut self.scroll_to_loaded));
         panel::scrolled(ui, body, "Preset list", listed.len() as f32 * ROW, |ui, whole| {
             for (index, &entry) in listed.iter().enumerate() {
                 let row = whole.cell(1, listed.len(), 0.0, index);
-                if reveal && here == Some(entry) {
+                if scroll_to_loaded && loaded_entry == Some(entry) {
                     ui.scroll_to_rect(row.expand(ROW), None);
                 }
                 // One row beyond each edge, so that the keyboard can move on to it.
                 if !ui.is_rect_visible(row.expand(2.0 * ROW)) {
                     continue;
                 }
-                let response = button::row(ui, row, index, entry.name(), here == Some(entry));
+                let response =
+                    button::row(ui, row, index, entry.name(), loaded_entry == Some(entry));
                 if response.clicked() {
                     load(model, &entry.preset);
                 }
                 self.browsing &= !response.double_clicked();
-                if preset_row(ui, row, index, entry, here == Some(entry)) {
+                if preset_row(ui, row, index, entry, loaded_entry == Some(entry)) {
                     starred = Some(entry.clone());
                 }
             }
@@ -183,7 +196,7 @@ impl Files {
         }
     }
 
-    fn details(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, here: Option<Entry>) {
+    fn details(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, loaded_entry: Option<Entry>) {
         let Panel { ui, bar, mut body } = Panel::titled(ui, rect, "Loaded");
         let (painter, labels) = (ui.painter(), &model.sound.session().labels);
         text::right(painter, bar, &labels.category, 11.5, MUTED);
@@ -197,20 +210,20 @@ impl Files {
         let [wave, scope, spectrum] = body.rows(GAP);
         let heard = (0..OSCILLATORS).find(|&index| model.activity.is_heard(model.patch(), index));
         let cycle = self.previews.oscillator(model.patch(), heard.unwrap_or(0), 220.0);
-        cycle::thumbnail(painter, wave, &cycle, PEN);
+        cycle::thumbnail(painter, wave, &cycle, ACCENT);
         output::scope(&ui, scope, &model.live);
         output::spectrum(&ui, spectrum, &model.live, None);
 
-        let own = here.filter(|entry| entry.path.is_some());
+        let own = loaded_entry.filter(|entry| entry.path.is_some());
         let [mut top, bottom] = actions.rows(GAP);
         if let Some(entry) = own {
             let [save, rename, delete] = top.columns(GAP);
             top = save;
             if button::text(&ui, rename, "Rename").clicked() {
-                self.open(Kind::Rename(entry.name().to_owned(), entry.clone()));
+                self.open(DialogKind::Rename(entry.name().to_owned(), entry.clone()));
             }
             if button::text(&ui, delete, "Delete").clicked() {
-                self.open(Kind::Delete(entry));
+                self.open(DialogKind::Delete(entry));
             }
         }
         if button::text(&ui, top, "Save as").clicked() {
@@ -226,16 +239,28 @@ impl Files {
     }
 }
 
-/// Returns whether the star was clicked.
+/// Draws a preset's row. Returns whether its star was clicked.
 fn preset_row(ui: &Ui, mut row: Rect, index: usize, entry: &Entry, loaded: bool) -> bool {
     let (painter, labels) = (ui.painter(), &entry.preset.labels);
     let name = format!("Favourite {}", entry.name());
-    let star =
-        button::listed(ui, row.cut_left(28.0), index, &name, Role::CheckBox, Some(entry.favourite));
-    let ink = if entry.favourite || star.hovered() { PEN } else { MUTED.gamma_multiply(0.5) };
-    icons::paint(painter, star.rect.center(), Icon::Star { filled: entry.favourite }, ink);
+    let star = button::indexed_area(
+        ui,
+        row.cut_left(28.0),
+        index,
+        &name,
+        Role::CheckBox,
+        Some(entry.favourite),
+    );
+    let colour = if entry.favourite || star.hovered() { ACCENT } else { MUTED.gamma_multiply(0.5) };
+    icons::paint(painter, star.rect.center(), Icon::Star { filled: entry.favourite }, colour);
     control::focus_ring(ui, &star);
-    text::left(painter, row.take_left(150.0), entry.name(), 12.5, if loaded { PEN } else { TEXT });
+    text::left(
+        painter,
+        row.take_left(150.0),
+        entry.name(),
+        12.5,
+        if loaded { ACCENT } else { TEXT },
+    );
     text::left(painter, row.take_left(62.0), &labels.category, 11.0, MUTED);
     row.cut_right(6.0);
     text::left(painter, row, &labels.description, 11.0, MUTED);

@@ -3,6 +3,7 @@
 mod bar;
 mod browser;
 mod dialogs;
+mod loaded;
 mod picker;
 mod scala;
 
@@ -10,24 +11,25 @@ use std::path::PathBuf;
 
 use browser::Filter;
 use dialogs::Dialog;
+use loaded::{current, name};
 use picker::{Picker, Purpose};
 pub use scala::Scala;
 
 use super::model::{Model, Previews};
 use crate::patch::Param;
 use crate::patch::library::{self, Entry, Library};
-use crate::patch::preset::{INIT, Preset};
+use crate::patch::preset::Preset;
 
 pub struct Files {
     library: Library,
     browsing: bool,
     /// Whether the browser is to scroll to the loaded preset.
-    reveal: bool,
+    scroll_to_loaded: bool,
     filter: Filter,
     dialog: Option<Dialog>,
     /// Where the file picker was last.
     folder: PathBuf,
-    /// The session's saved text, and what it reads as.
+    /// The session's saved text, and the preset parsed from it.
     saved: (String, Preset),
     previews: Previews,
 }
@@ -37,7 +39,7 @@ impl Files {
         Self {
             library: Library::open(presets),
             browsing: false,
-            reveal: false,
+            scroll_to_loaded: false,
             filter: Filter::default(),
             dialog: None,
             folder: dirs::home_dir().unwrap_or_else(|| ".".into()),
@@ -55,7 +57,7 @@ impl Files {
     }
 
     fn save_as(&mut self, model: &Model) {
-        self.open(dialogs::Kind::Save(current(model).labels));
+        self.open(dialogs::DialogKind::Save(current(model).labels));
     }
 
     fn export(&mut self, model: &Model) {
@@ -63,10 +65,10 @@ impl Files {
     }
 
     fn pick(&mut self, purpose: Purpose, name: String) {
-        self.open(dialogs::Kind::Pick(Picker::new(purpose, self.folder.clone(), name)));
+        self.open(dialogs::DialogKind::Pick(Picker::new(purpose, self.folder.clone(), name)));
     }
 
-    fn open(&mut self, kind: dialogs::Kind) {
+    fn open(&mut self, kind: dialogs::DialogKind) {
         self.dialog = Some(Dialog::new(kind));
     }
 
@@ -96,31 +98,4 @@ impl Files {
         let named = self.library.entries().iter().filter(|entry| entry.name() == name(model));
         named.max_by_key(|entry| entry.preset == self.saved.1).cloned()
     }
-}
-
-fn name(model: &Model) -> &str {
-    match model.sound.session().labels.name.as_str() {
-        "" => INIT,
-        name => name,
-    }
-}
-
-/// The sound as it stands.
-fn current(model: &Model) -> Preset {
-    let mut labels = model.sound.session().labels.clone();
-    labels.name = name(model).to_owned();
-    Preset { labels, patch: model.patch().clone() }
-}
-
-fn load(model: &mut Model, preset: &Preset) {
-    model.sound.load(&preset.patch);
-    adopt(model, preset);
-}
-
-/// Makes `preset` the one that the sound is named after and compared with.
-fn adopt(model: &mut Model, preset: &Preset) {
-    model.sound.edit_session(|session| {
-        session.labels = preset.labels.clone();
-        session.saved = preset.to_text();
-    });
 }

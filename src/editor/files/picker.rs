@@ -6,12 +6,12 @@ use std::{fs, thread};
 
 use egui::{Rect, Ui, vec2};
 
-use super::{Scala, dialogs};
+use super::scala::Scala;
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{ALARM, MUTED, PEN, TEXT};
+use crate::editor::paint::theme::{ACCENT, ALARM, MUTED, TEXT};
 use crate::editor::paint::{chart, text};
-use crate::editor::widgets::{button, panel};
+use crate::editor::widgets::{button, entry, panel};
 use crate::patch::preset;
 
 const ROW: f32 = 24.0;
@@ -86,14 +86,14 @@ impl Picker {
     }
 
     /// Returns whether a file was chosen by a double click or by Enter.
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, fresh: bool) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, needs_focus: bool) -> bool {
         if let Some(listing) = self.pending.as_ref().and_then(|pending| pending.try_recv().ok()) {
             (self.listing, self.pending) = (listing, None);
         }
-        let mut next = self.places(ui, rect.take_top(24.0));
+        let mut next = self.navigation_bar(ui, rect.take_top(24.0));
         let mut field = rect.take_bottom(28.0);
         let mut submitted = false;
-        chart::paper(ui.painter(), rect);
+        chart::background(ui.painter(), rect);
         match &self.listing {
             _ if self.pending.is_some() => ui.ctx().request_repaint(),
             Err(cause) => _ = text::paragraph(ui.painter(), rect.shrink(12.0), cause, ALARM),
@@ -115,7 +115,7 @@ impl Picker {
                 }
             }
         }
-        submitted |= dialogs::line(ui, &mut field, "File or path", &mut self.name, fresh);
+        submitted |= entry::labelled(ui, &mut field, "File or path", &mut self.name, needs_focus);
         if submitted && self.path().is_dir() {
             (next, submitted) = (Some(self.path()), false);
             self.name.clear();
@@ -126,8 +126,8 @@ impl Picker {
         submitted
     }
 
-    /// Returns a folder to go to.
-    fn places(&self, ui: &Ui, mut rect: Rect) -> Option<PathBuf> {
+    /// Draws the path and the folder shortcuts. Returns the folder that was clicked, if any.
+    fn navigation_bar(&self, ui: &Ui, mut rect: Rect) -> Option<PathBuf> {
         let mut next = None;
         if button::icon(ui, rect.take_left(28.0), Icon::Left, "Parent folder", None).clicked() {
             next = self.folder.parent().map(Path::to_owned);
@@ -168,7 +168,7 @@ fn rows<'a>(
             if item.is_folder {
                 icons::paint(ui.painter(), icon, Icon::Folder, MUTED);
             } else {
-                ui.painter().circle_filled(icon, 2.5, PEN);
+                ui.painter().circle_filled(icon, 2.5, ACCENT);
             }
             text::left(ui.painter(), row.shrink2(vec2(2.0, 0.0)), &item.name, 12.0, TEXT);
             // The second click of a double click on a folder lands on a row inside it.

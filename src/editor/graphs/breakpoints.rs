@@ -5,19 +5,19 @@ use egui::{
     Vec2, WidgetInfo, vec2,
 };
 
-use super::cycle::Axes;
+use super::axes::Axes;
 use crate::dsp::artist::MAX_POINTS;
 use crate::editor::model::{Model, shapes};
 use crate::editor::paint::chart;
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{PAPER, SETPOINT, source_colour};
-use crate::editor::widgets::{LINGER, arrow_keys, button, control, knob};
+use crate::editor::paint::theme::{CHART_FILL, SETPOINT, source_colour};
+use crate::editor::widgets::{GESTURE_TIMEOUT, arrow_keys, button, control, knob};
 use crate::patch::table::PidsParams;
 
-/// Snap's steps to one unit of x and of y: the chart's rulings.
-const GRID: [f32; 2] = [16.0, 4.0];
-/// Steps to one unit without snap.
-const FREE: [f32; 2] = [1000.0; 2];
+/// Steps per unit of x and of y with Snap on: the chart's grid.
+const SNAP_STEPS: [f32; 2] = [16.0, 4.0];
+/// Steps per unit with Snap off.
+const FINE_STEPS: [f32; 2] = [1000.0; 2];
 
 fn handle_id(ui: &Ui, index: usize) -> Id {
     ui.scope_id().with(("point", index))
@@ -39,12 +39,12 @@ fn select(ui: &Ui, pids: &PidsParams, index: usize) {
 }
 
 fn rounded([x, y]: [f32; 2], snap: bool) -> [f32; 2] {
-    let [columns, rows] = if snap { GRID } else { FREE };
+    let [columns, rows] = if snap { SNAP_STEPS } else { FINE_STEPS };
     [(x * columns).round() / columns + 0.0, (y * rows).round() / rows + 0.0]
 }
 
-/// From the right of `rect`: snap, the number of points, and the selected point's place.
-pub fn tools(
+/// The toolbar, cut from the right of `rect`: Snap, the point count, and the selected point.
+pub fn toolbar(
     ui: &mut Ui,
     model: &mut Model,
     pids: &PidsParams,
@@ -80,20 +80,20 @@ pub fn edit(
     let axes = Axes { top: axes.top / model.patch()[pids.amplitude].max(0.1), ..axes };
     let snap = snap != ui.input(|input| input.modifiers.alt);
     let name = format!("{} chart", pids.points.spec().group);
-    let sheet = ui.interact(axes.rect, ui.scope_id().with("sheet"), Sense::CLICK);
-    sheet.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &name));
-    if let Some(at) = sheet.interact_pointer_pos().filter(|_| sheet.double_clicked()) {
+    let canvas = ui.interact(axes.rect, ui.scope_id().with("canvas"), Sense::CLICK);
+    canvas.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &name));
+    if let Some(at) = canvas.interact_pointer_pos().filter(|_| canvas.double_clicked()) {
         add(ui, model, pids, rounded(axes.to_cycle(at), snap));
     }
-    sheet.on_hover_text_at_pointer("Double-click to add a breakpoint.");
+    canvas.on_hover_text_at_pointer("Double-click to add a breakpoint.");
 
-    let mut doomed = None;
+    let mut to_remove = None;
     for index in 0..shapes::count(model.patch(), pids) {
         if (Handle { pids, index, axes, snap }).show(ui, model, colour) {
-            doomed = Some(index);
+            to_remove = Some(index);
         }
     }
-    if let Some(index) = doomed {
+    if let Some(index) = to_remove {
         shapes::remove(&mut model.sound, pids, index);
     }
 }
@@ -128,7 +128,7 @@ impl Handle<'_> {
 
         let (centre, painter) = (place(model), ui.painter());
         let radius = if response.hovered() || response.dragged() { 6.0 } else { 4.5 };
-        let fill = if selected(ui, model, pids) == index { colour } else { PAPER };
+        let fill = if selected(ui, model, pids) == index { colour } else { CHART_FILL };
         painter.circle(centre, radius, fill, Stroke::new(1.5, SETPOINT));
         let own = |target| Some(target) == pids.x[index] || target == pids.y[index];
         if let Some(route) = model.routes.iter().find(|route| own(route.target)) {
@@ -144,9 +144,9 @@ impl Handle<'_> {
             let current_text_value = Some(format!("x {x:.3}, y {y:.3}"));
             WidgetInfo { current_text_value, ..WidgetInfo::labeled(Role::Slider, true, name) }
         });
-        let live = axes.to_screen(shapes::point(&model.heard, pids, index));
+        let live = axes.to_screen(shapes::point(&model.modulated, pids, index));
         if !response.dragged() && live.distance(centre) > 1.0 {
-            chart::spark(painter, live, colour);
+            chart::live_dot(painter, live, colour);
         }
         control::focus_ring(ui, &response);
         control::accept_source(ui, model, &response, pids.y[index]);
@@ -159,7 +159,7 @@ impl Handle<'_> {
         if !response.dragged_by(PointerButton::Primary) {
             return;
         }
-        model.sound.grip(response.id, 0.0);
+        model.sound.keep_edit_open(response.id, 0.0);
         let speed = if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 };
         let kept = ui.data(|data| data.get_temp::<Pos2>(response.id));
         let at = match kept.filter(|_| !response.drag_started()) {
@@ -174,8 +174,8 @@ impl Handle<'_> {
     fn nudge(&self, ui: &Ui, model: &mut Model, response: &Response) {
         let arrows = arrow_keys(ui, response);
         if arrows != Vec2::ZERO {
-            model.sound.grip(response.id, LINGER);
-            let step = arrows / if self.snap { GRID.into() } else { vec2(100.0, 50.0) };
+            model.sound.keep_edit_open(response.id, GESTURE_TIMEOUT);
+            let step = arrows / if self.snap { SNAP_STEPS.into() } else { vec2(100.0, 50.0) };
             let [x, y] = shapes::point(model.patch(), self.pids, self.index);
             let point = rounded([x + step.x, y + step.y], self.snap);
             shapes::place(&mut model.sound, self.pids, self.index, point);

@@ -1,12 +1,13 @@
 //! One cycle of an oscillator or LFO: the dashed artist, and the output chasing it.
 
-use egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Color32, Painter, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
+use super::axes::Axes;
 use super::breakpoints;
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ALARM, MUTED, SETPOINT};
-use crate::editor::paint::{chart, text, trace};
+use crate::editor::paint::{chart, text};
 use crate::engine::preview::Cycle;
 use crate::patch::table::PidsParams;
 
@@ -15,38 +16,11 @@ const MARGIN: f32 = 1.1;
 /// A chart at least this wide has room for its legend.
 const WIDE: f32 = 470.0;
 
-/// Between a cycle's own coordinates and the screen.
-#[derive(Clone, Copy)]
-pub struct Axes {
-    pub rect: Rect,
-    /// The value at the top edge.
-    pub top: f32,
-}
-
-impl Axes {
-    pub fn y(self, value: f32) -> f32 {
-        self.rect.center().y - (value / self.top).clamp(-1.0, 1.0) * self.rect.height() / 2.0
-    }
-
-    pub fn to_screen(self, [x, y]: [f32; 2]) -> Pos2 {
-        pos2(self.rect.left() + x * self.rect.width(), self.y(y))
-    }
-
-    pub fn to_cycle(self, at: Pos2) -> [f32; 2] {
-        let offset = (at - self.rect.left_center()) / self.rect.size();
-        [offset.x, -2.0 * offset.y * self.top]
-    }
-
-    fn plot(self, values: &[f32]) -> Vec<Pos2> {
-        trace::plot(values, self.rect.x_range(), |value| self.y(value))
-    }
-}
-
 pub struct CycleChart<'a> {
     pub pids: &'a PidsParams,
     pub cycle: &'a Cycle,
     pub colour: Color32,
-    /// What the pen is called in the legend.
+    /// The output curve's name in the legend.
     pub output: &'a str,
     /// Where in the cycle the newest note is.
     pub playhead: Option<f32>,
@@ -55,45 +29,45 @@ pub struct CycleChart<'a> {
 impl CycleChart<'_> {
     pub fn show(&self, ui: &mut Ui, model: &mut Model, rect: Rect, snap: &mut bool) {
         let painter = ui.painter().clone();
-        let mut sheet = chart::strip(&painter, rect);
-        let mut tools = sheet.cut_top(25.0).shrink2(vec2(6.0, 3.5));
-        let figures = sheet.cut_left(if rect.width() >= WIDE { 20.0 } else { 0.0 });
-        let plot = sheet.shrink2(vec2(10.0, 2.0));
+        let mut area = chart::perforated_background(&painter, rect);
+        let mut toolbar = area.cut_top(25.0).shrink2(vec2(6.0, 3.5));
+        let axis_labels = area.cut_left(if rect.width() >= WIDE { 20.0 } else { 0.0 });
+        let plot = area.shrink2(vec2(10.0, 2.0));
         let axes = Axes { rect: plot, top: self.top(ui) };
 
         let unit = Rect::from_x_y_ranges(plot.x_range(), axes.y(1.0)..=axes.y(-1.0));
         chart::grid(&painter, unit, [16, if unit.height() > 60.0 { 8 } else { 4 }], 4);
         self.rails(&painter, axes);
-        chart::pen(&painter, &axes.plot(&self.cycle.output), axes.y(0.0), self.colour);
+        chart::filled_curve(&painter, &axes.plot(&self.cycle.output), axes.y(0.0), self.colour);
         chart::dashed(&painter, &axes.plot(&self.cycle.setpoint), SETPOINT);
         if let Some(x) = self.playhead {
             let index = (x * self.cycle.output.len().saturating_sub(1) as f32) as usize;
             let at = axes.to_screen([x, self.cycle.output.get(index).copied().unwrap_or(0.0)]);
             painter.vline(at.x, plot.y_range(), Stroke::new(1.0, self.colour.gamma_multiply(0.4)));
-            chart::spark(&painter, at, self.colour);
-            chart::pointer(&painter, pos2(at.x, plot.bottom() + 2.0), Vec2::UP, self.colour);
+            chart::live_dot(&painter, at, self.colour);
+            chart::arrowhead(&painter, pos2(at.x, plot.bottom() + 2.0), Vec2::UP, self.colour);
         }
 
         breakpoints::edit(ui, model, self.pids, axes, *snap, self.colour);
-        breakpoints::tools(ui, model, self.pids, &mut tools, snap, self.colour);
+        breakpoints::toolbar(ui, model, self.pids, &mut toolbar, snap, self.colour);
         if rect.width() >= WIDE {
-            for (value, figure) in [(1.0, "+1"), (0.0, "0"), (-1.0, "-1")] {
-                // Under a tall overshoot the three would run together.
+            for (value, label) in [(1.0, "+1"), (0.0, "0"), (-1.0, "-1")] {
+                // Under a tall overshoot the three labels would overlap.
                 if value == 0.0 || unit.height() > 30.0 {
                     text::tick(
                         &painter,
-                        pos2(figures.right(), axes.y(value)),
+                        pos2(axis_labels.right(), axes.y(value)),
                         Align2::RIGHT_CENTER,
-                        figure,
+                        label,
                     );
                 }
             }
-            tools.cut_left(4.0);
-            chart::legend(&painter, tools, ["Setpoint", self.output], self.colour);
+            toolbar.cut_left(4.0);
+            chart::legend(&painter, toolbar, ["Setpoint", self.output], self.colour);
         }
     }
 
-    /// The scale makes room for overshoot, but holds still under a dragged point.
+    /// The value at the chart's top edge. It grows with overshoot, but not while a point is dragged.
     fn top(&self, ui: &Ui) -> f32 {
         let id = ui.scope_id().with("scale");
         let kept = ui.data(|data| data.get_temp(id)).filter(|_| breakpoints::is_dragging(ui));
@@ -104,13 +78,13 @@ impl CycleChart<'_> {
 
     fn rails(&self, painter: &Painter, axes: Axes) {
         let Cycle { rail, hits_rail, hits_integral_limit, .. } = *self.cycle;
-        let ink = if hits_rail { ALARM } else { MUTED.gamma_multiply(0.3) };
+        let colour = if hits_rail { ALARM } else { MUTED.gamma_multiply(0.3) };
         if rail < axes.top {
             for y in [rail, -rail].map(|rail| axes.y(rail)) {
-                painter.hline(axes.rect.x_range(), y, Stroke::new(1.0, ink));
+                painter.hline(axes.rect.x_range(), y, Stroke::new(1.0, colour));
             }
         }
-        // On the paper's perforated edge, where no trace runs.
+        // The tags go in the bottom margin, where no curve runs.
         let mut at = axes.rect.right_bottom() + vec2(0.0, 6.0);
         for (hit, words) in [(hits_rail, "On the rails"), (hits_integral_limit, "At the I limit")] {
             if hit {
@@ -126,9 +100,9 @@ fn peak(cycle: &Cycle) -> f32 {
 
 /// A small picture of a cycle.
 pub fn thumbnail(painter: &Painter, rect: Rect, cycle: &Cycle, colour: Color32) {
-    chart::paper(painter, rect);
+    chart::background(painter, rect);
     let axes = Axes { rect: rect.shrink(7.0), top: peak(cycle).max(1.0) };
     chart::grid(painter, axes.rect, [8, 4], 2);
-    chart::pen(painter, &axes.plot(&cycle.output), axes.y(0.0), colour);
+    chart::filled_curve(painter, &axes.plot(&cycle.output), axes.y(0.0), colour);
     chart::dashed(painter, &axes.plot(&cycle.setpoint), SETPOINT.gamma_multiply(0.6));
 }

@@ -5,15 +5,15 @@ use std::f32::consts::TAU;
 use egui::{Align2, Painter, Rect, Stroke, pos2, vec2};
 
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{PEN, RULE, SETPOINT};
+use crate::editor::paint::theme::{ACCENT, MAJOR_GRID, SETPOINT};
 use crate::editor::paint::{chart, text, trace};
 use crate::patch::{P, Patch};
 
 const POINTS: usize = 240;
 
-/// Ruled paper, and the part of it to draw in.
-fn sheet(painter: &Painter, rect: Rect, caption: &str) -> Rect {
-    let mut plot = chart::strip(painter, rect).shrink2(vec2(10.0, 3.0));
+/// Draws a captioned grid, and returns the area to plot in.
+fn captioned_grid(painter: &Painter, rect: Rect, caption: &str) -> Rect {
+    let mut plot = chart::perforated_background(painter, rect).shrink2(vec2(10.0, 3.0));
     text::tick(painter, plot.cut_top(19.0).left_center(), Align2::LEFT_CENTER, caption);
     chart::grid(painter, plot, [16, 8], 4);
     plot
@@ -25,11 +25,11 @@ fn curve(plot: Rect, height: impl Fn(f32) -> f32) -> Vec<egui::Pos2> {
 }
 
 pub fn chorus(painter: &Painter, rect: Rect, patch: &Patch) {
-    let plot = sheet(painter, rect, "Drift of the copies over 2 s");
+    let plot = captioned_grid(painter, rect, "Drift of the copies over 2 s");
     let (cycles, depth) = (2.0 * patch[P.chorus.rate], patch[P.chorus.depth]);
-    for (turn, ink) in [(0.25, PEN.gamma_multiply(0.55)), (0.0, PEN)] {
+    for (turn, colour) in [(0.25, ACCENT.gamma_multiply(0.55)), (0.0, ACCENT)] {
         let drift = |x: f32| 0.5 + 0.48 * depth * (TAU * (cycles * x + turn)).sin();
-        chart::pen(painter, &curve(plot, drift), plot.center().y, ink);
+        chart::filled_curve(painter, &curve(plot, drift), plot.center().y, colour);
     }
     chart::dashed(painter, &[plot.left_center(), plot.right_center()], SETPOINT);
 }
@@ -40,7 +40,7 @@ pub fn echo(painter: &Painter, rect: Rect, patch: &Patch) {
     let gap = if patch.is_on(echo.sync) { echo.division } else { echo.time };
     let caption =
         format!("Repeats every {}, left above right", gap.spec().range.display(patch[gap]));
-    let plot = sheet(painter, rect, &caption);
+    let plot = captioned_grid(painter, rect, &caption);
     let (middle, reach) = (plot.center().y, plot.height() / 2.0);
     chart::dashed(painter, &[plot.left_top(), plot.left_bottom()], SETPOINT);
     for repeat in 0..REPEATS {
@@ -53,14 +53,14 @@ pub fn echo(painter: &Painter, rect: Rect, patch: &Patch) {
             middle - level * sounds(0)..=middle + level * sounds(1),
         );
         let brightness = (1.0 - 0.3 * patch[echo.damping]).powi(repeat);
-        painter.rect_filled(bar, 2, RULE.lerp_to_gamma(PEN, 0.3 + 0.7 * brightness));
+        painter.rect_filled(bar, 2, MAJOR_GRID.lerp_to_gamma(ACCENT, 0.3 + 0.7 * brightness));
     }
 }
 
 pub fn reverb(painter: &Painter, rect: Rect, patch: &Patch) {
     let (gap, decay) = (patch[P.reverb.predelay], patch[P.reverb.decay]);
     let seconds = chart::round_up(gap + decay);
-    let plot = sheet(
+    let plot = captioned_grid(
         painter,
         rect,
         &format!("Fall to -60 dB, on a chart {} wide", text::seconds(seconds)),
@@ -71,7 +71,7 @@ pub fn reverb(painter: &Painter, rect: Rect, patch: &Patch) {
     let lines = (20.0 + 50.0 * (1.0 - patch[P.reverb.size])) as usize;
     for line in 1..lines {
         let top = tail[1].lerp(tail[2], (line as f32 / lines as f32).powf(0.8));
-        painter.vline(top.x, top.y..=plot.bottom(), Stroke::new(1.0, PEN.gamma_multiply(0.3)));
+        painter.vline(top.x, top.y..=plot.bottom(), Stroke::new(1.0, ACCENT.gamma_multiply(0.3)));
     }
-    chart::pen(painter, &tail, plot.bottom(), PEN);
+    chart::filled_curve(painter, &tail, plot.bottom(), ACCENT);
 }

@@ -7,9 +7,9 @@ use egui::{
 
 use crate::dsp::gains::{GUARD_LOAD, Gains, Response as Behaviour, STABLE_LOAD};
 use crate::editor::model::{Cached, Model, gains};
-use crate::editor::paint::theme::{ALARM, BACK, MUTED, TEXT};
+use crate::editor::paint::theme::{ALARM, BACKGROUND, MUTED, TEXT};
 use crate::editor::paint::{chart, fonts, text};
-use crate::editor::widgets::{LINGER, arrow_keys, control};
+use crate::editor::widgets::{GESTURE_TIMEOUT, arrow_keys, control};
 use crate::patch::table::GainParams;
 use crate::patch::{Param, Patch};
 
@@ -18,9 +18,9 @@ const HELP: &str = "Drag up for more Ki: the loop overshoots and rings, ever hig
     Drag left for less Kp: the ring lasts longer.";
 
 /// The behaviour at each corner of a grid of knob positions, column by column.
-pub type Field = Vec<Behaviour>;
+pub type ResponseGrid = Vec<Behaviour>;
 
-/// How the loop behaves once the guard has had its say, and whether it had one.
+/// How the loop behaves after the guard, and whether the guard changed its gains.
 pub fn behaviour(patch: &Patch, params: &GainParams, rate: f32) -> (Behaviour, bool) {
     let raw = gains(patch, params);
     let acting = if patch.is_on(params.guard) { raw.guarded() } else { raw };
@@ -37,23 +37,28 @@ pub struct LoopMap<'a> {
 }
 
 impl LoopMap<'_> {
-    pub fn show(&self, ui: &Ui, model: &mut Model, rect: Rect, cache: &mut Cached<Field>) {
-        let pad = rect.shrink(7.0);
+    pub fn show(&self, ui: &Ui, model: &mut Model, rect: Rect, cache: &mut Cached<ResponseGrid>) {
+        let plot = rect.shrink(7.0);
         let response = ui.interact(rect, ui.scope_id().with("loop map"), Sense::click_and_drag());
-        self.steer(ui, model, &response, pad);
+        self.handle_input(ui, model, &response, plot);
 
         let painter = &ui.painter_at(rect);
         let kd = model.patch()[self.params.kd];
-        let field = cache.get(vec![kd], || self.survey(kd));
-        chart::paper(painter, rect);
-        self.shade(painter, pad, &field);
-        self.ring_lines(painter, pad, &field);
-        chart::line(painter, &self.threshold(pad, kd), 1.4, self.colour);
-        self.limits(painter, pad, kd, model.patch().is_on(self.params.guard));
+        let responses = cache.get(vec![kd], || self.response_grid(kd));
+        chart::background(painter, rect);
+        self.shade(painter, plot, &responses);
+        self.ring_lines(painter, plot, &responses);
+        chart::line(painter, &self.threshold(plot, kd), 1.4, self.colour);
+        self.limits(painter, plot, kd, model.patch().is_on(self.params.guard));
         if rect.width() > 180.0 {
-            text::tick(painter, pad.left_top() + vec2(3.0, 0.0), Align2::LEFT_TOP, "↑ Ki");
-            text::tick(painter, pad.right_bottom() - vec2(12.0, 2.0), Align2::RIGHT_BOTTOM, "Kp →");
-            let at = |x, y| pad.lerp_inside(vec2(x, y));
+            text::tick(painter, plot.left_top() + vec2(3.0, 0.0), Align2::LEFT_TOP, "↑ Ki");
+            text::tick(
+                painter,
+                plot.right_bottom() - vec2(12.0, 2.0),
+                Align2::RIGHT_BOTTOM,
+                "Kp →",
+            );
+            let at = |x, y| plot.lerp_inside(vec2(x, y));
             text::tick(painter, at(0.62, 0.8), Align2::CENTER_CENTER, "SMOOTH");
             painter.text(
                 at(0.42, 0.09),
@@ -64,16 +69,16 @@ impl LoopMap<'_> {
             );
         }
 
-        let point = self.place(pad, gains(model.patch(), self.params));
-        let hair = Stroke::new(1.0, TEXT.gamma_multiply(0.18));
-        painter.hline(pad.x_range(), point.y, hair);
-        painter.vline(point.x, pad.y_range(), hair);
+        let point = self.place(plot, gains(model.patch(), self.params));
+        let crosshair = Stroke::new(1.0, TEXT.gamma_multiply(0.18));
+        painter.hline(plot.x_range(), point.y, crosshair);
+        painter.vline(point.x, plot.y_range(), crosshair);
         let radius = if response.hovered() || response.dragged() { 6.5 } else { 5.5 };
-        painter.circle(point, radius, self.colour, Stroke::new(1.5, BACK));
+        painter.circle(point, radius, self.colour, Stroke::new(1.5, BACKGROUND));
         painter.circle_stroke(point, radius + 1.0, Stroke::new(1.2, TEXT));
-        let live = self.place(pad, gains(&model.heard, self.params));
+        let live = self.place(plot, gains(&model.modulated, self.params));
         if live != point {
-            chart::spark(painter, live, self.colour);
+            chart::live_dot(painter, live, self.colour);
         }
 
         response.widget_info(|| {
@@ -86,21 +91,21 @@ impl LoopMap<'_> {
         response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(HELP);
     }
 
-    fn steer(&self, ui: &Ui, model: &mut Model, response: &Response, pad: Rect) {
+    fn handle_input(&self, ui: &Ui, model: &mut Model, response: &Response, plot: Rect) {
         let (sound, GainParams { kp, ki, .. }) = (&mut model.sound, *self.params);
         let now = vec2(sound.position(kp), sound.position(ki));
-        let scale = vec2(pad.width(), -pad.height());
+        let scale = vec2(plot.width(), -plot.height());
         let fine = ui.input(|input| input.modifiers.shift);
         let arrows = arrow_keys(ui, response);
         let held = response.is_pointer_button_down_on() && ui.input(|i| i.pointer.primary_down())
             || response.clicked_by(PointerButton::Primary);
         let wanted = match response.interact_pointer_pos().filter(|_| held) {
             Some(_) if fine => now + 0.1 * response.drag_delta() / scale,
-            Some(pointer) => (pointer - pad.left_bottom()) / scale,
+            Some(pointer) => (pointer - plot.left_bottom()) / scale,
             None if arrows != Vec2::ZERO => now + arrows * if fine { 0.002 } else { 0.02 },
             None => return,
         };
-        sound.grip(response.id, if held { 0.0 } else { LINGER });
+        sound.keep_edit_open(response.id, if held { 0.0 } else { GESTURE_TIMEOUT });
         for (param, wanted, now) in [(kp, wanted.x, now.x), (ki, wanted.y, now.y)] {
             if wanted != now {
                 sound.turn(param, wanted);
@@ -108,12 +113,12 @@ impl LoopMap<'_> {
         }
     }
 
-    fn place(&self, pad: Rect, gains: Gains) -> Pos2 {
+    fn place(&self, plot: Rect, gains: Gains) -> Pos2 {
         let x = self.params.kp.spec().range.normalize(gains.kp);
-        pad.lerp_inside(vec2(x, 1.0 - self.params.ki.spec().range.normalize(gains.ki)))
+        plot.lerp_inside(vec2(x, 1.0 - self.params.ki.spec().range.normalize(gains.ki)))
     }
 
-    fn survey(&self, kd: f32) -> Field {
+    fn response_grid(&self, kd: f32) -> ResponseGrid {
         let [kps, kis] = [self.params.kp, self.params.ki].map(|param| {
             let value = |step: usize| param.spec().range.plain(step as f32 / CELLS as f32);
             (0..=CELLS).map(value).collect::<Vec<_>>()
@@ -124,7 +129,7 @@ impl LoopMap<'_> {
     }
 
     /// Where ringing begins: for each Ki, the greatest Kp that still rings.
-    fn threshold(&self, pad: Rect, kd: f32) -> Vec<Pos2> {
+    fn threshold(&self, plot: Rect, kd: f32) -> Vec<Pos2> {
         let value = |param: Param, position| param.spec().range.plain(position);
         let edge = |row: usize| {
             let ki = value(self.params.ki, (row as f32 / CELLS as f32).max(0.002));
@@ -136,35 +141,35 @@ impl LoopMap<'_> {
                     _ => high = middle,
                 }
             }
-            (low > 0.0).then(|| grid_point(pad, low * CELLS as f32, row as f32))
+            (low > 0.0).then(|| grid_point(plot, low * CELLS as f32, row as f32))
         };
         (0..=CELLS).map_while(edge).collect()
     }
 
-    /// The longer the ring, the more ink.
-    fn shade(&self, painter: &Painter, pad: Rect, field: &Field) {
+    /// Shades the ringing region: the less damping, the stronger the colour.
+    fn shade(&self, painter: &Painter, plot: Rect, responses: &ResponseGrid) {
         const SIDE: u32 = CELLS as u32 + 1;
         let mut mesh = Mesh::default();
-        for (index, behaviour) in (0..).zip(field) {
-            let ink = match behaviour {
+        for (index, behaviour) in (0..).zip(responses) {
+            let opacity = match behaviour {
                 Behaviour::Ringing { damping, .. } => {
                     0.05 * (4.0 - 4.0 * damping).min(1.0) + 0.15 * (1.0 - damping).powi(6)
                 }
                 _ => 0.0,
             };
             let (column, row) = (index / SIDE, index % SIDE);
-            let at = grid_point(pad, column as f32, row as f32);
-            mesh.colored_vertex(at, self.colour.gamma_multiply(ink));
+            let at = grid_point(plot, column as f32, row as f32);
+            mesh.colored_vertex(at, self.colour.gamma_multiply(opacity));
             if column > 0 && row > 0 {
                 mesh.add_triangle(index, index - 1, index - SIDE - 1);
                 mesh.add_triangle(index, index - SIDE, index - SIDE - 1);
             }
         }
-        chart::grid(painter, pad, [8, 8], 8);
+        chart::grid(painter, plot, [8, 8], 8);
         painter.add(mesh);
     }
 
-    fn ring_lines(&self, painter: &Painter, pad: Rect, field: &Field) {
+    fn ring_lines(&self, painter: &Painter, plot: Rect, responses: &ResponseGrid) {
         let ring = |behaviour: &Behaviour| match *behaviour {
             Behaviour::Ringing { ring_hz, .. } => ring_hz,
             _ => 0.0,
@@ -176,9 +181,10 @@ impl LoopMap<'_> {
                 let (low, high) = (ring(&rows[above - 1]), ring(&rows[above]));
                 let row = above as f32 - (high - hertz) / (high - low);
                 // Beyond here the line only hugs the edge of the smooth region.
-                (low > 0.0).then(|| grid_point(pad, column as f32, row))
+                (low > 0.0).then(|| grid_point(plot, column as f32, row))
             };
-            let line: Vec<_> = field.chunks(CELLS + 1).enumerate().map_while(crossing).collect();
+            let line: Vec<_> =
+                responses.chunks(CELLS + 1).enumerate().map_while(crossing).collect();
             chart::line(painter, &line, 1.0, self.colour.gamma_multiply(0.5));
             if let Some(start) = line.first() {
                 painter.text(
@@ -193,24 +199,24 @@ impl LoopMap<'_> {
     }
 
     /// Hatches the unstable corner, and dashes the line where the guard begins.
-    fn limits(&self, painter: &Painter, pad: Rect, kd: f32, guarded: bool) {
+    fn limits(&self, painter: &Painter, plot: Rect, kd: f32, guarded: bool) {
         let edge = |load: f32| -> Vec<Pos2> {
             let point = |row: usize| {
                 let ki = self.params.ki.spec().range.plain(row as f32 / 120.0);
                 let kp = (load - Gains { kp: 0.0, ki, kd }.load()) / 2.0;
-                self.place(pad, Gains { kp, ki, kd })
+                self.place(plot, Gains { kp, ki, kd })
             };
             (0..=120).map(point).collect()
         };
         let inside = |edge: &[Pos2]| -> Vec<Pos2> {
-            let first = edge.iter().position(|point| point.x < pad.right()).unwrap_or(edge.len());
+            let first = edge.iter().position(|point| point.x < plot.right()).unwrap_or(edge.len());
             edge[first.saturating_sub(1)..].to_vec()
         };
         let unstable = inside(&edge(STABLE_LOAD));
         if unstable.len() > 1 {
             for point in unstable.iter().step_by(3) {
                 painter.hline(
-                    point.x..=pad.right(),
+                    point.x..=plot.right(),
                     point.y,
                     Stroke::new(1.0, ALARM.gamma_multiply(0.45)),
                 );
@@ -220,10 +226,10 @@ impl LoopMap<'_> {
         if guarded {
             chart::dashed(painter, &inside(&edge(GUARD_LOAD)), MUTED);
         }
-        if unstable.len() > 1 && pad.width() > 160.0 {
+        if unstable.len() > 1 && plot.width() > 160.0 {
             text::tag(
                 painter,
-                pos2(pad.right() - 2.0, pad.center().y),
+                pos2(plot.right() - 2.0, plot.center().y),
                 Align2::RIGHT_CENTER,
                 "UNSTABLE",
                 ALARM,
@@ -232,6 +238,6 @@ impl LoopMap<'_> {
     }
 }
 
-fn grid_point(pad: Rect, column: f32, row: f32) -> Pos2 {
-    pad.lerp_inside(vec2(column / CELLS as f32, 1.0 - row / CELLS as f32))
+fn grid_point(plot: Rect, column: f32, row: f32) -> Pos2 {
+    plot.lerp_inside(vec2(column / CELLS as f32, 1.0 - row / CELLS as f32))
 }

@@ -1,5 +1,6 @@
 //! The charts.
 
+mod axes;
 mod breakpoints;
 pub mod contour;
 pub mod cycle;

@@ -5,16 +5,18 @@ use egui::{Align2, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec
 use crate::editor::model::live::{Live, METER_FLOOR_DB};
 use crate::editor::model::spectrum::{self, FLOOR_DB};
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{ALARM, FINE_RULE, MUTED, PAPER, PEN, RULE, SETPOINT, TEXT};
+use crate::editor::paint::theme::{
+    ACCENT, ALARM, CHART_FILL, MAJOR_GRID, MINOR_GRID, MUTED, SETPOINT, TEXT,
+};
 use crate::editor::paint::{chart, text, trace};
 use crate::editor::widgets::control;
 
-/// The scope magnifies a quiet sound, but no more than this, so that tails are seen to die.
+/// The smallest peak that the scope scales to full height, so that tails are seen to die away.
 const QUIETEST: f32 = 0.05;
 
 pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     let painter = ui.painter();
-    chart::paper(painter, rect);
+    chart::background(painter, rect);
     let plot = rect.shrink(7.0);
     chart::grid(painter, plot, [16, 8], 4);
     let mut wave = live.scope();
@@ -22,7 +24,7 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     wave.resize(wave.len().max(2), 0.0);
     let top = 1.1 * wave.iter().fold(QUIETEST, |peak, sample| sample.abs().max(peak));
     let y = |sample: f32| plot.center().y - sample / top * plot.height() / 2.0;
-    chart::pen(painter, &trace::plot(&wave, plot.x_range(), y), plot.center().y, PEN);
+    chart::filled_curve(painter, &trace::plot(&wave, plot.x_range(), y), plot.center().y, ACCENT);
     if silent {
         text::tag(
             painter,
@@ -40,7 +42,7 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
 /// `ring` marks the frequency at which the oscillator on show rings.
 pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
     let painter = ui.painter();
-    chart::paper(painter, rect);
+    chart::background(painter, rect);
     let mut plot = rect.shrink(7.0);
     plot.cut_bottom(10.0);
     let x = |hertz: f32| plot.left() + plot.width() * spectrum::place(hertz);
@@ -49,22 +51,22 @@ pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
         for hertz in
             (1..10).map(|step| decade * step as f32).filter(|hertz| (20.0..=2e4).contains(hertz))
         {
-            let ink = if hertz == decade { RULE } else { FINE_RULE };
-            painter.vline(x(hertz), plot.y_range(), Stroke::new(1.0, ink));
+            let colour = if hertz == decade { MAJOR_GRID } else { MINOR_GRID };
+            painter.vline(x(hertz), plot.y_range(), Stroke::new(1.0, colour));
         }
         text::tick(painter, pos2(x(decade), plot.bottom() + 2.0), Align2::CENTER_TOP, label);
     }
     for (decibels, label) in
         [(0.0, "0 dB"), (-24.0, "-24"), (-48.0, "-48"), (-72.0, "-72"), (FLOOR_DB, "")]
     {
-        painter.hline(plot.x_range(), y(decibels), Stroke::new(1.0, RULE));
+        painter.hline(plot.x_range(), y(decibels), Stroke::new(1.0, MAJOR_GRID));
         text::tick(painter, pos2(plot.left() + 2.0, y(decibels) + 1.0), Align2::LEFT_TOP, label);
     }
     let trace = |levels: &[f32]| trace::plot(levels, plot.x_range(), y);
     chart::line(painter, &trace(&live.spectrum.peaks), 1.0, SETPOINT.gamma_multiply(0.35));
     let levels = trace(&live.spectrum.levels);
-    chart::wash(painter, &levels, plot.bottom(), PEN);
-    chart::line(painter, &levels, 1.2, PEN);
+    chart::fill_under(painter, &levels, plot.bottom(), ACCENT);
+    chart::line(painter, &levels, 1.2, ACCENT);
 
     let response = ui.interact(rect, ui.scope_id().with("spectrum"), Sense::hover());
     let pointer = response.hover_pos().map(|pointer| plot.clamp(pointer));
@@ -84,19 +86,19 @@ pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
     });
 }
 
-/// Left above right, in segments of 2 dB.
+/// The level meter: left above right, in segments of 2 dB.
 pub fn meter(painter: &Painter, rect: Rect, live: &Live) {
     const SEGMENTS: usize = 30;
-    painter.rect_filled(rect, 4, PAPER);
+    painter.rect_filled(rect, 4, CHART_FILL);
     for (row, level) in rect.shrink(4.0).rows::<2>(2.0).into_iter().zip(live.meters) {
         for segment in 0..SEGMENTS {
             let floor = METER_FLOOR_DB * (1.0 - segment as f32 / SEGMENTS as f32);
-            let ink = match (level > floor, floor >= -4.0) {
-                (false, _) => RULE,
-                (true, false) => PEN,
+            let colour = match (level > floor, floor >= -4.0) {
+                (false, _) => MAJOR_GRID,
+                (true, false) => ACCENT,
                 (true, true) => ALARM,
             };
-            painter.rect_filled(row.cell(SEGMENTS, 1, 1.0, segment), 0, ink);
+            painter.rect_filled(row.cell(SEGMENTS, 1, 1.0, segment), 0, colour);
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Which parameters have no effect on the sound as it stands, and why.
 
+use super::params::group;
 use super::{routing, shapes};
 use crate::dsp::leader::LeaderKind;
 use crate::patch::choices::{Source, VoiceMode};
 use crate::patch::table::{EnvParams, PidsParams};
 use crate::patch::{P, Param, Patch};
 
-/// For each parameter, what keeps it from acting.
+/// For each parameter, the reason why it has no effect, if it has none.
 #[derive(Default)]
 pub struct Activity {
     reasons: Vec<Option<&'static str>>,
@@ -40,9 +41,9 @@ impl Activity {
         };
         for osc in &P.osc {
             this.pids(patch, &osc.pids);
-            this.need(patch[osc.unison] > 1.0, &[osc.detune, osc.spread], "Unison is 1.");
-            this.need(this.is_up(patch, osc.level), &[osc.pan], "Level is 0.");
-            this.need(patch.is_on(osc.retrigger), &[osc.pids.phase], "Retrigger is off.");
+            this.require(patch[osc.unison] > 1.0, &[osc.detune, osc.spread], "Unison is 1.");
+            this.require(this.is_up(patch, osc.level), &[osc.pan], "Level is 0.");
+            this.require(patch.is_on(osc.retrigger), &[osc.pids.phase], "Retrigger is off.");
         }
         for lfo in &P.lfo {
             this.pids(patch, &lfo.pids);
@@ -52,39 +53,39 @@ impl Activity {
 
         let voice = &P.voice;
         let poly = patch.choice::<VoiceMode>(voice.mode) == VoiceMode::Poly;
-        this.need(poly, &[P.main.polyphony], "The mode is not Poly.");
-        this.need(this.is_up(patch, voice.glide), &[voice.glide_mode], "Glide is 0.");
-        this.need(patch.is_on(voice.mpe), &[voice.mpe_bend_range], "MPE is off.");
+        this.require(poly, &[P.main.polyphony], "The mode is not Poly.");
+        this.require(this.is_up(patch, voice.glide), &[voice.glide_mode], "Glide is 0.");
+        this.require(patch.is_on(voice.mpe), &[voice.mpe_bend_range], "MPE is off.");
 
         let (chorus, echo, reverb) = (&P.chorus, &P.echo, &P.reverb);
         this.sync(patch, echo.sync, echo.time, echo.division);
         for on in [chorus.on, echo.on, reverb.on].into_iter().filter(|&on| !patch.is_on(on)) {
-            let others: Vec<_> = super::group(on).filter(|&param| param != on).collect();
-            this.need(false, &others, "The effect is off.");
+            let others: Vec<_> = group(on).filter(|&param| param != on).collect();
+            this.require(false, &others, "The effect is off.");
         }
         for slot in &P.routes {
             let whole = patch.choice::<Source>(slot.source) != Source::None
                 && Param::from_target(patch[slot.target]).is_some();
-            this.need(whole, &[slot.amount, slot.via], "The route needs a source and a target.");
+            this.require(whole, &[slot.amount, slot.via], "The route needs a source and a target.");
         }
         this
     }
 
-    fn need(&mut self, condition: bool, params: &[Param], otherwise: &'static str) {
+    fn require(&mut self, condition: bool, params: &[Param], otherwise: &'static str) {
         if !condition {
             params.iter().for_each(|param| self.reasons[param.index()] = Some(otherwise));
         }
     }
 
     fn sync(&mut self, patch: &Patch, sync: Param, free: Param, division: Param) {
-        self.need(!patch.is_on(sync), &[free], "Sync is on.");
-        self.need(patch.is_on(sync), &[division], "Sync is off.");
+        self.require(!patch.is_on(sync), &[free], "Sync is on.");
+        self.require(patch.is_on(sync), &[division], "Sync is off.");
     }
 
     fn pids(&mut self, patch: &Patch, pids: &PidsParams) {
-        self.need(self.is_up(patch, pids.gains.ki), &[pids.integral_limit], "Ki is 0.");
+        self.require(self.is_up(patch, pids.gains.ki), &[pids.integral_limit], "Ki is 0.");
         let drawn = shapes::uses_points(patch, pids);
-        self.need(drawn, &[pids.points], "This artist has no breakpoints.");
+        self.require(drawn, &[pids.points], "This artist has no breakpoints.");
     }
 
     fn envelope(&mut self, patch: &Patch, env: &EnvParams) {
@@ -92,12 +93,16 @@ impl Activity {
         const UNUSED: &str = "This leader does not use it.";
         let leader: LeaderKind = patch.choice(env.leader);
         let decays = patch[env.sustain] < 1.0 || self.targets.contains(&env.sustain);
-        self.need(decays, &[env.decay], "Sustain is 100 %.");
-        self.need(matches!(leader, Exponential | Trapezoid | Staircase), &[env.kr, env.kf], UNUSED);
+        self.require(decays, &[env.decay], "Sustain is 100 %.");
+        self.require(
+            matches!(leader, Exponential | Trapezoid | Staircase),
+            &[env.kr, env.kf],
+            UNUSED,
+        );
         let sustains = matches!(leader, Exponential | Trapezoid | Staircase | Adsr);
-        self.need(sustains, &[env.decay, env.sustain], UNUSED);
-        self.need(leader == Adsr, &[env.attack, env.release], UNUSED);
-        self.need(leader == Staircase, &[env.steps], UNUSED);
-        self.need(leader == External, &[env.source], UNUSED);
+        self.require(sustains, &[env.decay, env.sustain], UNUSED);
+        self.require(leader == Adsr, &[env.attack, env.release], UNUSED);
+        self.require(leader == Staircase, &[env.steps], UNUSED);
+        self.require(leader == External, &[env.source], UNUSED);
     }
 }

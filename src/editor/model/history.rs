@@ -7,19 +7,19 @@ use crate::patch::session::{Labels, Tuning};
 
 const DEPTH: usize = 200;
 
-/// The part of the session that belongs to the sound.
+/// The part of the session that undo restores.
 #[derive(Clone, PartialEq)]
-pub struct Papers {
+pub struct UndoableSession {
     pub labels: Labels,
     pub saved: String,
     pub tuning: Tuning,
 }
 
-/// What to put back. It lists only what an edit changed, so undoing leaves automation alone.
+/// The old values of what one edit changed. Nothing else is listed, so undo leaves automation alone.
 #[derive(Default)]
-pub struct Step {
+pub struct UndoStep {
     pub values: Vec<(Param, f32)>,
-    pub papers: Option<Papers>,
+    pub session: Option<UndoableSession>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,11 +31,11 @@ pub enum Direction {
 #[derive(Default)]
 pub struct History {
     /// One stack for each direction.
-    stacks: [VecDeque<Step>; 2],
+    stacks: [VecDeque<UndoStep>; 2],
 }
 
 impl History {
-    pub fn record(&mut self, step: Step) {
+    pub fn record(&mut self, step: UndoStep) {
         let [undo, redo] = &mut self.stacks;
         redo.clear();
         if undo.len() == DEPTH {
@@ -48,12 +48,12 @@ impl History {
         !self.stacks[direction as usize].is_empty()
     }
 
-    pub fn take(&mut self, direction: Direction) -> Option<Step> {
+    pub fn take(&mut self, direction: Direction) -> Option<UndoStep> {
         self.stacks[direction as usize].pop_back()
     }
 
     /// Keeps the step that reverses one taken in `direction`.
-    pub fn keep_reverse(&mut self, direction: Direction, step: Step) {
+    pub fn keep_reverse(&mut self, direction: Direction, step: UndoStep) {
         self.stacks[1 - direction as usize].push_back(step);
     }
 }

@@ -10,11 +10,11 @@ use crate::patch::{Param, Patch};
 
 pub const METER_FLOOR_DB: f32 = -60.0;
 const METER_FALL_DB_PER_SECOND: f32 = 40.0;
-/// The least stretch of audio kept, in seconds: enough to part the harmonics of a bass note.
-const MEMORY: f32 = 0.15;
+/// The least audio kept, in seconds: enough to resolve the harmonics of a bass note.
+const HISTORY_SECONDS: f32 = 0.15;
 /// After this many seconds without audio, the host has stopped and is not just between blocks.
-const PATIENCE: f32 = 0.25;
-const LIGHT_SECONDS: f32 = 0.4;
+const HOST_STOPPED_SECONDS: f32 = 0.25;
+const LIMITER_HOLD_SECONDS: f32 = 0.4;
 const SCOPE_CYCLES: f32 = 2.0;
 
 pub struct Live {
@@ -26,8 +26,8 @@ pub struct Live {
     pub meters: [f32; 2],
     audio: Vec<f32>,
     rate: f32,
-    starved: f32,
-    light: f32,
+    seconds_without_audio: f32,
+    limiter_hold: f32,
 }
 
 impl Default for Live {
@@ -39,8 +39,8 @@ impl Default for Live {
             meters: [METER_FLOOR_DB; 2],
             audio: Vec::new(),
             rate: 48_000.0,
-            starved: 0.0,
-            light: 0.0,
+            seconds_without_audio: 0.0,
+            limiter_hold: 0.0,
         }
     }
 }
@@ -49,12 +49,15 @@ impl Live {
     pub fn update(&mut self, host: &dyn Host, elapsed: f32) {
         let known = self.audio.len();
         self.snapshot = host.receive(&mut self.audio).unwrap_or(self.snapshot);
-        self.starved = if self.audio.len() > known { 0.0 } else { self.starved + elapsed };
+        self.seconds_without_audio =
+            if self.audio.len() > known { 0.0 } else { self.seconds_without_audio + elapsed };
         self.pitch = self.snapshot.pitch.unwrap_or(self.pitch);
         self.rate = host.sample_rate().max(1.0);
 
-        let length = ((self.rate * MEMORY) as usize).next_power_of_two();
-        if self.starved > PATIENCE || self.audio.iter().all(|&sample| sample == 0.0) {
+        let length = ((self.rate * HISTORY_SECONDS) as usize).next_power_of_two();
+        if self.seconds_without_audio > HOST_STOPPED_SECONDS
+            || self.audio.iter().all(|&sample| sample == 0.0)
+        {
             self.audio.clear();
         } else if self.audio.len() < length {
             self.audio.splice(..0, vec![0.0; length - self.audio.len()]);
@@ -68,7 +71,8 @@ impl Live {
             *meter = (20.0 * peak.log10()).max(fallen).max(METER_FLOOR_DB);
         }
         let limiting = self.snapshot.limiter_gain < 0.99 && !self.audio.is_empty();
-        self.light = if limiting { LIGHT_SECONDS } else { self.light - elapsed };
+        self.limiter_hold =
+            if limiting { LIMITER_HOLD_SECONDS } else { self.limiter_hold - elapsed };
     }
 
     /// Whether the next frame would look different even if nothing more arrived.
@@ -80,7 +84,7 @@ impl Live {
     }
 
     pub fn is_limiting(&self) -> bool {
-        self.light > 0.0
+        self.limiter_hold > 0.0
     }
 
     pub fn is_sounding(&self) -> bool {
@@ -91,16 +95,16 @@ impl Live {
         self.snapshot.sources[source.value() as usize]
     }
 
-    /// Where modulation has taken a parameter on the newest note.
+    /// A parameter's value on the newest note, if a route modulates it.
     pub fn modulated(&self, param: Param) -> Option<f32> {
         self.modulations().find(|&(routed, _)| routed == param).map(|(_, value)| value)
     }
 
-    /// The patch as the newest note hears it.
-    pub fn heard(&self, patch: &Patch) -> Patch {
-        let mut heard = patch.clone();
-        self.modulations().for_each(|(param, value)| heard.set(param, value));
-        heard
+    /// The patch with the newest note's modulation applied.
+    pub fn modulated_patch(&self, patch: &Patch) -> Patch {
+        let mut modulated = patch.clone();
+        self.modulations().for_each(|(param, value)| modulated.set(param, value));
+        modulated
     }
 
     fn modulations(&self) -> impl Iterator<Item = (Param, f32)> {
@@ -113,8 +117,8 @@ impl Live {
     }
 }
 
-/// Cycles that start where the fundamental rises through zero, which holds still however many
-/// times the wave itself crosses.
+/// The last cycles of `audio`, triggered on the fundamental's rising zero crossing. That trigger
+/// holds still however often the wave itself crosses zero.
 fn locked_cycles(audio: &[f32], period: f32) -> Vec<f32> {
     if audio.len() < 16 {
         return Vec::new();

@@ -3,43 +3,42 @@
 mod activity;
 mod history;
 pub mod live;
+mod params;
 mod previews;
 pub mod routing;
 pub mod shapes;
 mod sound;
 pub mod spectrum;
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use activity::Activity;
 pub use history::Direction;
 use live::Live;
+pub use params::{gains, group};
 pub use previews::{Cached, Previews};
 use routing::Route;
 pub use sound::Sound;
 
 use super::Host;
-use crate::dsp::gains::Gains;
 use crate::patch::choices::Source;
-use crate::patch::table::GainParams;
 use crate::patch::{Param, Patch};
 
-/// What every widget works on.
+/// The state that all widgets share: the sound, live data from the engine, and cached previews.
 pub struct Model {
     pub sound: Sound,
     pub live: Live,
     pub previews: Previews,
     pub activity: Activity,
     /// The patch with the newest note's modulation.
-    pub heard: Patch,
+    pub modulated: Patch,
     pub routes: Vec<Route>,
     /// The source that is being dragged.
-    pub carried: Option<Source>,
+    pub dragged_source: Option<Source>,
     /// The source under the pointer, whose targets light up.
-    pub pointed: Option<Source>,
-    /// Sources are drawn after their targets, so they point for the next frame.
-    pub next_pointed: Option<Source>,
+    pub hovered_source: Option<Source>,
+    /// The hovered source of the next frame: sources are drawn after their targets.
+    pub next_hovered_source: Option<Source>,
     /// A message that stays until it is dismissed.
     pub notice: Option<String>,
 }
@@ -51,11 +50,11 @@ impl Model {
             live: Live::default(),
             previews: Previews::default(),
             activity: Activity::default(),
-            heard: Patch::default(),
+            modulated: Patch::default(),
             routes: Vec::new(),
-            carried: None,
-            pointed: None,
-            next_pointed: None,
+            dragged_source: None,
+            hovered_source: None,
+            next_hovered_source: None,
             notice: None,
         }
     }
@@ -65,16 +64,16 @@ impl Model {
         self.live.update(&*self.sound.host, elapsed);
         let patch = self.sound.patch();
         self.activity = Activity::of(patch);
-        self.heard = self.live.heard(patch);
+        self.modulated = self.live.modulated_patch(patch);
         self.routes = routing::routes(patch).collect();
-        self.pointed = self.next_pointed.take();
+        self.hovered_source = self.next_hovered_source.take();
         self.notice = self.notice.take().or_else(|| self.sound.host.take_notice());
     }
 
     pub fn close(&mut self) {
         self.sound.close();
         self.live = Live::default();
-        self.carried = None;
+        self.dragged_source = None;
     }
 
     pub fn patch(&self) -> &Patch {
@@ -91,7 +90,7 @@ impl Model {
         self.routes.iter().filter(own).copied().collect()
     }
 
-    /// A macro goes by the name that it was given.
+    /// A source's display name. For a macro, that is the name the user gave it.
     pub fn source_name(&self, source: Source) -> &str {
         match source {
             Source::Macro(index) if !self.sound.session().labels.macros[index].is_empty() => {
@@ -101,7 +100,7 @@ impl Model {
         }
     }
 
-    /// For where there is little room.
+    /// A source's name, abbreviated for chips and table cells.
     pub fn short_name(&self, source: Source) -> &str {
         match source {
             Source::Error(index) => ["Amp Err", "Env 2 Err", "Env 3 Err"][index],
@@ -117,20 +116,4 @@ impl Model {
             self.notice = Some(cause);
         }
     }
-}
-
-pub fn gains(patch: &Patch, params: &GainParams) -> Gains {
-    Gains { kp: patch[params.kp], ki: patch[params.ki], kd: patch[params.kd] }
-}
-
-/// Every parameter in the same group as `member`.
-pub fn group(member: Param) -> impl Iterator<Item = Param> {
-    static GROUPS: LazyLock<BTreeMap<&str, Vec<Param>>> = LazyLock::new(|| {
-        let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for param in Param::all() {
-            groups.entry(param.spec().group.as_str()).or_default().push(param);
-        }
-        groups
-    });
-    GROUPS[member.spec().group.as_str()].iter().copied()
 }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{gains, group};
+use super::params::{gains, group};
 use crate::dsp::gains::{ENVELOPE_RATE, Response};
 use crate::dsp::leader::LeaderKind;
 use crate::engine::preview::{self, Contour, Cycle};
 use crate::patch::table::{ENVELOPES, EnvParams, LFOS, OSCILLATORS};
 use crate::patch::{P, Param, Patch};
 
-/// A value with the numbers that it was computed from.
+/// A cached value, keyed by the numbers that it was computed from.
 pub struct Cached<T>(Option<(Vec<f32>, Arc<T>)>);
 
 impl<T> Default for Cached<T> {
@@ -59,7 +59,7 @@ fn values(patch: &Patch, members: impl IntoIterator<Item = Param>) -> Vec<f32> {
     members.into_iter().flat_map(group).map(|param| patch[param]).collect()
 }
 
-/// How long to hold the key to show the rise, the decay and some bounces. It moves in steps, so
+/// Seconds to hold the key to show the rise, the decay and some bounces. The time is quantised, so
 /// that turning a knob changes the curve and not only the axis.
 fn hold(patch: &Patch, env: &EnvParams) -> f32 {
     let leader = patch.choice(env.leader);

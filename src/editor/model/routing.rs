@@ -1,6 +1,6 @@
 //! Reading and editing the modulation routes.
 
-use super::Sound;
+use super::sound::Sound;
 use crate::patch::choices::Source;
 use crate::patch::range::{Range, Unit};
 use crate::patch::table::{ROUTES, RouteParams};
@@ -17,14 +17,14 @@ pub struct Route {
 }
 
 impl Route {
-    /// The values between which this moves its target, in words.
+    /// The range over which this route moves its target, as text.
     pub fn span(&self, sound: &Sound) -> String {
         let range = &self.target.spec().range;
         let ends = self.reach(sound.patch()).map(|end| sound.position(self.target) + end);
         ends.map(|end| range.display(range.plain(end))).join(" to ")
     }
 
-    /// The least and the most that this can add to its target's knob position.
+    /// The least and the most that this route can add to its target's knob position.
     pub fn reach(&self, patch: &Patch) -> [f32; 2] {
         if is_bipolar(patch, self.source) || is_bipolar(patch, self.via) {
             [-self.amount.abs(), self.amount.abs()]
@@ -71,7 +71,7 @@ pub fn connect(sound: &mut Sound, source: Source, target: Param) -> Result<(), S
     Ok(())
 }
 
-/// Enough to hear, and toward the side where the knob has room.
+/// A new route's amount: enough to hear, and toward the side where the knob has room.
 fn first_amount(sound: &Sound, source: Source, target: Param) -> f32 {
     match target.spec().range {
         Range::Continuous { unit: Unit::Semitones, min, max, .. } => 12.0 / (max - min),

@@ -1,12 +1,13 @@
 //! Editing an artist's breakpoints.
 
-use super::{Sound, routing};
+use super::routing;
+use super::sound::Sound;
 use crate::dsp::artist::{Artist, MAX_POINTS};
 use crate::patch::Patch;
 use crate::patch::choices::Choice;
 use crate::patch::table::PidsParams;
 
-/// A one-click artist.
+/// A ready-made wave shape: an artist with its breakpoints.
 pub struct Shape {
     pub name: &'static str,
     pub artist: Artist,
@@ -104,7 +105,7 @@ fn unroute(sound: &mut Sound, pids: &PidsParams, index: usize) {
     }
 }
 
-/// A point takes its routes along.
+/// Moves a point to another index, along with the routes that target it.
 fn renumber(sound: &mut Sound, pids: &PidsParams, from: usize, to: usize) {
     for (from, to) in [(pids.x[from], pids.x[to]), (Some(pids.y[from]), Some(pids.y[to]))] {
         let Some(from) = from else { continue };

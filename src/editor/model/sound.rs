@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use egui::Id;
 
-use super::history::{Direction, History, Papers, Step};
+use super::history::{Direction, History, UndoStep, UndoableSession};
 use crate::editor::Host;
 use crate::patch::session::Session;
 use crate::patch::{Param, Patch};
@@ -15,7 +15,7 @@ use crate::patch::{Param, Patch};
 const HOST_LAG: f64 = 0.5;
 
 /// A widget that keeps an edit open over several frames.
-struct Grip {
+struct EditOwner {
     widget: Id,
     until: f64,
     renewed: bool,
@@ -25,13 +25,13 @@ pub struct Sound {
     pub host: Arc<dyn Host>,
     patch: Patch,
     positions: Vec<f32>,
-    /// Until when each parameter waits for the host to catch up.
-    awaited: Vec<f64>,
+    /// For each parameter, the time until which the host's value is ignored after an edit.
+    ignore_host_until: Vec<f64>,
     session: Session,
     revision: u64,
     /// What the edit in progress has overwritten. Each of its parameters is in a gesture.
-    open: Step,
-    grip: Option<Grip>,
+    edit: UndoStep,
+    owner: Option<EditOwner>,
     history: History,
     now: f64,
 }
@@ -41,23 +41,23 @@ impl Sound {
         Self {
             patch: Patch::default(),
             positions: Param::all().map(|p| p.spec().range.normalize(p.spec().default)).collect(),
-            awaited: vec![0.0; Param::all().len()],
+            ignore_host_until: vec![0.0; Param::all().len()],
             revision: host.session_revision(),
             session: host.session(),
-            open: Step::default(),
-            grip: None,
+            edit: UndoStep::default(),
+            owner: None,
             history: History::default(),
             now: 0.0,
             host,
         }
     }
 
-    /// Takes in what the host has changed.
+    /// Reads the parameters and the session that the host has changed.
     pub fn begin_frame(&mut self, now: f64) {
         self.now = now;
         for param in Param::all() {
             let (index, position) = (param.index(), self.host.position(param));
-            if position != self.positions[index] && now >= self.awaited[index] {
+            if position != self.positions[index] && now >= self.ignore_host_until[index] {
                 self.positions[index] = position;
                 self.patch.set(param, param.spec().range.tidy(position));
             }
@@ -65,22 +65,24 @@ impl Sound {
         self.refresh_session();
     }
 
-    /// Ends the edit unless a widget still grips it. Returns in how many seconds another frame is
+    /// Ends the edit unless a widget keeps it open. Returns the seconds until another frame is
     /// needed, if one is.
     pub fn end_frame(&mut self) -> Option<f64> {
         let now = self.now;
-        let gripped = |grip: &mut Grip| mem::take(&mut grip.renewed) || now < grip.until;
-        if !self.grip.as_mut().is_some_and(gripped) {
+        let is_kept_open =
+            |owner: &mut EditOwner| mem::take(&mut owner.renewed) || now < owner.until;
+        if !self.owner.as_mut().is_some_and(is_kept_open) {
             self.finish();
         }
-        let deadlines = self.awaited.iter().chain(self.grip.as_ref().map(|grip| &grip.until));
+        let deadlines =
+            self.ignore_host_until.iter().chain(self.owner.as_ref().map(|owner| &owner.until));
         deadlines.map(|deadline| deadline - now).filter(|&wait| wait > 0.0).reduce(f64::min)
     }
 
-    /// Ends the edit and forgets the window's clock.
+    /// Ends the edit and clears the deadlines, because a new window's clock starts from zero.
     pub fn close(&mut self) {
         self.finish();
-        self.awaited.fill(0.0);
+        self.ignore_host_until.fill(0.0);
     }
 
     pub fn patch(&self) -> &Patch {
@@ -99,20 +101,20 @@ impl Sound {
         param.spec().range.display(self.patch[param])
     }
 
-    /// Keeps the edit open through this frame and for `linger` seconds more, so that a drag or a
+    /// Keeps the edit open through this frame and for `timeout` seconds more, so that a drag or a
     /// spin of the wheel is one gesture.
-    pub fn grip(&mut self, widget: Id, linger: f64) {
-        if self.grip.as_ref().is_some_and(|grip| grip.widget != widget) {
+    pub fn keep_edit_open(&mut self, widget: Id, timeout: f64) {
+        if self.owner.as_ref().is_some_and(|owner| owner.widget != widget) {
             self.finish();
         }
-        self.grip = Some(Grip { widget, until: self.now + linger, renewed: true });
+        self.owner = Some(EditOwner { widget, until: self.now + timeout, renewed: true });
     }
 
-    /// Begins a gesture without moving anything, as a finger on a fader does.
+    /// Begins a host gesture on `param` without changing it, for touch automation.
     pub fn touch(&mut self, param: Param) {
-        self.drop_stale_grip();
-        if self.open.values.iter().all(|&(open, _)| open != param) {
-            self.open.values.push((param, self.patch[param]));
+        self.finish_abandoned_edit();
+        if self.edit.values.iter().all(|&(edit, _)| edit != param) {
+            self.edit.values.push((param, self.patch[param]));
             self.host.begin_gesture(param);
         }
     }
@@ -124,7 +126,7 @@ impl Sound {
             self.touch(param);
             self.patch.set(param, value);
             self.positions[param.index()] = range.normalize(value);
-            self.awaited[param.index()] = self.now + HOST_LAG;
+            self.ignore_host_until[param.index()] = self.now + HOST_LAG;
             self.host.set_position(param, self.position(param));
         }
     }
@@ -145,10 +147,10 @@ impl Sound {
 
     /// Changes the labels, the saved preset or the tuning, as a part of the undo step.
     pub fn edit_session(&mut self, change: impl FnOnce(&mut Session)) {
-        self.drop_stale_grip();
+        self.finish_abandoned_edit();
         self.refresh_session();
-        if self.open.papers.is_none() {
-            self.open.papers = Some(self.papers());
+        if self.edit.session.is_none() {
+            self.edit.session = Some(self.undoable_session());
         }
         self.amend_session(change);
     }
@@ -161,16 +163,16 @@ impl Sound {
     }
 
     pub fn can(&self, direction: Direction) -> bool {
-        self.history.can(direction) || direction == Direction::Undo && !self.open.values.is_empty()
+        self.history.can(direction) || direction == Direction::Undo && !self.edit.values.is_empty()
     }
 
-    pub fn travel(&mut self, direction: Direction) {
+    pub fn undo_or_redo(&mut self, direction: Direction) {
         self.finish();
         let Some(step) = self.history.take(direction) else { return };
         for (param, value) in step.values {
             self.set(param, value);
         }
-        if let Some(Papers { labels, saved, tuning }) = step.papers {
+        if let Some(UndoableSession { labels, saved, tuning }) = step.session {
             self.edit_session(|session| {
                 (session.labels, session.saved, session.tuning) = (labels, saved, tuning);
             });
@@ -186,31 +188,31 @@ impl Sound {
         }
     }
 
-    fn papers(&self) -> Papers {
+    fn undoable_session(&self) -> UndoableSession {
         let Session { labels, saved, tuning, .. } = self.session.clone();
-        Papers { labels, saved, tuning }
+        UndoableSession { labels, saved, tuning }
     }
 
-    fn drop_stale_grip(&mut self) {
-        if self.grip.as_ref().is_some_and(|grip| !grip.renewed) {
+    fn finish_abandoned_edit(&mut self) {
+        if self.owner.as_ref().is_some_and(|owner| !owner.renewed) {
             self.finish();
         }
     }
 
     fn finish(&mut self) {
-        self.grip = None;
+        self.owner = None;
         let step = self.end_gestures();
-        if !step.values.is_empty() || step.papers.is_some() {
+        if !step.values.is_empty() || step.session.is_some() {
             self.history.record(step);
         }
     }
 
-    /// Returns what the edit changed in the end.
-    fn end_gestures(&mut self) -> Step {
-        let mut step = mem::take(&mut self.open);
+    /// Ends the open host gestures, and returns the old values of what really changed.
+    fn end_gestures(&mut self) -> UndoStep {
+        let mut step = mem::take(&mut self.edit);
         step.values.iter().for_each(|&(param, _)| self.host.end_gesture(param));
         step.values.retain(|&(param, before)| self.patch[param] != before);
-        step.papers = step.papers.filter(|papers| *papers != self.papers());
+        step.session = step.session.filter(|session| *session != self.undoable_session());
         step
     }
 }

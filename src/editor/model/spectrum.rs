@@ -63,7 +63,7 @@ impl Default for Spectrum {
 }
 
 impl Spectrum {
-    /// Moves on by `elapsed` seconds. An empty `audio` is silence.
+    /// Analyses `audio`, and lets the levels fall for `elapsed` seconds. An empty `audio` is silence.
     pub fn update(&mut self, audio: &[f32], rate: f32, elapsed: f32) {
         let powers = if audio.is_empty() {
             Vec::new()
@@ -76,7 +76,7 @@ impl Spectrum {
         let fall = FALL_DB_PER_SECOND * elapsed;
         for band in 0..BANDS {
             let [low, centre, high] = [-0.5, 0.0, 0.5].map(|edge| bin(band as f32 + edge));
-            // A band too narrow to hold a bin lies between two.
+            // A band too narrow to hold a bin is interpolated between two.
             let inside = (low.ceil() as usize..high.ceil() as usize).map(decibels).reduce(f32::max);
             let level = inside.unwrap_or_else(|| {
                 let below = centre as usize;

@@ -1,18 +1,18 @@
-//! Chart-recorder paper, and the pens that write on it.
+//! Backgrounds, grids, curves and markers for charts.
 
 use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
 use super::layout::Cut;
-use super::theme::{FINE_RULE, PAPER, RAISED, RULE, SETPOINT};
+use super::theme::{CHART_FILL, MAJOR_GRID, MINOR_GRID, RAISED, SETPOINT};
 use super::{text, trace};
 
-pub fn paper(painter: &Painter, rect: Rect) {
-    painter.rect_filled(rect, 4, PAPER);
+pub fn background(painter: &Painter, rect: Rect) {
+    painter.rect_filled(rect, 4, CHART_FILL);
 }
 
-/// Paper with sprocket holes along the bottom edge. Returns the part above them.
-pub fn strip(painter: &Painter, mut rect: Rect) -> Rect {
-    paper(painter, rect);
+/// A background with sprocket holes along its bottom edge. Returns the area above them.
+pub fn perforated_background(painter: &Painter, mut rect: Rect) -> Rect {
+    background(painter, rect);
     let margin = rect.cut_bottom(11.0);
     let holes = (margin.width() / 15.0) as usize;
     for hole in 0..holes {
@@ -21,10 +21,10 @@ pub fn strip(painter: &Painter, mut rect: Rect) -> Rect {
     rect
 }
 
-/// Even rulings, with every `major`th one stronger.
+/// Evenly spaced grid lines, of which every `major`th is brighter.
 pub fn grid(painter: &Painter, rect: Rect, [columns, rows]: [usize; 2], major: usize) {
     for strong in [false, true] {
-        let stroke = Stroke::new(1.0, if strong { RULE } else { FINE_RULE });
+        let stroke = Stroke::new(1.0, if strong { MAJOR_GRID } else { MINOR_GRID });
         let places = |count: usize| {
             (0..=count)
                 .filter(move |line| line.is_multiple_of(major) == strong)
@@ -39,19 +39,19 @@ pub fn grid(painter: &Painter, rect: Rect, [columns, rows]: [usize; 2], major: u
     }
 }
 
-/// A line of any roughness.
+/// An antialiased polyline that stays clean at sharp corners.
 pub fn line(painter: &Painter, points: &[Pos2], width: f32, colour: Color32) {
     let feather = 1.0 / painter.pixels_per_point();
     let core = ((width - feather) / 2.0).max(0.0);
     let clear = Color32::TRANSPARENT;
     let across =
         [(-core - feather, clear), (-core, colour), (core, colour), (core + feather, clear)];
-    ribbon(painter, points, 0.2, &across);
+    gradient_polyline(painter, points, 0.2, &across);
 }
 
-/// `across` gives the colour at each distance from the middle. Each segment stands alone, and
-/// reaches `overlap` past its ends, because mitred joins spike at hairpins.
-fn ribbon(painter: &Painter, points: &[Pos2], overlap: f32, across: &[(f32, Color32)]) {
+/// Draws a polyline whose colour varies with the distance from its middle, as `across` gives it.
+/// Segments are separate quads that overlap by `overlap`, because mitred joins spike at hairpins.
+fn gradient_polyline(painter: &Painter, points: &[Pos2], overlap: f32, across: &[(f32, Color32)]) {
     let triangles = 2 * (across.len() - 1);
     let mut mesh = Mesh::default();
     mesh.reserve_vertices(points.len() * 2 * across.len());
@@ -70,34 +70,39 @@ fn ribbon(painter: &Painter, points: &[Pos2], overlap: f32, across: &[(f32, Colo
     painter.add(mesh);
 }
 
-/// A loop's output.
-pub fn pen(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
-    let rough = trace::thin(points.iter().copied(), 0.7);
-    wash(painter, &rough, base, colour);
+/// A glowing curve, filled toward the height `base`: the style of every loop's output.
+pub fn filled_curve(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
+    let rough = trace::simplify(points.iter().copied(), 0.7);
+    fill_under(painter, &rough, base, colour);
     glow(painter, &rough, colour);
     line(painter, points, 2.0, colour);
 }
 
-/// Ink that has bled into the paper around a line.
+/// A soft halo around a line.
 fn glow(painter: &Painter, points: &[Pos2], colour: Color32) {
     let clear = Color32::TRANSPARENT;
-    ribbon(painter, points, 0.0, &[(-6.0, clear), (0.0, colour.gamma_multiply(0.2)), (6.0, clear)]);
+    gradient_polyline(
+        painter,
+        points,
+        0.0,
+        &[(-6.0, clear), (0.0, colour.gamma_multiply(0.2)), (6.0, clear)],
+    );
 }
 
-/// Ink under a line, thinning toward the height `base`.
-pub fn wash(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
+/// A gradient between a line and the height `base`, where it fades out.
+pub fn fill_under(painter: &Painter, points: &[Pos2], base: f32, colour: Color32) {
     let reach = points.iter().fold(1.0, |reach: f32, point| reach.max((point.y - base).abs()));
-    let mut wash = Mesh::default();
+    let mut mesh = Mesh::default();
     for (index, point) in (0..).zip(trace::with_crossings(points, base)) {
         let depth = (point.y - base).abs() / reach;
-        wash.colored_vertex(point, colour.gamma_multiply(0.03 + 0.25 * depth));
-        wash.colored_vertex(pos2(point.x, base), colour.gamma_multiply(0.03));
+        mesh.colored_vertex(point, colour.gamma_multiply(0.03 + 0.25 * depth));
+        mesh.colored_vertex(pos2(point.x, base), colour.gamma_multiply(0.03));
         if index > 0 {
-            wash.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);
-            wash.add_triangle(2 * index - 1, 2 * index, 2 * index + 1);
+            mesh.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);
+            mesh.add_triangle(2 * index - 1, 2 * index, 2 * index + 1);
         }
     }
-    painter.add(wash);
+    painter.add(mesh);
 }
 
 pub fn dashed(painter: &Painter, points: &[Pos2], colour: Color32) {
@@ -110,19 +115,19 @@ pub fn dashed(painter: &Painter, points: &[Pos2], colour: Color32) {
     }
 }
 
-/// A pointer with its tip at `tip`, as on a recorder's pen carriage.
-pub fn pointer(painter: &Painter, tip: Pos2, direction: Vec2, colour: Color32) {
+/// A small triangle that points along `direction`, with its tip at `tip`.
+pub fn arrowhead(painter: &Painter, tip: Pos2, direction: Vec2, colour: Color32) {
     let (back, side) = (tip - 6.0 * direction, 4.0 * direction.rot90());
     painter.add(Shape::convex_polygon(vec![tip, back - side, back + side], colour, Stroke::NONE));
 }
 
-/// A point that moves with the sound.
-pub fn spark(painter: &Painter, at: Pos2, colour: Color32) {
+/// A glowing dot that marks a live value.
+pub fn live_dot(painter: &Painter, at: Pos2, colour: Color32) {
     painter.circle_filled(at, 7.0, colour.gamma_multiply(0.25));
     painter.circle(at, 3.2, Color32::WHITE, Stroke::new(1.0, colour));
 }
 
-/// Names the dashed line and the pen, from the left of `rect`.
+/// Names the dashed and the solid line, from the left of `rect`.
 pub fn legend(painter: &Painter, mut rect: Rect, names: [&str; 2], colour: Color32) {
     let mut sample = |name: &str, colour: Color32| {
         let swatch = rect.take_left(14.0);

@@ -34,7 +34,7 @@ pub fn install(ctx: &Context) {
     ctx.add_font_provider(Arc::new(SystemFonts::default()));
 }
 
-/// They are listed only once a name needs one.
+/// The system's fonts, scanned only when some text needs a glyph that ours lack.
 #[derive(Default)]
 struct SystemFonts(OnceLock<fontdb::Database>);
 

@@ -28,11 +28,11 @@ pub enum Icon {
 pub fn arc(centre: Pos2, radius: f32, from: f32, to: f32) -> Vec<Pos2> {
     let steps = ((to - from).abs() * 6.0).ceil().max(1.0) as usize;
     let angle = |step: usize| from + (to - from) * step as f32 / steps as f32;
-    (0..=steps).map(|step| centre + hand(angle(step)) * radius).collect()
+    (0..=steps).map(|step| centre + direction(angle(step)) * radius).collect()
 }
 
-/// The direction of a clock's hand.
-pub fn hand(angle: f32) -> Vec2 {
+/// The unit vector at `angle`, clockwise from twelve o'clock.
+pub fn direction(angle: f32) -> Vec2 {
     vec2(angle.sin(), -angle.cos())
 }
 
@@ -87,8 +87,9 @@ pub fn paint(painter: &Painter, centre: Pos2, icon: Icon, colour: Color32) {
             [-6.0, 4.5],
         ]),
         Icon::Star { filled } => {
-            let corner =
-                |index: usize| centre + hand(TAU * index as f32 / 10.0) * [6.0, 2.8][index % 2];
+            let corner = |index: usize| {
+                centre + direction(TAU * index as f32 / 10.0) * [6.0, 2.8][index % 2]
+            };
             if filled {
                 let mut fan = egui::Mesh::default();
                 (0..10).for_each(|index| fan.colored_vertex(corner(index), colour));

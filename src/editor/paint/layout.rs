@@ -11,7 +11,7 @@ pub const KNOB_ROW: f32 = 70.0;
 /// The height of a button, switch or menu.
 pub const CONTROL: f32 = 22.0;
 
-/// Each `cut` takes a strip off one side and returns it.
+/// Splits rectangles. Each `cut_*` method removes a strip from one side and returns the strip.
 pub trait Cut: Sized {
     fn cut_left(&mut self, width: f32) -> Rect;
     fn cut_right(&mut self, width: f32) -> Rect;
@@ -19,7 +19,7 @@ pub trait Cut: Sized {
     fn cut_bottom(&mut self, height: f32) -> Rect;
     /// Cell `index` of an even grid, counted along its rows.
     fn cell(self, columns: usize, rows: usize, gap: f32, index: usize) -> Rect;
-    /// The middle strip of this height.
+    /// A horizontal strip of `height`, centred vertically.
     fn band(self, height: f32) -> Rect;
 
     /// As [`Self::cut_left`], and drops a gap after the strip.

@@ -1,12 +1,12 @@
-//! Writing words and quantities.
+//! Drawing text, and formatting frequencies, times and notes.
 
 use egui::text::{LayoutJob, TextFormat, TextWrapping};
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, vec2};
 
 use super::fonts;
-use super::theme::{MUTED, PAPER, TEXT};
+use super::theme::{CHART_FILL, MUTED, TEXT};
 
-/// One line, cut short with an ellipsis if `rect` is too narrow. Returns where it went.
+/// One line, cut short with an ellipsis if `rect` is too narrow. Returns the area it covers.
 pub fn line(
     painter: &Painter,
     rect: Rect,
@@ -30,8 +30,8 @@ pub fn right(painter: &Painter, rect: Rect, text: &str, size: f32, colour: Color
     line(painter, rect, Align2::RIGHT_CENTER, text, fonts::plain(size), colour)
 }
 
-/// Spaced capitals, as engraved on a panel.
-pub fn engraved(painter: &Painter, rect: Rect, align: Align2, text: &str, colour: Color32) -> Rect {
+/// A heading in spaced capitals.
+pub fn heading(painter: &Painter, rect: Rect, align: Align2, text: &str, colour: Color32) -> Rect {
     let mut job = LayoutJob::simple_singleline(text.to_uppercase(), fonts::strong(11.0), colour);
     for section in &mut job.sections {
         section.format.extra_letter_spacing = 0.9;
@@ -51,7 +51,7 @@ pub fn caption(painter: &Painter, rect: Rect, label: &str, colour: Color32) {
     place(painter, rect, Align2::CENTER_CENTER, job);
 }
 
-/// As many lines as fit, from the top left.
+/// Wrapped text from the top left, cut off at the last line that fits.
 pub fn paragraph(painter: &Painter, rect: Rect, text: &str, colour: Color32) -> Rect {
     const LEADING: f32 = 17.0;
     let mut job = LayoutJob::simple(text.to_owned(), fonts::plain(12.5), colour, rect.width());
@@ -65,16 +65,16 @@ pub fn paragraph(painter: &Painter, rect: Rect, text: &str, colour: Color32) -> 
     used
 }
 
-/// A figure on a chart's axis.
+/// A label on a chart's axis.
 pub fn tick(painter: &Painter, at: Pos2, align: Align2, text: &str) {
     painter.text(at, align, text, fonts::plain(10.0), MUTED);
 }
 
-/// A word on a chart, on a patch of blank paper so that no trace runs through it.
+/// A label inside a chart, on its own background so that no curve runs through it.
 pub fn tag(painter: &Painter, at: Pos2, align: Align2, text: &str, colour: Color32) -> Rect {
     let galley = painter.layout_no_wrap(text.to_owned(), fonts::plain(10.5), colour);
     let rect = align.anchor_size(at, galley.size() + vec2(8.0, 2.0));
-    painter.rect_filled(rect, 3, PAPER.gamma_multiply(0.88));
+    painter.rect_filled(rect, 3, CHART_FILL.gamma_multiply(0.88));
     painter.galley(rect.min + vec2(4.0, 1.0), galley, colour);
     rect
 }

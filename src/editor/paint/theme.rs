@@ -9,27 +9,27 @@ const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
-pub const BACK: Color32 = rgb(0x0a0d10);
+pub const BACKGROUND: Color32 = rgb(0x0a0d10);
 pub const PANEL: Color32 = rgb(0x1a2127);
 pub const INSET: Color32 = rgb(0x141a1f);
 pub const RAISED: Color32 = rgb(0x28323a);
-pub const EDGE: Color32 = rgb(0x3a4650);
-pub const PAPER: Color32 = rgb(0x0b1417);
-pub const FINE_RULE: Color32 = rgb(0x112125);
-pub const RULE: Color32 = rgb(0x1d373c);
+pub const BORDER: Color32 = rgb(0x3a4650);
+pub const CHART_FILL: Color32 = rgb(0x0b1417);
+pub const MINOR_GRID: Color32 = rgb(0x112125);
+pub const MAJOR_GRID: Color32 = rgb(0x1d373c);
 pub const TEXT: Color32 = rgb(0xe9ece8);
 pub const MUTED: Color32 = rgb(0x9facb3);
 /// The dashed line that a loop chases.
 pub const SETPOINT: Color32 = rgb(0xe8e2d0);
-/// Sound: oscillators and the output.
-pub const PEN: Color32 = rgb(0xffb238);
-/// Rails, the guard, the limiter and errors. It always comes with a word.
+/// The main colour: oscillators, the output, and whatever is selected.
+pub const ACCENT: Color32 = rgb(0xffb238);
+/// Warnings: rails, the guard, the limiter and errors. Always shown with text, never alone.
 pub const ALARM: Color32 = rgb(0xff7563);
 
 /// The opacity of a control that has no effect.
 pub const DIMMED: f32 = 0.38;
 
-// Each family of sources is a ramp, and the ramps stay apart without red or green cones.
+// Each family of sources has a colour ramp. The ramps stay distinct in colour blindness.
 const LFOS: [Color32; 2] = [rgb(0x4cbeff), rgb(0x8390ff)];
 const ENVELOPES: [Color32; 2] = [rgb(0xff709f), rgb(0xe07fc4)];
 const PLAYING: [Color32; 2] = [rgb(0x8af5d4), rgb(0xc2f7b4)];
@@ -66,20 +66,20 @@ pub fn install(ctx: &Context) {
 
         let visuals = &mut style.visuals;
         visuals.window_fill = PANEL;
-        visuals.window_stroke = Stroke::new(1.0, EDGE);
-        visuals.extreme_bg_color = PAPER;
+        visuals.window_stroke = Stroke::new(1.0, BORDER);
+        visuals.extreme_bg_color = CHART_FILL;
         visuals.weak_text_color = Some(MUTED);
-        visuals.selection.bg_fill = PANEL.lerp_to_gamma(PEN, 0.22);
-        visuals.selection.stroke = Stroke::new(1.0, PEN);
-        visuals.text_cursor.stroke.color = PEN;
+        visuals.selection.bg_fill = PANEL.lerp_to_gamma(ACCENT, 0.22);
+        visuals.selection.stroke = Stroke::new(1.0, ACCENT);
+        visuals.text_cursor.stroke.color = ACCENT;
         visuals.text_cursor.blink = false;
         let widgets = &mut visuals.widgets;
-        widgets.noninteractive.bg_stroke.color = EDGE;
+        widgets.noninteractive.bg_stroke.color = BORDER;
         for (look, fill) in [
             (&mut widgets.noninteractive, PANEL),
-            (&mut widgets.inactive, EDGE),
-            (&mut widgets.hovered, EDGE),
-            (&mut widgets.active, EDGE),
+            (&mut widgets.inactive, BORDER),
+            (&mut widgets.hovered, BORDER),
+            (&mut widgets.active, BORDER),
             (&mut widgets.open, RAISED),
         ] {
             (look.bg_fill, look.weak_bg_fill) = (fill, fill);
@@ -113,12 +113,13 @@ mod tests {
     }
 
     #[test]
-    fn every_ink_has_the_contrast_of_wcag_aa_on_every_ground() {
+    fn every_colour_has_the_contrast_of_wcag_aa_on_every_background() {
         let sources = Source::ALL.iter().map(|&source| source_colour(source));
-        for ink in sources.chain([TEXT, MUTED, SETPOINT, PEN, ALARM]) {
-            for ground in [BACK, PANEL, INSET, RAISED, PAPER] {
-                let ratio = (luminance(linear(ink)) + 0.05) / (luminance(linear(ground)) + 0.05);
-                assert!(ratio >= 4.5, "{ink:?} on {ground:?} is {ratio}");
+        for colour in sources.chain([TEXT, MUTED, SETPOINT, ACCENT, ALARM]) {
+            for background in [BACKGROUND, PANEL, INSET, RAISED, CHART_FILL] {
+                let ratio =
+                    (luminance(linear(colour)) + 0.05) / (luminance(linear(background)) + 0.05);
+                assert!(ratio >= 4.5, "{colour:?} on {background:?} is {ratio}");
             }
         }
     }
@@ -126,16 +127,16 @@ mod tests {
     #[test]
     fn the_families_of_sources_stay_apart_in_colour_blindness() {
         // Machado, Oliveira and Fernandes (2009): protanopia, deuteranopia and tritanopia.
-        let eyes = [
+        let deficiencies = [
             [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
             [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
             [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
         ];
-        let families = [LFOS, ENVELOPES, PLAYING, MACROS, [PEN; 2]];
-        for eye in eyes {
+        let families = [LFOS, ENVELOPES, PLAYING, MACROS, [ACCENT; 2]];
+        for deficiency in deficiencies {
             let seen = |colour: Color32| {
                 let [r, g, b] = linear(colour);
-                lab(eye.map(|[x, y, z]: [f32; 3]| (x * r + y * g + z * b).clamp(0.0, 1.0)))
+                lab(deficiency.map(|[x, y, z]: [f32; 3]| (x * r + y * g + z * b).clamp(0.0, 1.0)))
             };
             for (index, family) in families.iter().enumerate() {
                 for &other in families[..index].as_flattened() {

@@ -1,9 +1,9 @@
-//! From a long run of values to the few points that draw it. A frame's cost is mostly its vertices.
+//! Reduces sampled curves to few screen points, because a frame's cost is mostly its vertices.
 
 use egui::{Pos2, Rangef, pos2};
 
 /// How far a line may stray from its values, in points.
-const FINE: f32 = 0.15;
+const TOLERANCE: f32 = 0.15;
 
 /// Spreads `values` evenly over `span`. Where they are denser than the screen, each column keeps
 /// its extremes, so that a fast ring shows as a band and not as a false slow wave.
@@ -12,7 +12,7 @@ pub fn plot(values: &[f32], span: Rangef, y_of: impl Fn(f32) -> f32) -> Vec<Pos2
     let point = |index: usize| pos2(span.min + step * index as f32, y_of(values[index]));
     let stride = (1.5 / step) as usize;
     if stride <= 2 {
-        return thin((0..values.len()).map(point), FINE);
+        return simplify((0..values.len()).map(point), TOLERANCE);
     }
     let mut indices = vec![0];
     for start in (0..values.len()).step_by(stride) {
@@ -25,12 +25,11 @@ pub fn plot(values: &[f32], span: Rangef, y_of: impl Fn(f32) -> f32) -> Vec<Pos2
     }
     indices.push(values.len() - 1);
     indices.dedup();
-    thin(indices.into_iter().map(point), FINE)
+    simplify(indices.into_iter().map(point), TOLERANCE)
 }
 
-/// Leaves out points, which run from left to right, as long as the line stays within `tolerance`
-/// above and below them all.
-pub fn thin(points: impl IntoIterator<Item = Pos2>, tolerance: f32) -> Vec<Pos2> {
+/// Simplifies a left-to-right polyline, keeping it within `tolerance` vertically of every point.
+pub fn simplify(points: impl IntoIterator<Item = Pos2>, tolerance: f32) -> Vec<Pos2> {
     let mut kept: Vec<Pos2> = Vec::new();
     // The slopes that a line from the last point but one may still have.
     let mut slopes = Rangef::NOTHING;
@@ -74,12 +73,12 @@ mod tests {
     fn a_thinned_line_has_few_points_and_passes_by_all_the_others() {
         let height = |x: u16| if x == 300 { 90.0 } else { 40.0 * (f32::from(x) / 100.0).sin() };
         let points: Vec<_> = (0..1000).map(|x| pos2(x.into(), height(x))).collect();
-        let kept = thin(points.iter().copied(), FINE);
+        let kept = simplify(points.iter().copied(), TOLERANCE);
         assert!(kept.len() < 100, "{}", kept.len());
         for point in points {
             let line = kept.windows(2).find(|line| point.x <= line[1].x).unwrap();
             let drawn = line[0].lerp(line[1], (point.x - line[0].x) / (line[1].x - line[0].x));
-            assert!((drawn.y - point.y).abs() <= FINE + 1e-3, "{point:?}");
+            assert!((drawn.y - point.y).abs() <= TOLERANCE + 1e-3, "{point:?}");
         }
     }
 }

@@ -5,7 +5,7 @@ use egui::{Painter, Rect, Ui};
 use crate::editor::graphs::effects;
 use crate::editor::model::Model;
 use crate::editor::paint::layout::{Cut, GAP, KNOB_ROW};
-use crate::editor::paint::theme::{DIMMED, PEN};
+use crate::editor::paint::theme::{ACCENT, DIMMED};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{choice, knob};
 use crate::patch::{P, Param, Patch};
@@ -43,15 +43,15 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) {
     ];
     for (rect, effect) in rect.columns::<3>(GAP).into_iter().zip(chain) {
         let Panel { mut ui, mut bar, mut body } = Panel::titled(ui, rect, &effect.on.spec().group);
-        choice::switch(&ui, model, bar.take_left(44.0), effect.on, PEN);
+        choice::switch(&ui, model, bar.take_left(44.0), effect.on, ACCENT);
         for &(param, width) in effect.switches {
-            choice::switch(&ui, model, bar.take_right(width), param, PEN);
+            choice::switch(&ui, model, bar.take_right(width), param, ACCENT);
         }
-        knob::row(&mut ui, model, body.take_bottom(KNOB_ROW), effect.knobs, PEN);
+        knob::row(&mut ui, model, body.take_bottom(KNOB_ROW), effect.knobs, ACCENT);
         let mut painter = ui.painter().clone();
         if !model.patch().is_on(effect.on) {
             painter.multiply_opacity(DIMMED);
         }
-        (effect.diagram)(&painter, body, &model.heard);
+        (effect.diagram)(&painter, body, &model.modulated);
     }
 }

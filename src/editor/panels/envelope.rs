@@ -6,7 +6,7 @@ use super::pids;
 use crate::dsp::gains::{ENVELOPE_RATE, Response};
 use crate::dsp::leader::LeaderKind;
 use crate::editor::graphs::contour;
-use crate::editor::graphs::loop_map::{self, Field, LoopMap};
+use crate::editor::graphs::loop_map::{self, LoopMap, ResponseGrid};
 use crate::editor::model::{Cached, Model};
 use crate::editor::paint::layout::{Cut, KNOB_ROW};
 use crate::editor::paint::theme::{ALARM, MUTED, source_colour};
@@ -22,7 +22,7 @@ const RINGS: [(f32, &str); 3] = [(2.0, "2 Hz"), (10.0, "10 Hz"), (50.0, "50 Hz")
 #[derive(Default)]
 pub struct Envelopes {
     pub selected: usize,
-    field: Cached<Field>,
+    responses: Cached<ResponseGrid>,
 }
 
 impl Envelopes {
@@ -30,7 +30,7 @@ impl Envelopes {
         let mut panel = Panel::new(ui, rect, "Envelope");
         let tabs: [_; ENVELOPES] = std::array::from_fn(Source::Envelope)
             .map(|source| (source.name(), source_colour(source)));
-        panel.tabs(&tabs, 52.0, &mut self.selected, model.carried.is_some());
+        panel.tabs(&tabs, 52.0, &mut self.selected, model.dragged_source.is_some());
         let Panel { mut ui, mut bar, mut body } = panel;
         let (ui, env, colour) = (&mut ui, &P.env[self.selected], tabs[self.selected].1);
 
@@ -59,7 +59,7 @@ impl Envelopes {
         control::readout(ui, body, "Envelope chart", || format!("{} voices", dots.len()));
         describe(ui, model, side.cut_bottom(18.0), &env.gains);
         let map = LoopMap { params: &env.gains, rate: ENVELOPE_RATE, rings: &RINGS, colour };
-        map.show(ui, model, side, &mut self.field);
+        map.show(ui, model, side, &mut self.responses);
 
         let gains = knobs.take_right(knobs.width() * 0.4);
         let [rise, fall] = match leader {
@@ -76,7 +76,7 @@ impl Envelopes {
 }
 
 fn describe(ui: &Ui, model: &Model, rect: Rect, gains: &GainParams) {
-    let (words, ink) = match loop_map::behaviour(&model.heard, gains, ENVELOPE_RATE) {
+    let (words, colour) = match loop_map::behaviour(&model.modulated, gains, ENVELOPE_RATE) {
         (_, true) => ("The guard is acting".into(), ALARM),
         (Response::Unstable, _) => ("Unstable".into(), ALARM),
         (Response::Adrift, _) => ("Adrift: raise Kp or Ki".into(), MUTED),
@@ -85,6 +85,6 @@ fn describe(ui: &Ui, model: &Model, rect: Rect, gains: &GainParams) {
             (format!("Bounces at {}", text::hertz(ring_hz)), MUTED)
         }
     };
-    text::line(ui.painter(), rect, egui::Align2::CENTER_BOTTOM, &words, fonts::plain(11.0), ink);
+    text::line(ui.painter(), rect, egui::Align2::CENTER_BOTTOM, &words, fonts::plain(11.0), colour);
     control::readout(ui, rect, "Envelope response", || words.clone());
 }

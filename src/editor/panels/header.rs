@@ -7,7 +7,7 @@ use crate::editor::graphs::output;
 use crate::editor::model::{Direction, Model};
 use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{ALARM, BACK, MUTED, PEN, RAISED, SETPOINT, TEXT};
+use crate::editor::paint::theme::{ACCENT, ALARM, BACKGROUND, MUTED, RAISED, SETPOINT, TEXT};
 use crate::editor::paint::{chart, fonts, text};
 use crate::editor::size::Size;
 use crate::editor::widgets::{button, control, knob, panel};
@@ -32,15 +32,15 @@ pub fn show(
     files.bar(ui, model, rect.with_max_x(rect.right().min(rect.left() + 720.0)));
     let steps = [(Direction::Undo, Icon::Undo, "Undo"), (Direction::Redo, Icon::Redo, "Redo")];
     for (cell, (direction, icon, name)) in history.into_iter().zip(steps) {
-        if button::bare(ui, cell, icon, name, model.sound.can(direction)).clicked() {
-            model.sound.travel(direction);
+        if button::flat_icon(ui, cell, icon, name, model.sound.can(direction)).clicked() {
+            model.sound.undo_or_redo(direction);
         }
     }
     size.menu(ui, zoom);
     levels(ui, model, level.band(24.0));
 }
 
-/// A step, and a pen that overshoots it and settles.
+/// The logo: a step response that overshoots and settles.
 fn logo(painter: &Painter, mut rect: Rect) {
     rect.cut_left(6.0);
     let mark = rect.take_left(38.0).shrink2(vec2(0.0, 3.0));
@@ -53,19 +53,19 @@ fn logo(painter: &Painter, mut rect: Rect) {
         let time = (x - 0.1).max(0.0);
         at(x, 1.0 - (-3.2 * time).exp() * (16.0 * time).cos())
     };
-    chart::line(painter, &(0..=48).map(response).collect::<Vec<_>>(), 2.2, PEN);
+    chart::line(painter, &(0..=48).map(response).collect::<Vec<_>>(), 2.2, ACCENT);
     rect.cut_left(3.0);
     text::line(painter, rect, Align2::LEFT_CENTER, "Setpoint", fonts::strong(21.0), TEXT);
 }
 
 fn levels(ui: &mut Ui, model: &mut Model, mut rect: Rect) {
-    knob::slider(ui, model, rect.take_right(112.0), P.main.volume, "Volume", PEN);
+    knob::slider(ui, model, rect.take_right(112.0), P.main.volume, "Volume", ACCENT);
     let (painter, live) = (ui.painter(), &model.live);
     let light = rect.take_right(42.0);
-    let (fill, ink) =
-        if live.is_limiting() { (ALARM, BACK) } else { (RAISED.gamma_multiply(0.6), MUTED) };
+    let (fill, colour) =
+        if live.is_limiting() { (ALARM, BACKGROUND) } else { (RAISED.gamma_multiply(0.6), MUTED) };
     painter.rect_filled(light, 4, fill);
-    text::centred(painter, light, "Limit", 11.0, ink);
+    text::centred(painter, light, "Limit", 11.0, colour);
     control::readout(ui, light, "Limiter light", || {
         if live.is_limiting() { "on" } else { "off" }.into()
     })

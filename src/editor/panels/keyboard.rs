@@ -8,7 +8,7 @@ use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{
-    BACK, EDGE, MUTED, PANEL, PAPER, PEN, RAISED, SETPOINT, source_colour,
+    ACCENT, BACKGROUND, BORDER, CHART_FILL, MUTED, PANEL, RAISED, SETPOINT, source_colour,
 };
 use crate::editor::widgets::{arrow_keys, button, control, panel};
 use crate::engine::Event;
@@ -26,7 +26,7 @@ fn is_black(key: u8) -> bool {
 
 pub struct Keyboard {
     lowest: u8,
-    /// The note that was started, which is the one to end wherever the keys have moved since.
+    /// The sounding note. It is remembered so that an octave shift cannot leave it stuck.
     held: Option<u8>,
     /// The key that Enter plays, counted from the lowest.
     cursor: u8,
@@ -61,7 +61,7 @@ impl Keyboard {
         self.keys(ui, model, rect);
     }
 
-    /// Lets go of whatever a hand was holding.
+    /// Ends the held note and centres the pitch wheel.
     pub fn release(&mut self, host: &dyn Host) {
         self.hold(host, None);
         self.set_bend(host, 0.0);
@@ -148,12 +148,12 @@ impl Keyboard {
             let shape = self.key_rect(rect, key);
             let down = self.held == Some(key) || model.live.snapshot.keys >> key & 1 == 1;
             let fill = match (down, is_black(key)) {
-                (true, _) => PEN,
+                (true, _) => ACCENT,
                 (false, true) => PANEL,
                 (false, false) => SETPOINT.lerp_to_gamma(MUTED, 0.35),
             };
             let corners = CornerRadius { sw: 3, se: 3, ..CornerRadius::ZERO };
-            let edge = if is_black(key) { Stroke::new(1.0, BACK) } else { Stroke::NONE };
+            let edge = if is_black(key) { Stroke::new(1.0, BACKGROUND) } else { Stroke::NONE };
             painter.rect(shape, corners, fill, edge, egui::StrokeKind::Outside);
             if key % 12 == 0 {
                 let foot = shape.with_min_y(shape.bottom() - 15.0);
@@ -163,8 +163,8 @@ impl Keyboard {
                 painter.circle(
                     shape.center_bottom() - vec2(0.0, 8.0),
                     4.0,
-                    PEN,
-                    Stroke::new(1.5, BACK),
+                    ACCENT,
+                    Stroke::new(1.5, BACKGROUND),
                 );
             }
         }
@@ -175,7 +175,8 @@ impl Keyboard {
     }
 }
 
-/// A button let go outside the window may never be reported, so leaving counts as letting go.
+/// Whether the pointer is pressed on a widget. Leaving the window counts as a release, because a
+/// release outside it may never be reported.
 fn is_held(ui: &Ui, response: &Response) -> bool {
     response.is_pointer_button_down_on()
         && ui.input(|input| {
@@ -187,12 +188,12 @@ fn paint_wheel(ui: &Ui, mut rect: Rect, source: Source, height: f32, value: f32)
     let response = ui.interact(rect, ui.scope_id().with(source), Sense::drag());
     let (painter, label) = (ui.painter(), if source == Source::Bend { "Bend" } else { "Mod" });
     text::centred(painter, rect.cut_bottom(12.0), label, 10.5, MUTED);
-    painter.rect_filled(rect, 4, PAPER);
+    painter.rect_filled(rect, 4, CHART_FILL);
     let drum = rect.shrink(3.0);
     for rib in 0..=6 {
         let y =
             drum.center().y - drum.height() / 2.0 * (rib as f32 * std::f32::consts::PI / 6.0).cos();
-        painter.hline(drum.x_range(), y, Stroke::new(1.0, EDGE));
+        painter.hline(drum.x_range(), y, Stroke::new(1.0, BORDER));
     }
     let y = drum.bottom() - drum.height() * height.clamp(0.0, 1.0);
     painter.hline(drum.x_range(), y, Stroke::new(3.0, source_colour(source)));

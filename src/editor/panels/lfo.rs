@@ -24,7 +24,7 @@ impl Lfos {
         let mut panel = Panel::new(ui, rect, "LFO");
         let tabs: [_; LFOS] =
             std::array::from_fn(Source::Lfo).map(|source| (source.name(), source_colour(source)));
-        panel.tabs(&tabs, 52.0, &mut self.selected, model.carried.is_some());
+        panel.tabs(&tabs, 52.0, &mut self.selected, model.dragged_source.is_some());
         let Panel { mut ui, bar, mut body } = panel;
         let (ui, lfo, colour) = (&mut ui, &P.lfo[self.selected], tabs[self.selected].1);
         let shape = &lfo.pids;
@@ -32,7 +32,7 @@ impl Lfos {
 
         let mut knobs = body.take_bottom(KNOB_ROW);
         let [mode, switches @ ..] = body.take_right(88.0).rows::<6>(3.0);
-        let cycle = model.previews.lfo(&model.heard, self.selected);
+        let cycle = model.previews.lfo(&model.modulated, self.selected);
         let playhead =
             model.live.is_sounding().then(|| model.live.snapshot.lfo_phases[self.selected]);
         let chart = CycleChart { pids: shape, cycle: &cycle, colour, output: "Output", playhead };

@@ -7,7 +7,7 @@ use crate::editor::model::{Model, Previews};
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::{Cut, GAP, KNOB_ROW};
 use crate::editor::paint::text;
-use crate::editor::paint::theme::{DIMMED, EDGE, MUTED, PEN};
+use crate::editor::paint::theme::{ACCENT, BORDER, DIMMED, MUTED};
 use crate::editor::widgets::panel::{self, Panel};
 use crate::editor::widgets::{choice, knob};
 use crate::patch::table::{OSCILLATORS, OscParams};
@@ -15,7 +15,7 @@ use crate::patch::{P, Param};
 
 const LINK: f32 = 64.0;
 
-/// Its pictures are of the patch at rest, so they need not be drawn again for every note.
+/// The mixer. Its thumbnails show the unmodulated patch, so notes do not recompute them.
 #[derive(Default)]
 pub struct Mixer(Previews);
 
@@ -31,28 +31,28 @@ impl Mixer {
         }
         let Panel { mut ui, body, .. } = Panel::titled(ui, sum, "Sum");
         let [top, bottom] = body.rows(GAP);
-        knob::row(&mut ui, model, top, &[P.voice.noise, P.voice.filter], PEN);
-        knob::row(&mut ui, model, bottom, &[P.voice.level, P.voice.pan], PEN);
+        knob::row(&mut ui, model, top, &[P.voice.noise, P.voice.filter], ACCENT);
+        knob::row(&mut ui, model, bottom, &[P.voice.level, P.voice.pan], ACCENT);
     }
 
     fn strip(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, index: usize, osc: &OscParams) {
         let Panel { mut ui, mut bar, mut body } = Panel::titled(ui, rect, &osc.level.spec().group);
-        choice::switch(&ui, model, bar.cut_right(76.0), osc.retrigger, PEN);
+        choice::switch(&ui, model, bar.cut_right(76.0), osc.retrigger, ACCENT);
         let lower = body.cut_bottom(KNOB_ROW);
         let upper = body.cut_bottom(KNOB_ROW + 14.0);
         let mut painter = ui.painter().clone();
         if !model.activity.is_heard(model.patch(), index) {
             painter.multiply_opacity(DIMMED);
         }
-        cycle::thumbnail(&painter, body, &self.0.oscillator(model.patch(), index, 220.0), PEN);
+        cycle::thumbnail(&painter, body, &self.0.oscillator(model.patch(), index, 220.0), ACCENT);
         knob::row(
             &mut ui,
             model,
             upper.band(KNOB_ROW),
             &[osc.level, osc.ratio, osc.semitones, osc.cents],
-            PEN,
+            ACCENT,
         );
-        knob::row(&mut ui, model, lower, &[osc.pan, osc.unison, osc.detune, osc.spread], PEN);
+        knob::row(&mut ui, model, lower, &[osc.pan, osc.unison, osc.detune, osc.spread], ACCENT);
     }
 }
 
@@ -64,15 +64,15 @@ fn link(ui: &mut Ui, model: &mut Model, rect: Rect, carrier: usize, params: [Par
     let upper = column.cut_bottom(KNOB_ROW + 14.0).band(KNOB_ROW);
     column.cut_top(28.0);
     let flowing = params.iter().any(|&param| model.activity.is_up(model.patch(), param));
-    let (painter, ink) = (ui.painter(), if flowing { PEN } else { EDGE });
+    let (painter, colour) = (ui.painter(), if flowing { ACCENT } else { BORDER });
     painter.hline(
         column.left() + 6.0..=column.right() - 8.0,
         column.center().y,
-        Stroke::new(1.4, ink),
+        Stroke::new(1.4, colour),
     );
-    icons::paint(painter, column.right_center() - vec2(9.0, 0.0), Icon::Right, ink);
+    icons::paint(painter, column.right_center() - vec2(9.0, 0.0), Icon::Right, colour);
     let words = format!("{} into {}", carrier + 2, carrier + 1);
     text::centred(painter, column.band(14.0).translate(vec2(0.0, -14.0)), &words, 11.0, MUTED);
-    knob::row(ui, model, upper, &params[..1], PEN);
-    knob::row(ui, model, lower, &params[1..], PEN);
+    knob::row(ui, model, upper, &params[..1], ACCENT);
+    knob::row(ui, model, lower, &params[1..], ACCENT);
 }

@@ -5,10 +5,10 @@ use egui::{Align2, Rect, Ui};
 use super::pids;
 use crate::dsp::gains::{OSCILLATOR_RATE, REFERENCE_PITCH, Response};
 use crate::editor::graphs::cycle::CycleChart;
-use crate::editor::graphs::loop_map::{self, Field, LoopMap};
+use crate::editor::graphs::loop_map::{self, LoopMap, ResponseGrid};
 use crate::editor::model::{Cached, Model};
 use crate::editor::paint::layout::{CONTROL, Cut, KNOB_ROW};
-use crate::editor::paint::theme::{ALARM, MUTED, PEN, TEXT};
+use crate::editor::paint::theme::{ACCENT, ALARM, MUTED, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{button, choice, control, knob};
@@ -21,7 +21,7 @@ const RINGS: [(f32, &str); 4] =
 pub struct Oscillators {
     selected: usize,
     snap: bool,
-    field: Cached<Field>,
+    responses: Cached<ResponseGrid>,
 }
 
 impl Oscillators {
@@ -29,19 +29,24 @@ impl Oscillators {
         let mut panel = Panel::new(ui, rect, "Oscillator");
         let side = (0.31 * panel.body.width()).min(340.0);
         let heading = panel.bar.take_right(side);
-        let tabs = [("Osc 1", PEN), ("Osc 2", PEN), ("Osc 3", PEN)];
-        panel.tabs(&tabs, 58.0, &mut self.selected, model.carried.is_some());
+        let tabs = [("Osc 1", ACCENT), ("Osc 2", ACCENT), ("Osc 3", ACCENT)];
+        panel.tabs(&tabs, 58.0, &mut self.selected, model.dragged_source.is_some());
         let Panel { mut ui, bar, mut body } = panel;
         let (ui, osc) = (&mut ui, &P.osc[self.selected]);
         let shape = &osc.pids;
-        pids::artist(ui, model, bar, shape, PEN);
+        pids::artist(ui, model, bar, shape, ACCENT);
 
         let mut side = body.take_right(side);
         let knobs = body.take_bottom(KNOB_ROW);
-        let cycle = model.previews.oscillator(&model.heard, self.selected, model.live.pitch);
+        let cycle = model.previews.oscillator(&model.modulated, self.selected, model.live.pitch);
         let output = format!("Output at {}", text::hertz(model.live.pitch));
-        let chart =
-            CycleChart { pids: shape, cycle: &cycle, colour: PEN, output: &output, playhead: None };
+        let chart = CycleChart {
+            pids: shape,
+            cycle: &cycle,
+            colour: ACCENT,
+            output: &output,
+            playhead: None,
+        };
         chart.show(ui, model, body, &mut self.snap);
         self.offer_level(ui, model, body);
         let params = [
@@ -54,16 +59,16 @@ impl Oscillators {
             shape.integral_limit,
             osc.keytrack,
         ];
-        knob::row(ui, model, knobs, &params, PEN);
+        knob::row(ui, model, knobs, &params, ACCENT);
 
         let gains = side.take_bottom(KNOB_ROW);
         let mut status = side.take_bottom(CONTROL);
         let map =
-            LoopMap { params: &shape.gains, rate: self.rate(model), rings: &RINGS, colour: PEN };
-        map.show(ui, model, side, &mut self.field);
-        choice::switch(ui, model, status.take_right(58.0), shape.gains.guard, PEN);
+            LoopMap { params: &shape.gains, rate: self.rate(model), rings: &RINGS, colour: ACCENT };
+        map.show(ui, model, side, &mut self.responses);
+        choice::switch(ui, model, status.take_right(58.0), shape.gains.guard, ACCENT);
         self.describe(ui, model, heading, status);
-        pids::gains(ui, model, gains, &shape.gains, ["Kp: follow", "Ki: ring", "Kd: bite"], PEN);
+        pids::gains(ui, model, gains, &shape.gains, ["Kp: follow", "Ki: ring", "Kd: bite"], ACCENT);
     }
 
     /// Where the oscillator on show rings, if it does.
@@ -74,22 +79,22 @@ impl Oscillators {
         }
     }
 
-    /// Key tracking runs the loop faster on higher notes.
+    /// The loop's effective steps per second, which key tracking raises on higher notes.
     fn rate(&self, model: &Model) -> f32 {
-        let (osc, heard) = (&P.osc[self.selected], &model.heard);
+        let (osc, heard) = (&P.osc[self.selected], &model.modulated);
         let semitones = heard[osc.semitones] + heard[osc.cents] / 100.0;
         let hertz = model.live.pitch * heard[osc.ratio] * (semitones / 12.0).exp2();
         OSCILLATOR_RATE * (hertz / REFERENCE_PITCH).powf(heard[osc.keytrack])
     }
 
     fn behaviour(&self, model: &Model) -> (Response, bool) {
-        loop_map::behaviour(&model.heard, &P.osc[self.selected].pids.gains, self.rate(model))
+        loop_map::behaviour(&model.modulated, &P.osc[self.selected].pids.gains, self.rate(model))
     }
 
     fn describe(&self, ui: &Ui, model: &Model, heading: Rect, status: Rect) {
         const AUDIBLE: f32 = 20_000.0;
         let (response, guarded) = self.behaviour(model);
-        let invitation = match model.heard[P.osc[self.selected].pids.gains.ki] {
+        let invitation = match model.modulated[P.osc[self.selected].pids.gains.ki] {
             0.0 => "Drag up and left to ring".to_owned(),
             _ => "Lower Kp to let Ki ring".to_owned(),
         };
@@ -124,7 +129,7 @@ impl Oscillators {
         control::readout(ui, heading, "Loop response", || format!("{title}. {detail}."));
     }
 
-    /// Editing an oscillator that cannot be heard is a puzzle, so the chart says so.
+    /// Offers to turn up an oscillator that cannot be heard.
     fn offer_level(&self, ui: &Ui, model: &mut Model, chart: Rect) {
         if !model.activity.is_heard(model.patch(), self.selected) {
             let rect = Rect::from_center_size(

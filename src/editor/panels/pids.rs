@@ -9,7 +9,7 @@ use crate::editor::paint::layout::Cut;
 use crate::editor::widgets::{button, choice, knob, panel};
 use crate::patch::table::{GainParams, PidsParams};
 
-/// In the order of [`SHAPES`].
+/// An icon for each of [`SHAPES`].
 const ICONS: [Icon; SHAPES.len()] = [
     Icon::Sine,
     Icon::Wave(&[[-1.0, 0.0], [-0.5, 1.0], [0.5, -1.0], [1.0, 0.0]]),
@@ -32,7 +32,7 @@ pub fn artist(ui: &Ui, model: &mut Model, mut rect: Rect, pids: &PidsParams, col
     }
 }
 
-/// The three gains, on a plate of their own.
+/// Knobs for the three gains, on a darker background.
 pub fn gains(
     ui: &mut Ui,
     model: &mut Model,

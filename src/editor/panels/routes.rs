@@ -13,10 +13,10 @@ use crate::patch::table::{ROUTES, RouteParams};
 use crate::patch::{P, Param};
 
 const ROW: f32 = 28.0;
-/// The room that the scroll bar takes.
-const BAR: f32 = 12.0;
+/// The scroll bar's width.
+const SCROLL_BAR: f32 = 12.0;
 
-/// Number, source, via, amount, target, remove.
+/// Splits a route's row into number, source, via, amount, target and remove button.
 fn cells(mut row: Rect) -> [Rect; 6] {
     let (number, remove) = (row.take_left(16.0), row.cut_right(22.0));
     let width = row.width();
@@ -29,10 +29,10 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) {
     ui.painter().rect_filled(rect, 7, PANEL);
     let mut body = rect.shrink2(vec2(8.0, 6.0));
     let mut heading = body.cut_top(24.0);
-    heading.cut_right(BAR);
+    heading.cut_right(SCROLL_BAR);
     for column in heading.columns::<2>(14.0) {
         for (cell, title) in cells(column)[1..].iter().zip(["Source", "Via", "Amount", "Target"]) {
-            text::engraved(
+            text::heading(
                 ui.painter(),
                 cell.shrink2(vec2(6.0, 0.0)),
                 Align2::LEFT_CENTER,
@@ -69,15 +69,15 @@ fn route(ui: &mut Ui, model: &mut Model, rect: Rect, index: usize, slot: &RouteP
     knob::slider(ui, model, amount, slot.amount, "", colour);
 
     let current = Param::from_target(model.patch()[slot.target]);
-    let (name, ink) = current.map_or(("None", MUTED), |param| (&param.spec().name, TEXT));
-    let response = choice::closed_list(ui, model, target, slot.target, name, ink);
+    let (name, colour) = current.map_or(("None", MUTED), |param| (&param.spec().name, TEXT));
+    let response = choice::closed_list(ui, model, target, slot.target, name, colour);
     menus::drop_down(&response, |ui| {
         if let Some(value) = menus::targets(ui, current).and_then(Param::as_target) {
             model.sound.set(slot.target, value);
         }
     });
     if !free
-        && button::bare(ui, remove, Icon::Cross, &format!("Remove route {}", index + 1), true)
+        && button::flat_icon(ui, remove, Icon::Cross, &format!("Remove route {}", index + 1), true)
             .clicked()
     {
         routing::remove(&mut model.sound, *slot);

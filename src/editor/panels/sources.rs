@@ -7,7 +7,7 @@ use egui::{
 
 use crate::editor::model::{Model, routing};
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{BACK, MUTED, TEXT, source_colour};
+use crate::editor::paint::theme::{BACKGROUND, MUTED, TEXT, source_colour};
 use crate::editor::paint::{chart, fonts, text};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{button, control, entry, knob, menus};
@@ -15,7 +15,7 @@ use crate::patch::P;
 use crate::patch::choices::Source;
 use crate::patch::table::MACROS;
 
-/// Two to a row.
+/// The sources of the Sources panel, two to a row.
 const SOURCES: [Source; 19] = {
     use Source::*;
     [
@@ -67,7 +67,7 @@ pub fn macros(ui: &mut Ui, model: &mut Model, rect: Rect) {
     }
 }
 
-/// Returns a source that was clicked.
+/// Draws the Sources panel. Returns the source that was clicked, if any.
 pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) -> Option<Source> {
     let Panel { ui, bar, mut body } = Panel::titled(ui, rect, "Sources");
     text::right(ui.painter(), bar, "drag to a knob", 10.0, MUTED);
@@ -88,15 +88,15 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) -> Option<Source> {
 fn chip(ui: &Ui, model: &mut Model, rect: Rect, source: Source) -> Response {
     let response = ui.interact(rect, ui.scope_id().with(source), Sense::click_and_drag());
     if response.drag_started_by(PointerButton::Primary) {
-        model.carried = Some(source);
+        model.dragged_source = Some(source);
     }
     if response.hovered() || response.has_focus() {
-        model.next_pointed = Some(source);
+        model.next_hovered_source = Some(source);
     }
     let (painter, colour) = (ui.painter(), source_colour(source));
     let routes =
         model.routes.iter().filter(|route| route.source == source || route.via == source).count();
-    button::face(painter, &response, (routes > 0).then_some(colour));
+    button::background(painter, &response, (routes > 0).then_some(colour));
     let mut label = rect;
     let grip = label.cut_left(11.0);
     for dot in 0..3 {
@@ -161,23 +161,26 @@ fn menu(ui: &mut Ui, model: &mut Model, source: Source) {
     }
 }
 
-/// Draws the source being dragged, on a cord from where it was picked up, and lets it go.
-pub fn carry(ui: &Ui, model: &mut Model) {
+/// Draws the dragged source with a line from where the drag began, and ends the drag on release.
+pub fn show_dragged(ui: &Ui, model: &mut Model) {
     let (from, to, held) = ui.input(|input| {
         let held = input.pointer.primary_down() && !input.key_pressed(Key::Escape);
         (input.pointer.press_origin(), input.pointer.latest_pos(), held)
     });
-    model.carried = model.carried.filter(|_| held);
-    let (Some(source), Some(from), Some(to)) = (model.carried, from, to) else { return };
+    model.dragged_source = model.dragged_source.filter(|_| held);
+    let (Some(source), Some(from), Some(to)) = (model.dragged_source, from, to) else { return };
     let painter =
         ui.ctx().layer_painter(LayerId::new(Order::Tooltip, Id::unique("carried source")));
     let colour = source_colour(source);
     chart::dashed(&painter, &[from, to], colour);
-    painter.circle(to, 4.0, colour, Stroke::new(1.0, BACK));
-    let label =
-        painter.layout_no_wrap(model.source_name(source).to_owned(), fonts::strong(11.5), BACK);
+    painter.circle(to, 4.0, colour, Stroke::new(1.0, BACKGROUND));
+    let label = painter.layout_no_wrap(
+        model.source_name(source).to_owned(),
+        fonts::strong(11.5),
+        BACKGROUND,
+    );
     let rect = Align2::LEFT_TOP.anchor_size(to + vec2(12.0, 12.0), label.size() + vec2(14.0, 6.0));
     painter.rect_filled(rect, 4, colour);
-    painter.galley(rect.min + vec2(7.0, 3.0), label, BACK);
+    painter.galley(rect.min + vec2(7.0, 3.0), label, BACKGROUND);
     ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
 }

@@ -6,7 +6,7 @@ use crate::editor::files::{Files, Scala};
 use crate::editor::model::Model;
 use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::{CONTROL, Cut, KNOB_ROW};
-use crate::editor::paint::theme::{ALARM, MUTED, PEN, RULE, SETPOINT, TEXT};
+use crate::editor::paint::theme::{ACCENT, ALARM, MAJOR_GRID, MUTED, SETPOINT, TEXT};
 use crate::editor::paint::{chart, icons, text};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{button, control, knob};
@@ -16,7 +16,7 @@ use crate::patch::{KeyTable, P};
 /// The keys on the chart: C3 to C6.
 const KEYS: std::ops::RangeInclusive<usize> = 48..=84;
 
-/// The tuning on show, with each key's distance from equal temperament.
+/// Caches each key's distance from equal temperament, for the tuning that is shown.
 #[derive(Default)]
 pub struct Cents(Option<(Tuning, Vec<Option<f32>>)>);
 
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, model: &mut Model, files: &mut Files, rect: Rect, cents
     let mut controls = body.take_bottom(KNOB_ROW);
     let tune = model.patch()[P.main.tune];
     deviations(ui.painter(), body, cents.of(&model.sound.session().tuning), tune);
-    knob::row(&mut ui, model, controls.take_left(76.0), &[P.main.tune], PEN);
+    knob::row(&mut ui, model, controls.take_left(76.0), &[P.main.tune], ACCENT);
     let rows = controls.band(2.0 * CONTROL + 14.0).rows::<2>(6.0);
     for (row, kind) in rows.into_iter().zip([Scala::Scale, Scala::Mapping]) {
         slot(&ui, model, files, row, kind);
@@ -54,33 +54,33 @@ fn slot(ui: &Ui, model: &mut Model, files: &mut Files, mut rect: Rect, kind: Sca
     text::left(ui.painter(), rect.cut_left(54.0), label, 11.0, MUTED);
     let clear = rect.take_right(24.0);
     let load = button::area(ui, rect, &format!("Load {label}"), egui::Role::Button, None);
-    button::face(ui.painter(), &load, None);
+    button::background(ui.painter(), &load, None);
     icons::paint(ui.painter(), rect.cut_left(28.0).center(), Icon::Folder, MUTED);
     text::left(ui.painter(), rect, file.as_ref().map_or(otherwise, |file| &file.name), 11.5, TEXT);
     control::focus_ring(ui, &load);
     if load.on_hover_text(format!("Load a Scala .{} file.", kind.extension())).clicked() {
         files.pick_scala(kind);
     }
-    if button::bare(ui, clear, Icon::Cross, &format!("Clear {label}"), loaded).clicked() {
+    if button::flat_icon(ui, clear, Icon::Cross, &format!("Clear {label}"), loaded).clicked() {
         kind.clear(model);
     }
 }
 
 fn deviations(painter: &Painter, rect: Rect, cents: &[Option<f32>], tune: f32) {
-    let mut plot = chart::strip(painter, rect).shrink2(vec2(10.0, 0.0));
+    let mut plot = chart::perforated_background(painter, rect).shrink2(vec2(10.0, 0.0));
     let heading = plot.cut_top(23.0);
     plot.cut_bottom(14.0);
     let widest =
         cents.iter().flatten().fold(20.0, |widest: f32, cents| widest.max((cents + tune).abs()));
     let top = chart::round_up(widest);
     chart::grid(painter, plot, [1, 4], 4);
-    chart::legend(painter, heading, ["Equal temperament", "Each key"], PEN);
+    chart::legend(painter, heading, ["Equal temperament", "Each key"], ACCENT);
     text::tick(painter, heading.right_center(), Align2::RIGHT_CENTER, &format!("±{top} cents"));
     chart::dashed(painter, &[plot.left_center(), plot.right_center()], SETPOINT);
     for (index, (key, deviation)) in KEYS.zip(cents).enumerate() {
         let centre = plot.cell(cents.len(), 1, 0.0, index).center();
         if key % 12 == 0 {
-            painter.vline(centre.x, plot.y_range(), Stroke::new(1.0, RULE));
+            painter.vline(centre.x, plot.y_range(), Stroke::new(1.0, MAJOR_GRID));
             text::tick(
                 painter,
                 pos2(centre.x, plot.bottom() + 2.0),
@@ -91,8 +91,8 @@ fn deviations(painter: &Painter, rect: Rect, cents: &[Option<f32>], tune: f32) {
         match deviation {
             Some(cents) => {
                 let tip = centre - vec2(0.0, (cents + tune) / top * plot.height() / 2.0);
-                painter.line_segment([centre, tip], Stroke::new(2.0, PEN.gamma_multiply(0.5)));
-                painter.circle_filled(tip, 2.6, PEN);
+                painter.line_segment([centre, tip], Stroke::new(2.0, ACCENT.gamma_multiply(0.5)));
+                painter.circle_filled(tip, 2.6, ACCENT);
             }
             None => icons::paint(painter, centre, Icon::Cross, ALARM),
         }

@@ -12,8 +12,8 @@ const TRAVEL: f32 = 220.0;
 /// Knob travel for one notch of the wheel or one press of a key.
 const NOTCH: f32 = 0.01;
 const FINE: f32 = 0.1;
-/// Seconds between notches within which they are one gesture.
-pub const LINGER: f64 = 0.4;
+/// Wheel notches and key presses less than this many seconds apart are one gesture.
+pub const GESTURE_TIMEOUT: f64 = 0.4;
 
 /// The arrow keys pressed on a focused widget, with y upward. It keeps them from moving the focus.
 pub fn arrow_keys(ui: &Ui, response: &Response) -> Vec2 {
@@ -29,7 +29,7 @@ pub fn arrow_keys(ui: &Ui, response: &Response) -> Vec2 {
     })
 }
 
-/// Drag, wheel, keys and double-click.
+/// Handles dragging, the wheel, the keys and double-click on a knob or slider.
 pub fn turn(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
     let fine = ui.input(|input| input.modifiers.shift);
     if response.dragged_by(PointerButton::Primary) {
@@ -45,7 +45,7 @@ pub fn turn(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
     keys(ui, sound, response, param);
 }
 
-/// The arrow keys, Home and End, and their like from assistive technology.
+/// Handles the arrow keys, Home and End, and the same actions from assistive technology.
 pub fn keys(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
     let arrows = arrow_keys(ui, response);
     let (id, focused) = (response.id, response.has_focus());
@@ -54,7 +54,7 @@ pub fn keys(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
         let notches =
             arrows.x + arrows.y + requests(Action::Increment) - requests(Action::Decrement);
         nudge(sound, response, param, notches, input.modifiers.shift);
-        for (key, value) in [(Key::Home, f32::MIN), (Key::End, last(param))] {
+        for (key, value) in [(Key::Home, f32::MIN), (Key::End, max_value(param))] {
             if focused && input.key_pressed(key) {
                 sound.set(param, value);
             }
@@ -67,15 +67,16 @@ pub fn keys(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
     });
 }
 
-/// The greatest value, short of a list's spare slots.
-fn last(param: Param) -> f32 {
+/// A parameter's greatest value, not counting a list's spare slots.
+fn max_value(param: Param) -> f32 {
     match &param.spec().range {
         Range::Choice { names, .. } => (names.len() - 1) as f32,
         range => range.bounds().1,
     }
 }
 
-/// Semitones are continuous so that they can be modulated, but people set whole ones.
+/// Whether edits round to whole numbers. Semitones are continuous so that they can be modulated,
+/// but people set whole ones.
 fn in_steps(param: Param, fine: bool) -> bool {
     match param.spec().range {
         Range::Continuous { unit, .. } => unit == Unit::Semitones && !fine,
@@ -84,7 +85,7 @@ fn in_steps(param: Param, fine: bool) -> bool {
 }
 
 fn drag(ui: &Ui, sound: &mut Sound, response: &Response, param: Param, fine: bool) {
-    sound.grip(response.id, 0.0);
+    sound.keep_edit_open(response.id, 0.0);
     sound.touch(param);
     // The pointer's own position is kept, or a stepped knob would never leave its step.
     let memory = response.id.with("position");
@@ -118,9 +119,9 @@ fn wheel(ui: &Ui, response: &Response, whole: bool) -> f32 {
     }
     // A trackpad sends fractions of a notch.
     ui.data_mut(|data| {
-        let owed = data.get_temp_mut_or_default::<f32>(response.id.with("wheel"));
-        let total = *owed + notches;
-        *owed = total.fract();
+        let remainder = data.get_temp_mut_or_default::<f32>(response.id.with("wheel"));
+        let total = *remainder + notches;
+        *remainder = total.fract();
         total.trunc()
     })
 }
@@ -129,9 +130,9 @@ fn nudge(sound: &mut Sound, response: &Response, param: Param, notches: f32, fin
     if notches == 0.0 {
         return;
     }
-    sound.grip(response.id, LINGER);
+    sound.keep_edit_open(response.id, GESTURE_TIMEOUT);
     if in_steps(param, fine) {
-        sound.set(param, (sound.patch()[param].round() + notches).min(last(param)));
+        sound.set(param, (sound.patch()[param].round() + notches).min(max_value(param)));
     } else {
         sound.turn(param, sound.position(param) + notches * NOTCH * if fine { FINE } else { 1.0 });
     }

@@ -8,15 +8,15 @@ use super::control;
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::text;
-use crate::editor::paint::theme::{BACK, DIMMED, EDGE, MUTED, PANEL, PEN, RAISED, TEXT};
+use crate::editor::paint::theme::{ACCENT, BACKGROUND, BORDER, DIMMED, MUTED, PANEL, RAISED, TEXT};
 
 /// A clickable area with an accessible name, which must be unique in its panel.
 pub fn area(ui: &Ui, rect: Rect, name: &str, role: Role, selected: Option<bool>) -> Response {
-    listed(ui, rect, 0, name, role, selected)
+    indexed_area(ui, rect, 0, name, role, selected)
 }
 
 /// As [`area`], in a list whose names may repeat.
-pub fn listed(
+pub fn indexed_area(
     ui: &Ui,
     rect: Rect,
     index: usize,
@@ -29,10 +29,10 @@ pub fn listed(
     response
 }
 
-/// The ground of a button, tinted while it is `lit`.
-pub fn face(painter: &Painter, response: &Response, lit: Option<Color32>) {
-    let ground = if response.hovered() { EDGE } else { RAISED };
-    let fill = lit.map_or(ground, |colour| {
+/// The background of a button, tinted while it is `lit`.
+pub fn background(painter: &Painter, response: &Response, lit: Option<Color32>) {
+    let unlit = if response.hovered() { BORDER } else { RAISED };
+    let fill = lit.map_or(unlit, |colour| {
         PANEL.lerp_to_gamma(colour, if response.hovered() { 0.28 } else { 0.18 })
     });
     painter.rect_filled(response.rect, 4, fill);
@@ -40,18 +40,18 @@ pub fn face(painter: &Painter, response: &Response, lit: Option<Color32>) {
 
 pub fn text(ui: &Ui, rect: Rect, label: &str) -> Response {
     let response = area(ui, rect, label, Role::Button, None);
-    face(ui.painter(), &response, None);
+    background(ui.painter(), &response, None);
     text::centred(ui.painter(), rect, label, 12.0, TEXT);
     control::focus_ring(ui, &response);
     response
 }
 
-/// The button that a dialog leads to.
+/// A dialog's default button.
 pub fn primary(ui: &Ui, rect: Rect, label: &str, colour: Color32) -> Response {
     let response = area(ui, rect, label, Role::Button, None);
     let fill = colour.lerp_to_gamma(TEXT, if response.hovered() { 0.3 } else { 0.0 });
     ui.painter().rect_filled(rect, 4, fill);
-    text::centred(ui.painter(), rect, label, 12.0, BACK);
+    text::centred(ui.painter(), rect, label, 12.0, BACKGROUND);
     control::focus_ring(ui, &response);
     response
 }
@@ -59,27 +59,27 @@ pub fn primary(ui: &Ui, rect: Rect, label: &str, colour: Color32) -> Response {
 /// An icon, with its name as the tooltip.
 pub fn icon(ui: &Ui, rect: Rect, icon: Icon, name: &str, lit: Option<Color32>) -> Response {
     let response = area(ui, rect, name, Role::Button, None);
-    face(ui.painter(), &response, lit);
+    background(ui.painter(), &response, lit);
     icons::paint(ui.painter(), rect.center(), icon, lit.unwrap_or(TEXT));
     control::focus_ring(ui, &response);
     response.on_hover_text(name)
 }
 
-/// An icon with no ground, faint while it would do nothing.
-pub fn bare(ui: &Ui, rect: Rect, icon: Icon, name: &str, useful: bool) -> Response {
+/// An icon button with no background, dimmed unless it is `enabled`.
+pub fn flat_icon(ui: &Ui, rect: Rect, icon: Icon, name: &str, enabled: bool) -> Response {
     let response = area(ui, rect, name, Role::Button, None);
     if response.hovered() {
-        face(ui.painter(), &response, None);
+        background(ui.painter(), &response, None);
     }
-    let colour = if useful { TEXT } else { TEXT.gamma_multiply(DIMMED) };
+    let colour = if enabled { TEXT } else { TEXT.gamma_multiply(DIMMED) };
     icons::paint(ui.painter(), rect.center(), icon, colour);
     control::focus_ring(ui, &response);
     response.on_hover_text(name)
 }
 
-/// A label beside a lamp, which is a filled disc when on and a ring when off.
-pub fn lamp(painter: &Painter, response: &Response, label: &str, lit: Option<Color32>) {
-    face(painter, response, lit);
+/// A label beside an LED, which is a filled disc when on and a ring when off.
+pub fn led(painter: &Painter, response: &Response, label: &str, lit: Option<Color32>) {
+    background(painter, response, lit);
     let mut rect = response.rect;
     let centre = rect.cut_left(18.0).center() + vec2(1.0, 0.0);
     match lit {
@@ -89,7 +89,7 @@ pub fn lamp(painter: &Painter, response: &Response, label: &str, lit: Option<Col
     text::left(painter, rect, label, 11.0, if lit.is_some() { TEXT } else { MUTED });
 }
 
-/// A switch for the editor itself.
+/// A switch for a setting of the editor, not a parameter.
 pub fn toggle(
     ui: &Ui,
     rect: Rect,
@@ -100,27 +100,27 @@ pub fn toggle(
 ) -> Response {
     let response = area(ui, rect, name, Role::Switch, Some(*on));
     *on ^= response.clicked();
-    lamp(ui.painter(), &response, label, on.then_some(colour));
+    led(ui.painter(), &response, label, on.then_some(colour));
     control::focus_ring(ui, &response);
     response
 }
 
-/// Returns whether it was chosen: by a click, or by holding a dragged source over it.
+/// A tab. Returns whether it was chosen: by a click, or by holding a dragged source over it.
 pub fn tab(
     ui: &Ui,
     rect: Rect,
     label: &str,
     selected: bool,
     colour: Color32,
-    carrying: bool,
+    dragging_source: bool,
 ) -> bool {
     let response = area(ui, rect, &format!("Show {label}"), Role::Tab, Some(selected));
-    let ink = match (selected, response.hovered()) {
+    let text_colour = match (selected, response.hovered()) {
         (true, _) => colour,
         (false, true) => TEXT,
         (false, false) => MUTED,
     };
-    text::engraved(ui.painter(), rect, Align2::CENTER_CENTER, label, ink);
+    text::heading(ui.painter(), rect, Align2::CENTER_CENTER, label, text_colour);
     if selected {
         let bar = Rect::from_min_max(
             pos2(rect.left() + 4.0, rect.bottom() - 1.0),
@@ -129,19 +129,19 @@ pub fn tab(
         ui.painter().rect_filled(bar, 1, colour);
     }
     control::focus_ring(ui, &response);
-    let dwelling = carrying && !selected && response.contains_pointer();
-    if dwelling {
+    let source_hovers = dragging_source && !selected && response.contains_pointer();
+    if source_hovers {
         ui.ctx().request_repaint();
     }
     response.clicked()
-        || dwelling && ui.input(|input| input.pointer.time_since_last_movement() > 0.25)
+        || source_hovers && ui.input(|input| input.pointer.time_since_last_movement() > 0.25)
 }
 
-/// A line of a list.
+/// A selectable row of a list.
 pub fn row(ui: &Ui, rect: Rect, index: usize, name: &str, selected: bool) -> Response {
-    let response = listed(ui, rect, index, name, Role::ListBoxOption, Some(selected));
+    let response = indexed_area(ui, rect, index, name, Role::ListBoxOption, Some(selected));
     if selected || response.hovered() {
-        face(ui.painter(), &response, selected.then_some(PEN));
+        background(ui.painter(), &response, selected.then_some(ACCENT));
     }
     control::focus_ring(ui, &response);
     response

@@ -7,7 +7,7 @@ use crate::editor::model::Model;
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::text;
-use crate::editor::paint::theme::{MUTED, PANEL, PAPER, TEXT};
+use crate::editor::paint::theme::{CHART_FILL, MUTED, PANEL, TEXT};
 use crate::patch::Param;
 use crate::patch::range::Range;
 
@@ -19,22 +19,22 @@ fn names(param: Param) -> &'static [&'static str] {
 }
 
 pub fn switch(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Color32) {
-    let response = control::sense(ui, rect, param, Sense::click());
+    let response = control::interact(ui, rect, param, Sense::click());
     if response.clicked() {
         model.sound.set(param, f32::from(!model.patch().is_on(param)));
     }
     adjust::keys(ui, &mut model.sound, &response, param);
     let lit = model.patch().is_on(param).then_some(colour);
-    button::lamp(&control::painter(ui, model, param), &response, &param.spec().label, lit);
-    control::attend(ui, model, &response, param, Role::Switch, &model.sound.display(param));
+    button::led(&control::painter(ui, model, param), &response, &param.spec().label, lit);
+    control::decorate(ui, model, &response, param, Role::Switch, &model.sound.display(param));
 }
 
-/// Every choice side by side.
+/// A segmented control, with every choice side by side.
 pub fn segments(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Color32) {
-    let response = control::sense(ui, rect, param, Sense::click());
+    let response = control::interact(ui, rect, param, Sense::click());
     adjust::keys(ui, &mut model.sound, &response, param);
     let (painter, names) = (control::painter(ui, model, param), names(param));
-    painter.rect_filled(rect, 4, PAPER);
+    painter.rect_filled(rect, 4, CHART_FILL);
     let pointer = response.interact_pointer_pos().or(response.hover_pos());
     for (index, name) in names.iter().enumerate() {
         let cell = rect.cell(names.len(), 1, 0.0, index);
@@ -48,10 +48,10 @@ pub fn segments(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Co
         }
         text::centred(&painter, cell, name, 11.0, if chosen || under { TEXT } else { MUTED });
     }
-    control::attend(ui, model, &response, param, Role::ComboBox, &model.sound.display(param));
+    control::decorate(ui, model, &response, param, Role::ComboBox, &model.sound.display(param));
 }
 
-/// The current choice, which opens the list.
+/// A drop-down list of the choices.
 pub fn list(ui: &Ui, model: &mut Model, rect: Rect, param: Param) {
     let response = closed_list(ui, model, rect, param, &model.sound.display(param), TEXT);
     menus::drop_down(&response, |ui| {
@@ -63,25 +63,25 @@ pub fn list(ui: &Ui, model: &mut Model, rect: Rect, param: Param) {
     });
 }
 
-/// The part of a list that is always there, for a caller that supplies the menu.
+/// A drop-down list's button, for a caller that supplies the menu.
 pub fn closed_list(
     ui: &Ui,
     model: &mut Model,
     rect: Rect,
     param: Param,
     shown: &str,
-    ink: Color32,
+    colour: Color32,
 ) -> Response {
-    let response = control::sense(ui, rect, param, Sense::click());
+    let response = control::interact(ui, rect, param, Sense::click());
     if !egui::Popup::is_any_open(ui.ctx()) {
         adjust::keys(ui, &mut model.sound, &response, param);
     }
     let painter = control::painter(ui, model, param);
-    button::face(&painter, &response, None);
+    button::background(&painter, &response, None);
     let mut inner = rect;
     icons::paint(&painter, inner.cut_right(16.0).center() - vec2(2.0, 0.0), Icon::Down, MUTED);
     inner.cut_left(7.0);
-    text::left(&painter, inner, shown, 11.5, ink);
-    control::attend(ui, model, &response, param, Role::ComboBox, shown);
+    text::left(&painter, inner, shown, 11.5, colour);
+    control::decorate(ui, model, &response, param, Role::ComboBox, shown);
     response
 }

@@ -9,10 +9,10 @@ use egui::{
 use super::{entry, menus};
 use crate::editor::model::{Model, routing};
 use crate::editor::paint::fonts;
-use crate::editor::paint::theme::{ALARM, DIMMED, MUTED, PEN, TEXT, source_colour};
+use crate::editor::paint::theme::{ACCENT, ALARM, DIMMED, MUTED, TEXT, source_colour};
 use crate::patch::Param;
 
-pub fn sense(ui: &Ui, rect: Rect, param: Param, sense: Sense) -> Response {
+pub fn interact(ui: &Ui, rect: Rect, param: Param, sense: Sense) -> Response {
     ui.interact(rect, ui.scope_id().with(param), sense)
 }
 
@@ -39,7 +39,7 @@ pub fn focus_ring(ui: &Ui, response: &Response) {
     }
 }
 
-/// Names something that is only looked at.
+/// Gives a read-only display an accessible name and value.
 pub fn readout(ui: &Ui, rect: Rect, name: &str, value: impl Fn() -> String) -> Response {
     let response = ui.interact(rect, ui.scope_id().with(name), Sense::hover());
     response.widget_info(|| WidgetInfo {
@@ -49,8 +49,9 @@ pub fn readout(ui: &Ui, rect: Rect, name: &str, value: impl Fn() -> String) -> R
     response
 }
 
-/// `shown` is the value in words.
-pub fn attend(
+/// Adds what every parameter's control has: accessibility, a focus ring, a drop target for
+/// sources, a tooltip and a context menu. `shown` is the value as text.
+pub fn decorate(
     ui: &Ui,
     model: &mut Model,
     response: &Response,
@@ -64,13 +65,13 @@ pub fn attend(
     if model.sound.host.learning() == Some(param) {
         outline(ui, response.rect, ALARM);
     }
-    if model.carried.is_none() {
+    if model.dragged_source.is_none() {
         response.clone().on_hover_ui(|ui| tooltip(ui, model, param, shown));
     }
     context_menu(ui, response, |ui| menu(ui, model, response, param));
 }
 
-/// Opens on a right click, or on Insert for the keyboard.
+/// A menu that opens on a right click, or on Insert for the keyboard.
 pub fn context_menu(ui: &Ui, response: &Response, contents: impl FnOnce(&mut Ui)) {
     let by_key = response.has_focus() && ui.input(|input| input.key_pressed(Key::Insert));
     let id = response.id.with("context");
@@ -84,21 +85,21 @@ pub fn context_menu(ui: &Ui, response: &Response, contents: impl FnOnce(&mut Ui)
     }
 }
 
-/// Lights up while a source is carried, and routes it when it is dropped.
+/// Highlights a control while a source is dragged, and adds a route when it is dropped there.
 pub fn accept_source(ui: &Ui, model: &mut Model, response: &Response, param: Param) {
-    if let Some(source) = model.pointed.filter(|_| model.carried.is_none())
+    if let Some(source) = model.hovered_source.filter(|_| model.dragged_source.is_none())
         && model.routes_to(param).iter().any(|route| route.source == source)
     {
         outline(ui, response.rect, source_colour(source));
     }
-    let Some(source) = model.carried.filter(|_| param.as_target().is_some()) else { return };
+    let Some(source) = model.dragged_source.filter(|_| param.as_target().is_some()) else { return };
     let (over, colour) = (response.contains_pointer(), source_colour(source));
     let rect = response.rect.shrink2(vec2(1.0, 0.0));
     ui.painter().rect_filled(rect, 4, colour.gamma_multiply(if over { 0.25 } else { 0.07 }));
     outline(ui, rect, colour.gamma_multiply(if over { 1.0 } else { 0.3 }));
     if over && ui.input(|input| input.pointer.primary_released()) {
         model.connect(source, param);
-        model.carried = None;
+        model.dragged_source = None;
     }
 }
 
@@ -133,7 +134,7 @@ fn tooltip(ui: &mut Ui, model: &Model, param: Param, shown: &str) {
     ui.label(RichText::new(format!("{}   {shown}", spec.name)).font(fonts::strong(12.5)));
     ui.label(RichText::new(spec.help).color(MUTED));
     if let Some(reason) = model.activity.reason(param) {
-        ui.label(RichText::new(inactive(reason)).color(PEN));
+        ui.label(RichText::new(inactive(reason)).color(ACCENT));
     }
     for route in model.routes_of(param) {
         let line = format!("{}: {}", model.source_name(route.source), route.span(&model.sound));

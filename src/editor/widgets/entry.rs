@@ -3,9 +3,11 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Id, Key, Margin, Rect, Response, TextEdit, Ui, UiBuilder};
 
-use crate::editor::paint::fonts;
+use crate::editor::paint::layout::Cut;
+use crate::editor::paint::theme::MUTED;
+use crate::editor::paint::{fonts, text};
 
-/// Longer than any name or path, short enough to lay out at once.
+/// A field's limit in characters: above any name or path, yet quick to lay out.
 const LONGEST: usize = 1024;
 
 /// The text being typed over a widget.
@@ -15,7 +17,7 @@ struct Typing {
     started: bool,
 }
 
-/// A field that is always there.
+/// A permanent text field.
 pub fn field(ui: &mut Ui, rect: Rect, name: &str, hint: &str, text: &mut String) -> Response {
     let edit = TextEdit::singleline(text).id(ui.scope_id().with(name)).hint_text(hint.to_owned());
     let edit = edit.align(Align2::LEFT_CENTER).margin(Margin::symmetric(8, 2));
@@ -52,7 +54,7 @@ pub fn overlay(ui: &mut Ui, owner: Id, rect: Rect, name: &str) -> Option<String>
     } else if !ui.memory(|memory| memory.has_focus(response.id)) {
         let pressed = |key| ui.input(|input| input.key_pressed(key));
         if pressed(Key::Enter) || pressed(Key::Escape) {
-            // The focus goes back, and must not bring the key with it.
+            // The focus returns to the owner, which must not see this Enter and reopen the field.
             ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
             ui.memory_mut(|memory| memory.request_focus(owner));
         }
@@ -60,4 +62,16 @@ pub fn overlay(ui: &mut Ui, owner: Id, rect: Rect, name: &str) -> Option<String>
     }
     ui.data_mut(|data| data.insert_temp(owner, Typing { started: true, ..typing }));
     None
+}
+
+/// A labelled field, cut from the top of `rect`. Returns whether Enter was pressed in it.
+pub fn labelled(ui: &mut Ui, rect: &mut Rect, name: &str, value: &mut String, focus: bool) -> bool {
+    let mut row = rect.take_top(28.0);
+    text::left(ui.painter(), row.cut_left(84.0), name, 12.0, MUTED);
+    let response = field(ui, row, name, "", value);
+    if focus {
+        select_all(ui, &response);
+    }
+    response.lost_focus()
+        && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter))
 }

@@ -10,10 +10,10 @@ use egui::{
 use super::{adjust, button, control, entry};
 use crate::editor::model::Model;
 use crate::editor::model::routing::Route;
-use crate::editor::paint::icons::{arc, hand};
+use crate::editor::paint::icons::{arc, direction};
 use crate::editor::paint::layout::{Cut, KNOB_ROW};
 use crate::editor::paint::text;
-use crate::editor::paint::theme::{BACK, EDGE, MUTED, RAISED, TEXT, source_colour};
+use crate::editor::paint::theme::{BACKGROUND, BORDER, MUTED, RAISED, TEXT, source_colour};
 use crate::patch::Param;
 
 const SWEEP: f32 = 1.5 * PI;
@@ -43,7 +43,7 @@ pub fn row(ui: &mut Ui, model: &mut Model, rect: Rect, params: &[Param], colour:
     }
 }
 
-/// An empty `label` leaves out its line.
+/// A knob with its label above and its value below. An empty `label` takes no room.
 pub fn knob(
     ui: &mut Ui,
     model: &mut Model,
@@ -54,14 +54,15 @@ pub fn knob(
 ) {
     let size = vec2(rect.width().min(78.0), rect.height().min(KNOB_ROW + 14.0));
     let rect = Rect::from_center_size(rect.center(), size);
-    let mut face = rect;
-    let caption = face.cut_top(if label.is_empty() { 0.0 } else { CAPTION });
-    let reading = face.cut_bottom(CAPTION);
-    let response = control::sense(ui, rect, param, Sense::click_and_drag());
+    let mut dial_area = rect;
+    let caption = dial_area.cut_top(if label.is_empty() { 0.0 } else { CAPTION });
+    let reading = dial_area.cut_bottom(CAPTION);
+    let response = control::interact(ui, rect, param, Sense::click_and_drag());
     adjust::turn(ui, &mut model.sound, &response, param);
 
     let painter = control::painter(ui, model, param);
-    let (centre, radius) = (face.center() + vec2(0.0, 2.0), face.size().min_elem() / 2.0 - 5.0);
+    let (centre, radius) =
+        (dial_area.center() + vec2(0.0, 2.0), dial_area.size().min_elem() / 2.0 - 5.0);
     let lit = response.hovered() || response.dragged();
     dial(&painter, centre, radius, [origin(param), model.sound.position(param)], colour, lit);
     text::caption(&painter, caption.expand2(vec2(3.0, 0.0)), label, if lit { TEXT } else { MUTED });
@@ -77,13 +78,13 @@ pub fn knob(
         painter.line(points, Stroke::new(width, source_colour(route.source)));
     }
     if let Some(position) = live_position(model, param) {
-        let at = centre + hand(angle(position)) * (radius + 3.4);
-        painter.circle(at, 2.4, Color32::WHITE, Stroke::new(1.0, BACK));
+        let at = centre + direction(angle(position)) * (radius + 3.4);
+        painter.circle(at, 2.4, Color32::WHITE, Stroke::new(1.0, BACKGROUND));
     }
-    finish(ui, model, &response, param, reading.expand2(vec2(0.0, 2.0)));
+    decorate_knob(ui, model, &response, param, reading.expand2(vec2(0.0, 2.0)));
     for (index, route) in routes.iter().take(SHOWN_ROUTES).enumerate() {
         let x = (centre.x + radius + 12.0).min(rect.right() - 3.0);
-        depth_handle(ui, model, pos2(x, face.top() + 7.0 + 12.0 * index as f32), route);
+        depth_handle(ui, model, pos2(x, dial_area.top() + 7.0 + 12.0 * index as f32), route);
     }
 }
 
@@ -96,11 +97,11 @@ pub fn slider(
     label: &str,
     colour: Color32,
 ) {
-    let response = control::sense(ui, rect, param, Sense::click_and_drag());
+    let response = control::interact(ui, rect, param, Sense::click_and_drag());
     adjust::turn(ui, &mut model.sound, &response, param);
 
     let painter = control::painter(ui, model, param);
-    button::face(&painter, &response, None);
+    button::background(&painter, &response, None);
     let track = rect.shrink2(vec2(3.0, 0.0));
     let x = |position: f32| track.left() + track.width() * position.clamp(0.0, 1.0);
     let position = model.sound.position(param);
@@ -122,7 +123,7 @@ pub fn slider(
         text::left(&painter, inner, label, 11.0, MUTED);
         text::right(&painter, inner, &shown, 11.0, TEXT);
     }
-    control::attend(ui, model, &response, param, Role::Slider, &shown);
+    control::decorate(ui, model, &response, param, Role::Slider, &shown);
     type_value(ui, model, &response, param, rect, false);
 }
 
@@ -147,19 +148,19 @@ fn dial(
     }
     let cap = radius - 4.0;
     painter.circle_filled(centre + vec2(0.0, 1.5), cap + 0.5, Color32::from_black_alpha(110));
-    painter.circle(centre, cap, if lit { EDGE } else { RAISED }, Stroke::new(1.0, EDGE));
-    let needle = [0.25, 1.0].map(|reach| centre + hand(angle(to)) * cap * reach);
+    painter.circle(centre, cap, if lit { BORDER } else { RAISED }, Stroke::new(1.0, BORDER));
+    let needle = [0.25, 1.0].map(|reach| centre + direction(angle(to)) * cap * reach);
     painter.line_segment(needle, Stroke::new(2.0, TEXT));
 }
 
-fn finish(ui: &mut Ui, model: &mut Model, response: &Response, param: Param, reading: Rect) {
+fn decorate_knob(ui: &mut Ui, model: &mut Model, response: &Response, param: Param, reading: Rect) {
     let over = response.interact_pointer_pos().or(response.hover_pos());
     let on_reading = over.is_some_and(|pointer| reading.contains(pointer));
-    if response.hovered() && model.carried.is_none() {
+    if response.hovered() && model.dragged_source.is_none() {
         let cursor = if on_reading { CursorIcon::Text } else { CursorIcon::ResizeVertical };
         ui.ctx().set_cursor_icon(cursor);
     }
-    control::attend(ui, model, response, param, Role::Slider, &model.sound.display(param));
+    control::decorate(ui, model, response, param, Role::Slider, &model.sound.display(param));
     type_value(ui, model, response, param, reading, on_reading && response.clicked());
 }
 
@@ -175,7 +176,7 @@ fn type_value(
     if clicked || response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
         entry::open(ui, response.id, shown.clone());
     }
-    // The text shown is rounded, so taking it back unchanged would move the value.
+    // The text shown is rounded, so parsing it unchanged would move the value.
     if let Some(typed) = entry::overlay(ui, response.id, rect, &param.spec().name)
         && typed != shown
         && let Some(value) = param.spec().range.parse_typed(&typed)
@@ -189,9 +190,9 @@ fn depth_handle(ui: &mut Ui, model: &mut Model, centre: Pos2, route: &Route) {
     let (param, colour) = (route.params.amount, source_colour(route.source));
     let ui = &mut ui.new_child(UiBuilder::new().scope_id(ui.scope_id().with(("depth", param))));
     let rect = Rect::from_center_size(centre, vec2(12.0, 12.0));
-    let response = control::sense(ui, rect, param, Sense::click_and_drag());
+    let response = control::interact(ui, rect, param, Sense::click_and_drag());
     adjust::turn(ui, &mut model.sound, &response, param);
-    ui.painter().circle(centre, 4.6, BACK, Stroke::new(1.2, colour));
+    ui.painter().circle(centre, 4.6, BACKGROUND, Stroke::new(1.2, colour));
     ui.painter().line(arc(centre, 2.2, 0.0, route.amount * 2.0 * PI), Stroke::new(4.0, colour));
     let shown = model.sound.display(param);
     if response.dragged() {
@@ -201,7 +202,7 @@ fn depth_handle(ui: &mut Ui, model: &mut Model, centre: Pos2, route: &Route) {
             route.span(&model.sound)
         ));
     }
-    control::attend(ui, model, &response, param, Role::Slider, &shown);
+    control::decorate(ui, model, &response, param, Role::Slider, &shown);
     let field = Rect::from_center_size(centre, vec2(52.0, 17.0));
     type_value(ui, model, &response, param, field, false);
 }

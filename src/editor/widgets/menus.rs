@@ -66,7 +66,7 @@ pub fn list<T: Copy + PartialEq>(
     picked
 }
 
-/// With a `current` source, None is offered too.
+/// Lists the modulation sources, and None too if there is a `current` one.
 pub fn sources(ui: &mut Ui, model: &Model, current: Option<Source>) -> Option<Source> {
     let entry = |&source: &Source| {
         (source, RichText::new(model.source_name(source)).color(source_colour(source)))
@@ -75,7 +75,7 @@ pub fn sources(ui: &mut Ui, model: &Model, current: Option<Source>) -> Option<So
     list(ui, &entries, current)
 }
 
-/// Everything that can be modulated, by group.
+/// Lists the modulation targets, in a submenu for each section.
 pub fn targets(ui: &mut Ui, current: Option<Param>) -> Option<Param> {
     let is_target = |param: &Param| param.as_target().is_some();
     let is_amount = |param: &Param| crate::patch::P.routes.iter().any(|slot| slot.amount == *param);

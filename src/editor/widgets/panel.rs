@@ -1,4 +1,4 @@
-//! The plates that controls stand on.
+//! Panels: the titled boxes that hold controls.
 
 use egui::{Align2, Color32, Rect, ScrollArea, Ui, UiBuilder, vec2};
 
@@ -8,9 +8,9 @@ use crate::editor::paint::text;
 use crate::editor::paint::theme::{INSET, MUTED, PANEL};
 
 pub struct Panel {
-    /// Widgets made on this have IDs of their own.
+    /// Gives the panel's widgets their own ID scope.
     pub ui: Ui,
-    /// What is left of the top line.
+    /// The unused part of the title bar.
     pub bar: Rect,
     pub body: Rect,
 }
@@ -34,18 +34,18 @@ impl Panel {
     pub fn titled(ui: &mut Ui, rect: Rect, title: &str) -> Self {
         let mut panel = Self::new(ui, rect, title);
         panel.bar.cut_left(2.0);
-        let used = text::engraved(ui.painter(), panel.bar, Align2::LEFT_CENTER, title, MUTED);
+        let used = text::heading(ui.painter(), panel.bar, Align2::LEFT_CENTER, title, MUTED);
         panel.bar.min.x = used.right() + 8.0;
         panel
     }
 
-    /// Tabs from the left of the top line.
+    /// Adds tabs at the left of the title bar.
     pub fn tabs(
         &mut self,
         tabs: &[(&str, Color32)],
         width: f32,
         selected: &mut usize,
-        carrying: bool,
+        dragging_source: bool,
     ) {
         for (index, &(label, colour)) in tabs.iter().enumerate() {
             if button::tab(
@@ -54,7 +54,7 @@ impl Panel {
                 label,
                 *selected == index,
                 colour,
-                carrying,
+                dragging_source,
             ) {
                 *selected = index;
                 self.ui.ctx().request_repaint();
@@ -64,7 +64,7 @@ impl Panel {
     }
 }
 
-/// A darker plate that groups a few controls.
+/// A darker background that groups a few controls.
 pub fn inset(painter: &egui::Painter, rect: Rect) {
     painter.rect_filled(rect, 5, INSET);
 }
