@@ -7,7 +7,7 @@ const TOLERANCE: f32 = 1.0 + 1e-5;
 
 /// The two clamps of the equation.
 pub trait Bounds<T> {
-    fn push(&mut self, push: T) -> T;
+    fn integral(&mut self, integral: T) -> T;
     fn output(&mut self, y: T) -> T;
 }
 
@@ -17,12 +17,12 @@ pub struct Rails {
     pub low: f32,
     pub high: f32,
     /// The integral limit times Ki.
-    pub push: f32,
+    pub integral: f32,
 }
 
 impl Bounds<f32> for Rails {
-    fn push(&mut self, push: f32) -> f32 {
-        push.max(-self.push).min(self.push)
+    fn integral(&mut self, integral: f32) -> f32 {
+        integral.max(-self.integral).min(self.integral)
     }
 
     fn output(&mut self, y: f32) -> f32 {
@@ -33,14 +33,14 @@ impl Bounds<f32> for Rails {
 /// Bounds for eight loops, the same on both sides of zero.
 #[derive(Clone, Copy)]
 pub struct Clamps<S: Simd> {
-    pub push: f32x8<S>,
+    pub integral: f32x8<S>,
     pub rail: f32x8<S>,
 }
 
 impl<S: Simd> Bounds<f32x8<S>> for Clamps<S> {
     #[inline(always)]
-    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
-        push.max(-self.push).min(self.push)
+    fn integral(&mut self, integral: f32x8<S>) -> f32x8<S> {
+        integral.max(-self.integral).min(self.integral)
     }
 
     #[inline(always)]
@@ -62,21 +62,21 @@ pub struct Peaks<S: Simd>(Clamps<S>);
 impl<S: Simd> Peaks<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        Self(Clamps { push: f32x8::splat(simd, 0.0), rail: f32x8::splat(simd, 0.0) })
+        Self(Clamps { integral: f32x8::splat(simd, 0.0), rail: f32x8::splat(simd, 0.0) })
     }
 
     /// A bit for each lane that passed the rail, and for each that passed the integral limit.
     #[inline(always)]
     pub fn beyond(&self, clamps: Clamps<S>) -> (u64, u64) {
-        (beyond(self.0.rail, clamps.rail), beyond(self.0.push, clamps.push))
+        (beyond(self.0.rail, clamps.rail), beyond(self.0.integral, clamps.integral))
     }
 }
 
 impl<S: Simd> Bounds<f32x8<S>> for Peaks<S> {
     #[inline(always)]
-    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
-        self.0.push = self.0.push.max(push.abs());
-        push
+    fn integral(&mut self, integral: f32x8<S>) -> f32x8<S> {
+        self.0.integral = self.0.integral.max(integral.abs());
+        integral
     }
 
     #[inline(always)]
@@ -88,8 +88,8 @@ impl<S: Simd> Bounds<f32x8<S>> for Peaks<S> {
 
 impl<S: Simd> Bounds<f32x8<S>> for (Peaks<S>, Clamps<S>) {
     #[inline(always)]
-    fn push(&mut self, push: f32x8<S>) -> f32x8<S> {
-        self.1.push(self.0.push(push))
+    fn integral(&mut self, integral: f32x8<S>) -> f32x8<S> {
+        self.1.integral(self.0.integral(integral))
     }
 
     #[inline(always)]

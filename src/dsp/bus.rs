@@ -6,7 +6,7 @@
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::decimator::Decimator;
-use super::kernel::Kernel;
+use super::fir_taps::FirTaps;
 use super::lanes::{Ramp, Row, per_lane};
 use super::{Block, MAX_FRAMES, MAX_STEPS};
 
@@ -16,7 +16,7 @@ const ONE_ZERO_DELAY: f64 = 1.0 / 44_100.0;
 
 /// A gain across one block: a line that turns at most once.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Slope {
+pub struct EnvelopeRamp {
     pub start: f32,
     /// Per frame.
     pub rise: f32,
@@ -27,15 +27,15 @@ pub struct Slope {
 
 /// How eight oscillators are sent to the buses.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Fader {
+pub struct BusSends {
     envelope: [Row; 4],
     sends: [Ramp; BUSES],
 }
 
-per_lane!(Fader: envelope, sends);
+per_lane!(BusSends: envelope, sends);
 
-impl Fader {
-    pub fn set_envelope(&mut self, lane: usize, slope: Slope) {
+impl BusSends {
+    pub fn set_envelope(&mut self, lane: usize, slope: EnvelopeRamp) {
         for (row, value) in
             self.envelope.iter_mut().zip([slope.start, slope.rise, slope.knot, slope.turn])
         {
@@ -59,8 +59,8 @@ impl Fader {
     }
 
     /// Puts one lane on its mix at once.
-    pub fn land(&mut self, lane: usize) {
-        self.sends.iter_mut().for_each(|send| send.land(lane));
+    pub fn snap(&mut self, lane: usize) {
+        self.sends.iter_mut().for_each(|send| send.snap(lane));
     }
 }
 
@@ -74,15 +74,16 @@ struct Bus {
 pub struct Mixer {
     buses: Vec<Bus>,
     /// For 1x, 2x, 4x and 8x: the direct kernel and the delayed one.
-    kernels: [[Kernel; 2]; 4],
+    kernels: [[FirTaps; 2]; 4],
 }
 
 impl Mixer {
     /// The output is `frames` late.
     pub fn new(sample_rate: f32, frames: usize) -> Self {
         let kernels = [1, 2, 4, 8].map(|oversampling| {
-            [0.0, ONE_ZERO_DELAY]
-                .map(|delay| Kernel::new(sample_rate.into(), Block { frames, oversampling }, delay))
+            [0.0, ONE_ZERO_DELAY].map(|delay| {
+                FirTaps::new(sample_rate.into(), Block { frames, oversampling }, delay)
+            })
         });
         let bus = |_| Bus {
             sum: [Row::ZERO; MAX_STEPS],
@@ -100,18 +101,18 @@ impl Mixer {
         self.buses.iter().all(|bus| bus.decimator.is_silent())
     }
 
-    pub fn add(&mut self, level: Level, block: Block, fader: &mut Fader, signal: &[Row]) {
-        for (bus, send) in self.buses.iter_mut().zip(&mut fader.sends) {
+    pub fn add(&mut self, level: Level, block: Block, sends: &mut BusSends, signal: &[Row]) {
+        for (bus, send) in self.buses.iter_mut().zip(&mut sends.sends) {
             if send.is_zero() {
                 continue;
             }
             let sum = &mut bus.sum[..block.steps()];
             let first = !std::mem::replace(&mut bus.used, true);
             dispatch!(level, simd => match block.oversampling {
-                1 => mix::<_, 1>(simd, &fader.envelope, send, signal, sum, first),
-                2 => mix::<_, 2>(simd, &fader.envelope, send, signal, sum, first),
-                4 => mix::<_, 4>(simd, &fader.envelope, send, signal, sum, first),
-                _ => mix::<_, 8>(simd, &fader.envelope, send, signal, sum, first),
+                1 => mix::<_, 1>(simd, &sends.envelope, send, signal, sum, first),
+                2 => mix::<_, 2>(simd, &sends.envelope, send, signal, sum, first),
+                4 => mix::<_, 4>(simd, &sends.envelope, send, signal, sum, first),
+                _ => mix::<_, 8>(simd, &sends.envelope, send, signal, sum, first),
             });
         }
     }
@@ -144,7 +145,7 @@ fn mix<S: Simd, const FRAME: usize>(
     let (signal, sum) = (signal.as_chunks::<FRAME>().0, sum.as_chunks_mut::<FRAME>().0);
     let (start, rise, knot, turn) =
         (start.load(simd), rise.load(simd), knot.load(simd), turn.load(simd));
-    let (mut send, mut frame) = (send.slide(simd, sum.len()), Row::ZERO.load(simd));
+    let (mut send, mut frame) = (send.take_steps(simd, sum.len()), Row::ZERO.load(simd));
     for (signal, sum) in signal.iter().zip(sum) {
         frame += 1.0;
         let gain =

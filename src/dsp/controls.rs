@@ -4,14 +4,14 @@ use fearless_simd::{f32x8, prelude::*};
 
 use super::bounds::{Clamps, beyond};
 use super::gains::Gains;
-use super::lanes::{Ramp, Slide};
+use super::lanes::{Ramp, RampSteps};
 
 /// No artist is drawn farther from zero.
-pub const REACH: f32 = 1.25;
+pub const MAX_SETPOINT: f32 = 1.25;
 
 /// How one lane's loop is set, in units of its own steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tuning {
+pub struct LoopSettings {
     pub gains: Gains,
     /// See [`Gains::lead`].
     pub lead: f32,
@@ -23,7 +23,7 @@ pub struct Tuning {
 /// One for each of [`Tuning::values`].
 pub type Ramps = [Ramp; 7];
 
-impl Tuning {
+impl LoopSettings {
     pub fn values(self) -> [f32; 7] {
         let Self { gains, lead, integral_limit, rail, amplitude } = self;
         [gains.kp, gains.ki, gains.kd, lead, gains.ki * integral_limit, rail, amplitude]
@@ -31,7 +31,7 @@ impl Tuning {
 }
 
 #[derive(Clone, Copy)]
-pub struct Controls<S: Simd>([Slide<S>; 7]);
+pub struct Controls<S: Simd>([RampSteps<S>; 7]);
 
 /// The controls for one stride.
 pub struct Stride<S: Simd> {
@@ -44,20 +44,20 @@ pub struct Stride<S: Simd> {
 impl<S: Simd> Controls<S> {
     #[inline(always)]
     pub fn begin(simd: S, ramps: &Ramps, strides: usize) -> Self {
-        let mut slides = [ramps[0].path(simd, strides); 7];
+        let mut slides = [ramps[0].steps(simd, strides); 7];
         for k in 1..slides.len() {
-            slides[k] = ramps[k].path(simd, strides);
+            slides[k] = ramps[k].steps(simd, strides);
         }
         Self(slides)
     }
 
     #[inline(always)]
     pub fn advance(&mut self) -> Stride<S> {
-        let [kp, ki, kd, lead, push, rail, amplitude] = &mut self.0;
+        let [kp, ki, kd, lead, integral, rail, amplitude] = &mut self.0;
         Stride {
             gains: Gains { kp: kp.advance(), ki: ki.advance(), kd: kd.advance() },
             lead: lead.advance(),
-            clamps: Clamps { push: push.advance(), rail: rail.advance() },
+            clamps: Clamps { integral: integral.advance(), rail: rail.advance() },
             amplitude: amplitude.advance(),
         }
     }
@@ -71,32 +71,35 @@ impl<S: Simd> Controls<S> {
     /// The largest gains and the nearest bounds of the next `strides`. They move in a line, so
     /// these lie at one end or the other.
     #[inline(always)]
-    pub fn tightest(mut self, strides: usize) -> Tightest<S> {
+    pub fn worst_case(mut self, strides: usize) -> WorstCase<S> {
         let first = self.advance();
-        let [_, ki, _, lead, push, rail, _] = &self.0;
+        let [_, ki, _, lead, integral, rail, _] = &self.0;
         let rest = (strides - 1) as f32;
-        Tightest {
+        WorstCase {
             ki: first.gains.ki.max(ki.after(rest)),
             lead: first.lead.abs().max(lead.after(rest).abs()),
             clamps: Clamps {
-                push: first.clamps.push.min(push.after(rest)),
+                integral: first.clamps.integral.min(integral.after(rest)),
                 rail: first.clamps.rail.min(rail.after(rest)),
             },
         }
     }
 }
 
-pub struct Tightest<S: Simd> {
+pub struct WorstCase<S: Simd> {
     ki: f32x8<S>,
     lead: f32x8<S>,
     pub clamps: Clamps<S>,
 }
 
-impl<S: Simd> Tightest<S> {
+impl<S: Simd> WorstCase<S> {
     /// Whether `steps` between the rails cannot take any lane's `push` to its limit.
     #[inline(always)]
-    pub fn spares_the_limit(&self, push: f32x8<S>, steps: usize) -> bool {
-        let gathered = self.ki * (self.clamps.rail + REACH) * steps as f32;
-        beyond(push.abs() + self.lead.mul_add(2.0 * REACH, gathered), self.clamps.push) == 0
+    pub fn stays_under_integral_limit(&self, integral: f32x8<S>, steps: usize) -> bool {
+        let gathered = self.ki * (self.clamps.rail + MAX_SETPOINT) * steps as f32;
+        beyond(
+            integral.abs() + self.lead.mul_add(2.0 * MAX_SETPOINT, gathered),
+            self.clamps.integral,
+        ) == 0
     }
 }

@@ -32,7 +32,7 @@ impl DcBlocker {
         let (input, output) = (input.as_chunks::<2>().0, output.as_chunks_mut::<2>().0);
         dispatch!(level, simd => {
             let (keep, take) = (self.keep.load(simd), self.take.load(simd));
-            let mut mean = self.mean.slide(simd, input.len());
+            let mut mean = self.mean.take_steps(simd, input.len());
             let (mut offset, half_keep) = (self.offset.load(simd), keep.mul_add(0.5, 0.5));
             for ([first, second], output) in input.iter().zip(output) {
                 let mean = mean.advance();

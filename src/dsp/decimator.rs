@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch, f32x4, f32x8, prelude::*};
 
-use super::kernel::Kernel;
+use super::fir_taps::FirTaps;
 use super::lanes::{LANES, Row};
 use super::{Block, MAX_STEPS};
 
@@ -17,7 +17,7 @@ pub struct Decimator {
 }
 
 impl Decimator {
-    pub fn new(longest: &Kernel) -> Self {
+    pub fn new(longest: &FirTaps) -> Self {
         Self { history: vec![Row::ZERO; longest.past + MAX_STEPS / LANES], live: 0 }
     }
 
@@ -36,7 +36,7 @@ impl Decimator {
         &mut self,
         level: Level,
         block: Block,
-        kernel: &Kernel,
+        kernel: &FirTaps,
         input: Option<&[Row]>,
         output: &mut [f32],
     ) {

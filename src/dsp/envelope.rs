@@ -49,8 +49,11 @@ impl Envelope {
     /// repeated notes cannot pump a bounce up.
     pub fn strike(&mut self, scale: f32) {
         self.leader.restart(scale * fade_gain(self.fade));
-        let pid =
-            Pid { y: self.output * scale, push: 0.0, error: (self.setpoint - self.output) * scale };
+        let pid = Pid {
+            y: self.output * scale,
+            integral: 0.0,
+            error: (self.setpoint - self.output) * scale,
+        };
         *self = Self { leader: self.leader, pid, gate: true, output: pid.y, ..Self::default() };
     }
 
@@ -75,8 +78,8 @@ impl Envelope {
             gains.kd = 0.0;
         }
         let (low, high) = if settings.windup { (0.0, 1.0) } else { (-FAR, FAR) };
-        let push = if gains.ki > 0.0 { FAR } else { 0.0 };
-        let y = self.pid.step(self.setpoint + FLOOR, gains, &mut Rails { low, high, push });
+        let integral = if gains.ki > 0.0 { FAR } else { 0.0 };
+        let y = self.pid.step(self.setpoint + FLOOR, gains, &mut Rails { low, high, integral });
 
         if !self.gate && (chained || self.setpoint < LEADER_END) {
             self.overtime += 1;
@@ -91,7 +94,7 @@ impl Envelope {
             }
         };
         // At a zero between two bounces the push is at its largest. Against the rail it is harmless.
-        let upward = if settings.windup { self.pid.push.max(0.0) } else { self.pid.push };
+        let upward = if settings.windup { self.pid.integral.max(0.0) } else { self.pid.integral };
         let settled = y.abs() < SILENCE && upward * upward <= gains.ki * SILENCE * SILENCE;
         self.at_rest = (leader_ended && settled) || self.fade >= FADE_STEPS;
         self.steady = self.gate && !chained && before == (self.leader, self.pid);

@@ -91,7 +91,7 @@ per_lane!(Ramp: value, target);
 
 impl Ramp {
     /// Puts one lane on its target at once.
-    pub fn land(&mut self, lane: usize) {
+    pub fn snap(&mut self, lane: usize) {
         self.value[lane] = self.target[lane];
     }
 
@@ -104,33 +104,33 @@ impl Ramp {
 
     /// The way through the next block, in `count` moves.
     #[inline(always)]
-    pub fn path<S: Simd>(&self, simd: S, count: usize) -> Slide<S> {
+    pub fn steps<S: Simd>(&self, simd: S, count: usize) -> RampSteps<S> {
         let value = self.value.load(simd);
-        Slide { value, step: (self.target.load(simd) - value) * (1.0 / count as f32) }
+        RampSteps { value, step: (self.target.load(simd) - value) * (1.0 / count as f32) }
     }
 
     /// Ends the block.
     #[inline(always)]
-    pub fn arrive(&mut self) {
+    pub fn end_block(&mut self) {
         self.value = self.target;
     }
 
     /// Both of these at once.
     #[inline(always)]
-    pub fn slide<S: Simd>(&mut self, simd: S, count: usize) -> Slide<S> {
-        let path = self.path(simd, count);
-        self.arrive();
+    pub fn take_steps<S: Simd>(&mut self, simd: S, count: usize) -> RampSteps<S> {
+        let path = self.steps(simd, count);
+        self.end_block();
         path
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Slide<S: Simd> {
+pub struct RampSteps<S: Simd> {
     value: f32x8<S>,
     step: f32x8<S>,
 }
 
-impl<S: Simd> Slide<S> {
+impl<S: Simd> RampSteps<S> {
     #[inline(always)]
     pub fn advance(&mut self) -> f32x8<S> {
         self.value += self.step;

@@ -88,14 +88,14 @@ impl Lfo {
             };
         }
         let setpoint = self.setpoint * settings.amplitude;
-        let push = settings.integral_limit * settings.gains.ki;
-        let mut rails = Rails { low: -settings.rail, high: settings.rail, push };
+        let integral = settings.integral_limit * settings.gains.ki;
+        let mut rails = Rails { low: -settings.rail, high: settings.rail, integral };
         (self.previous, self.taken) = (self.pid.y, self.taken + 1);
         (setpoint, self.pid.step(setpoint + FLOOR, settings.gains, &mut rails))
     }
 
     pub fn is_at_integral_limit(&self, settings: &LfoSettings) -> bool {
         settings.gains.ki > 0.0
-            && self.pid.push.abs() >= settings.integral_limit * settings.gains.ki
+            && self.pid.integral.abs() >= settings.integral_limit * settings.gains.ki
     }
 }

@@ -2,24 +2,25 @@
 
 pub mod artist;
 mod blep;
-mod bounds;
+pub(crate) mod bounds;
 pub(crate) mod bus;
-pub(crate) mod chaser;
 pub(crate) mod controls;
 pub(crate) mod dc;
 pub(crate) mod decimator;
 pub(crate) mod effects;
 pub(crate) mod envelope;
+mod fir_taps;
 pub mod gains;
-mod kernel;
+pub(crate) mod generator;
 pub(crate) mod lanes;
 pub mod leader;
 pub(crate) mod lfo;
-mod line;
-pub(crate) mod pen;
-mod pid;
+pub(crate) mod pid;
+pub(crate) mod pid_kernel;
 pub(crate) mod random;
+pub(crate) mod recycle;
 mod segment;
+mod segment_lanes;
 
 /// The most frames in one control block.
 pub(crate) const MAX_FRAMES: usize = 32;

@@ -14,7 +14,7 @@ use super::lanes::Number;
 pub struct Pid<T> {
     pub y: T,
     /// `Ki I`. Holding the product keeps the output's velocity continuous when Ki moves.
-    pub push: T,
+    pub integral: T,
     pub error: T,
 }
 
@@ -27,10 +27,10 @@ impl<T: Number> Pid<T> {
         bounds: &mut impl Bounds<T>,
     ) -> T {
         let error = setpoint - self.y;
-        self.push = bounds.push(ki.times_plus(error, self.push));
+        self.integral = bounds.integral(ki.times_plus(error, self.integral));
         // Grouped so that little waits for the new error: the loop is bound by latency.
         let moved = (kp + kd).times_plus(error, (-kd).times_plus(self.error, self.y));
-        self.y = bounds.output(moved + self.push);
+        self.y = bounds.output(moved + self.integral);
         self.error = error;
         self.y
     }
@@ -38,27 +38,27 @@ impl<T: Number> Pid<T> {
 
 /// The same loop clear of both clamps. Its push takes each error in a step late, so that a step
 /// waits for two operations instead of four.
-pub struct Free<T>(Pid<T>);
+pub struct LinearPid<T>(Pid<T>);
 
-impl<T: Number> Free<T> {
+impl<T: Number> LinearPid<T> {
     #[inline(always)]
     pub fn new(pid: Pid<T>, ki: T) -> Self {
-        Self(Pid { push: (-ki).times_plus(pid.error, pid.push), ..pid })
+        Self(Pid { integral: (-ki).times_plus(pid.error, pid.integral), ..pid })
     }
 
     /// `pushed` is the factors of something more to add to the push.
     #[inline(always)]
-    pub fn step(&mut self, setpoint: T, Gains { kp, ki, kd }: Gains<T>, pushed: [T; 2]) -> T {
-        let Pid { y, push, error: last } = self.0;
-        let (push, error) = (pushed[0].times_plus(pushed[1], push), setpoint - y);
-        let y = (kp + ki + kd).times_plus(error, (ki - kd).times_plus(last, push) + y);
-        self.0 = Pid { y, push: ki.times_plus(last, push), error };
+    pub fn step(&mut self, setpoint: T, Gains { kp, ki, kd }: Gains<T>, extra: [T; 2]) -> T {
+        let Pid { y, integral, error: last } = self.0;
+        let (integral, error) = (extra[0].times_plus(extra[1], integral), setpoint - y);
+        let y = (kp + ki + kd).times_plus(error, (ki - kd).times_plus(last, integral) + y);
+        self.0 = Pid { y, integral: ki.times_plus(last, integral), error };
         y
     }
 
     #[inline(always)]
     pub fn finish(self, ki: T) -> Pid<T> {
-        Pid { push: ki.times_plus(self.0.error, self.0.push), ..self.0 }
+        Pid { integral: ki.times_plus(self.0.error, self.0.integral), ..self.0 }
     }
 }
 

@@ -1,4 +1,7 @@
 //! Seeded randomness, so that a bounce repeats exactly.
+//!
+//! Saved sounds depend on the order of the draws from each generator. A new consumer must therefore
+//! never draw from an existing one: it adds a [`Stream`], and branches off with [`Random::stream`].
 
 use std::ops::{BitXor, Shl, Shr};
 
@@ -14,6 +17,13 @@ pub fn xorshift<T: Copy + BitXor<Output = T> + Shl<u32, Output = T> + Shr<u32, O
 
 /// Turns the bits of an `i32` into a number from -1 to 1.
 pub const TO_BIPOLAR: f32 = 1.0 / (1u32 << 31) as f32;
+
+/// The consumers that have generators of their own. The numbers are permanent.
+#[derive(Clone, Copy, Debug)]
+#[allow(dead_code)]
+pub enum Stream {
+    Arpeggiator = 1,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Random(u32);
@@ -31,6 +41,14 @@ impl Random {
         self.0.wrapping_mul(0x2C1B_3C6D)
     }
 
+    /// An independent generator for `stream`. Unlike [`Self::fork`], it draws nothing from this one.
+    #[allow(dead_code)]
+    pub fn stream(self, stream: Stream) -> Self {
+        // Odd, as xorshift never leaves zero.
+        Self((self.0 ^ (stream as u32).wrapping_mul(0x85EB_CA6B)).wrapping_mul(0xC2B2_AE35) | 1)
+    }
+
+    /// A new generator, seeded by one draw from this one.
     pub fn fork(&mut self) -> Self {
         Self(self.seed())
     }

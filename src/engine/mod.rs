@@ -4,33 +4,16 @@
 //! therefore known before the block is rendered, so notes start on their exact frame and the
 //! host's buffer size changes nothing.
 
-mod bank;
-mod channels;
-mod drive;
-mod envelopes;
+mod dirty;
 mod event;
-mod fingering;
-mod keyboard;
-mod knobs;
-mod lfos;
-mod matrix;
-mod modulated;
-mod needs;
-mod oscillators;
+mod modulation;
+mod notes;
+mod oscillator;
 mod output;
-mod pool;
 pub mod preview;
-mod rack;
-mod reading;
 mod settings;
-mod shared;
 mod snapshot;
-mod sources;
-mod stale;
-mod unison;
 mod voice;
-
-use std::sync::LazyLock;
 
 pub use event::{Address, Event, Expression, Note, Transport};
 pub use snapshot::{EnvelopeDot, Snapshot};
@@ -38,13 +21,13 @@ pub use snapshot::{EnvelopeDot, Snapshot};
 use crate::dsp::MAX_FRAMES;
 use crate::dsp::effects::{SILENT, Stereo};
 use crate::patch::{KeyTable, P, Param, Patch};
-use keyboard::{Keyboard, Moment};
-use knobs::Knobs;
-use matrix::Matrix;
-use oscillators::Oscillators;
+use modulation::global::GlobalModulation;
+use modulation::matrix::Matrix;
+use modulation::smoothing::SmoothedParams;
+use notes::handler::{EventContext, NoteHandler};
+use oscillator::Oscillators;
 use output::Output;
-use shared::Shared;
-use voice::Scene;
+use voice::BlockContext;
 
 /// The latency is two control blocks, one to gather events and one in the decimator.
 const MAX_LATENCY: f32 = 0.0015;
@@ -59,10 +42,10 @@ pub struct Engine {
     sample_rate: f32,
     /// In a control block.
     frames: usize,
-    knobs: Knobs,
+    params: SmoothedParams,
     matrix: Matrix,
-    keyboard: Keyboard,
-    shared: Shared,
+    notes: NoteHandler,
+    global: GlobalModulation,
     oscillators: Oscillators,
     output: Output,
     /// At the start of the block that is gathering events.
@@ -75,17 +58,17 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(sample_rate: f32, patch: &Patch) -> Self {
-        LazyLock::force(&stale::FLAGS);
+        dirty::build_table();
         let sample_rate = if sample_rate.is_finite() { sample_rate.max(1000.0) } else { 48_000.0 };
         let frames =
             1 << ((sample_rate * MAX_LATENCY / 2.0) as usize).clamp(MIN_FRAMES, MAX_FRAMES).ilog2();
         Self {
             sample_rate,
             frames,
-            knobs: Knobs::new(patch, frames as f32 / sample_rate),
+            params: SmoothedParams::new(patch, frames as f32 / sample_rate),
             matrix: Matrix::new(),
-            keyboard: Keyboard::new(sample_rate, patch),
-            shared: Shared::new(patch),
+            notes: NoteHandler::new(sample_rate, patch),
+            global: GlobalModulation::new(patch),
             oscillators: Oscillators::new(sample_rate, frames),
             output: Output::new(sample_rate, frames),
             transport: Transport::default(),
@@ -105,12 +88,12 @@ impl Engine {
         2 * self.frames
     }
 
-    /// Makes this as a new engine with the same patch and tuning is.
+    /// Ends all notes and clears all audio state. The patch and the tuning stay.
     pub fn reset(&mut self) {
-        self.keyboard.reset();
+        self.notes.reset();
         self.oscillators.reset();
         self.output.reset();
-        self.shared.reset(self.knobs.target());
+        self.global.reset(self.params.target());
         (self.transport, self.audio, self.cursor, self.awake) =
             (Transport::default(), SILENT, 0, false);
     }
@@ -118,15 +101,15 @@ impl Engine {
     /// Moves a parameter to a plain value: smoothly while anything sounds, otherwise at once.
     #[inline]
     pub fn set(&mut self, param: Param, value: f32) {
-        if !self.knobs.set(param, value) {
+        if !self.params.set(param, value) {
             return;
         }
-        let patch = self.knobs.target();
+        let patch = self.params.target();
         if param == P.main.polyphony {
-            self.keyboard.pool.limit(patch[param] as usize);
+            self.notes.pool.limit(patch[param] as usize);
         } else if [P.voice.bend_range, P.voice.mpe_bend_range, P.voice.mpe].contains(&param) {
             // Whichever spoke last, the knob or the controller, is right.
-            self.keyboard.steer(Moment { frame: self.cursor, patch }, |channels| {
+            self.notes.steer(EventContext { frame: self.cursor, patch }, |channels| {
                 channels.forget_bend_ranges();
                 if param == P.voice.mpe {
                     channels.forget_zones();
@@ -143,8 +126,7 @@ impl Engine {
     /// Notes that are sounding keep their pitch.
     pub fn set_keys(&mut self, keys: &KeyTable) {
         // The bounds keep a scale of wild steps within what the arithmetic can hold.
-        self.keyboard.tuning.0 =
-            keys.0.map(|hertz| hertz.filter(|hertz| (1e-3..1e6).contains(hertz)));
+        self.notes.tuning.0 = keys.0.map(|hertz| hertz.filter(|hertz| (1e-3..1e6).contains(hertz)));
     }
 
     /// Between calls the position runs on by itself.
@@ -165,19 +147,19 @@ impl Engine {
     /// Takes back all that runs freely, so that a song plays alike each time. Not every host resets
     /// its plugins before it exports.
     fn rewind(&mut self) {
-        self.keyboard.rewind();
-        self.shared.lfos.rewind();
+        self.notes.rewind();
+        self.global.lfos.rewind();
         if self.is_silent() {
             self.cursor = 0;
         }
     }
 
     pub fn send(&mut self, event: Event) {
-        let patch = self.knobs.target();
+        let patch = self.params.target();
         if matches!(event, Event::NoteOn { velocity, .. } if velocity > 0.0) {
-            self.shared.retrigger(patch, self.keyboard.keys_down() != 0);
+            self.global.retrigger(patch, self.notes.keys_down() != 0);
         }
-        if self.keyboard.handle(event, Moment { frame: self.cursor, patch }) {
+        if self.notes.handle(event, EventContext { frame: self.cursor, patch }) {
             self.output.hush();
         }
     }
@@ -200,12 +182,12 @@ impl Engine {
 
     /// The next note whose voice has ended, for hosts that track them.
     pub fn take_ended(&mut self) -> Option<Note> {
-        self.keyboard.pool.take_ended()
+        self.notes.pool.take_ended()
     }
 
     /// How many voices are sounding, those that are fading out included.
     pub fn voices(&self) -> usize {
-        self.keyboard.pool.active.len()
+        self.notes.pool.active.len()
     }
 
     /// Whether only zeros will come until the next note.
@@ -215,30 +197,30 @@ impl Engine {
 
     /// How many frames the effects can ring on after the last voice has ended.
     pub fn tail(&self) -> usize {
-        let seconds = [self.knobs.target(), self.shared.values.patch()]
+        let seconds = [self.params.target(), self.global.values.patch()]
             .map(|patch| output::tail(patch, self.transport.tempo));
         (seconds[0].max(seconds[1]) * self.sample_rate) as usize + 2 * self.latency()
     }
 
     fn render(&mut self) {
         let seconds = self.frames as f32 / self.sample_rate;
-        let sounding = self.keyboard.pool.is_sounding();
-        self.knobs.advance(!sounding);
-        self.matrix.update(&self.knobs, sounding.then_some(seconds));
+        let sounding = self.notes.pool.is_sounding();
+        self.params.advance(!sounding);
+        self.matrix.update(&self.params, sounding.then_some(seconds));
         self.transport = self.transport.after(self.frames as f64 / f64::from(self.sample_rate));
-        self.shared.values.follow(&self.matrix);
-        self.shared.run_lfos(&self.matrix, seconds, self.transport);
-        self.oscillators.settled &= !self.knobs.has_stepped();
-        self.oscillators.free_vacated(&mut self.keyboard.pool);
+        self.global.values.follow(&self.matrix);
+        self.global.run_lfos(&self.matrix, seconds, self.transport);
+        self.oscillators.settled &= !self.params.has_stepped();
+        self.oscillators.free_vacated(&mut self.notes.pool);
 
         let (was_awake, voiced) = (self.awake, !self.oscillators.is_silent());
         self.awake = self.voices() > 0 || voiced || !self.output.is_silent();
         if self.awake {
             self.render_voices();
-            self.shared.modulate(&self.knobs, &self.matrix, &self.keyboard);
-            let draining = voiced && self.keyboard.pool.live().next().is_none();
+            self.global.modulate(&self.params, &self.matrix, &self.notes);
+            let draining = voiced && self.notes.pool.live().next().is_none();
             self.output.process(
-                self.shared.values.patch(),
+                self.global.values.patch(),
                 self.transport.tempo,
                 !was_awake,
                 draining,
@@ -251,22 +233,22 @@ impl Engine {
             self.output.reset();
         }
         // A macro may set a global LFO's rate, and the editor shows where routes stand.
-        if !self.knobs.moved().is_empty() || self.matrix.rewired {
-            self.shared.modulate(&self.knobs, &self.matrix, &self.keyboard);
+        if !self.params.moved().is_empty() || self.matrix.rewired {
+            self.global.modulate(&self.params, &self.matrix, &self.notes);
         }
     }
 
     fn render_voices(&mut self) {
-        let scene = Scene {
-            knobs: &self.knobs,
+        let context = BlockContext {
+            params: &self.params,
             matrix: &self.matrix,
-            lfos: &self.shared.lfos,
+            lfos: &self.global.lfos,
             transport: self.transport,
             frames: self.frames,
             sample_rate: self.sample_rate,
         };
-        let (pool, patch) = (&mut self.keyboard.pool, self.knobs.now());
-        pool.active.iter().for_each(|&slot| pool.voices[slot].advance(&scene));
+        let (pool, patch) = (&mut self.notes.pool, self.params.now());
+        pool.active.iter().for_each(|&slot| pool.voices[slot].advance(&context));
         self.oscillators.render(patch, pool, &mut self.audio);
         pool.active.iter().for_each(|&slot| pool.voices[slot].state.start = None);
         pool.remove_if(|_, voice| voice.is_over(patch));

@@ -3,18 +3,18 @@
 use fearless_simd::Level;
 
 use super::Transport;
-use super::envelopes::Envelopes;
-use super::lfos::Lfos;
-use super::modulated::Modulated;
-use super::settings::{self, GainMemo};
-use super::sources::{InUse, Sources};
+use super::modulation::envelopes::Envelopes;
+use super::modulation::lfos::Lfos;
+use super::modulation::patch::ModulatedPatch;
+use super::modulation::sources::{InUse, Sources};
+use super::settings::{self, GainCache};
 use crate::dsp::MAX_STEPS;
 use crate::dsp::artist::{Artist, Morph};
-use crate::dsp::chaser::{self, Chaser};
 use crate::dsp::gains::{ENVELOPE_RATE, OSCILLATOR_RATE};
+use crate::dsp::generator::{EMPTY_SETPOINTS, GeneratorInput, SetpointGenerator};
 use crate::dsp::lanes::Row;
 use crate::dsp::lfo::{self, Lfo};
-use crate::dsp::pen::{BLANK, Pen, Stroke};
+use crate::dsp::pid_kernel::{self, PidKernel};
 use crate::dsp::random::Random;
 use crate::patch::table::{ENVELOPES, LFOS};
 use crate::patch::{P, Patch};
@@ -54,42 +54,48 @@ pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
     // The loop's rate is picked so that a cycle is a whole number of steps.
     let length = ((OSCILLATOR_RATE / hertz).round() as usize).clamp(128, 2048);
     let rate = hertz * length as f32;
-    let tuning = settings::tuning(
+    let pid = settings::oscillator_loop(
         patch,
         osc,
         hertz,
         rate,
-        [&mut GainMemo::default(), &mut GainMemo::default()],
+        [&mut GainCache::default(), &mut GainCache::default()],
     );
     let (artist, morph) =
         (patch.choice(osc.pids.artist), Morph::still(settings::outline(patch, &osc.pids)));
-    let stroke =
-        Stroke { artist, morphs: [&morph; 8], steps: MAX_STEPS, rate, speeds: &[], jerky: false };
+    let input = GeneratorInput {
+        artist,
+        morphs: [&morph; 8],
+        steps: MAX_STEPS,
+        rate,
+        speeds: &[],
+        stepped_fm: false,
+    };
 
-    let (mut pen, mut chaser) = (Pen::default(), Chaser::default());
-    pen.set_frequency(0, 1.0 / length as f32);
-    pen.start(0, artist, &morph, 0.0, 0, Random::default().seed());
-    chaser.tune(0, tuning);
-    chaser.start(0, 0.0);
+    let (mut generator, mut pid_kernel) = (SetpointGenerator::default(), PidKernel::default());
+    generator.set_frequency(0, 1.0 / length as f32);
+    generator.start(0, artist, &morph, 0.0, 0, Random::default().seed());
+    pid_kernel.set(0, pid);
+    pid_kernel.start(0, 0.0);
     let first = SETTLING.next_multiple_of(length);
-    let (mut sheet, mut rows) = (BLANK, vec![Row::ZERO; MAX_STEPS]);
+    let (mut setpoints, mut rows) = (EMPTY_SETPOINTS, vec![Row::ZERO; MAX_STEPS]);
     let (mut drawn, mut output) = (Vec::new(), Vec::new());
-    let mut cycle = Cycle { rail: tuning.rail, ..Cycle::default() };
-    while output.len() <= first + length + chaser::DELAY {
-        pen.draw(level, stroke, &mut sheet);
-        chaser.run(level, &sheet, &mut rows);
-        drawn.extend(sheet[..MAX_STEPS].iter().map(|row| row[0]));
+    let mut cycle = Cycle { rail: pid.rail, ..Cycle::default() };
+    while output.len() <= first + length + pid_kernel::DELAY {
+        generator.draw(level, input, &mut setpoints);
+        pid_kernel.run(level, &setpoints, &mut rows);
+        drawn.extend(setpoints[..MAX_STEPS].iter().map(|row| row[0]));
         output.extend(rows.iter().map(|row| row[0]));
         if output.len() > first {
-            cycle.hits_rail |= chaser.contact(0).rail;
-            cycle.hits_integral_limit |= chaser.contact(0).integral_limit;
+            cycle.hits_rail |= pid_kernel.contact(0).rail;
+            cycle.hits_integral_limit |= pid_kernel.contact(0).integral_limit;
         }
     }
     let sharp = |step: usize| morph.outline().value(artist, step as f32 / length as f32);
     let setpoint =
         |step: usize| if artist == Artist::Noise { drawn[first + step] } else { sharp(step) };
-    cycle.setpoint = (0..=length).map(|step| setpoint(step) * tuning.amplitude).collect();
-    cycle.output = output[first + chaser::DELAY..][..=length].to_vec();
+    cycle.setpoint = (0..=length).map(|step| setpoint(step) * pid.amplitude).collect();
+    cycle.output = output[first + pid_kernel::DELAY..][..=length].to_vec();
     cycle
 }
 
@@ -117,7 +123,7 @@ pub fn envelope(patch: &Patch, index: usize, hold: f32) -> Contour {
     let key_up = ((hold * ENVELOPE_RATE).round() as usize).max(1);
     let mut contour = Contour { leader: vec![0.0], follower: vec![0.0], key_up, takeover: None };
     let (mut envelopes, mut lfos) = (Envelopes::new(ENVELOPE_RATE, 0), Lfos::default());
-    let (mut values, mut sources) = (Modulated::new(patch), Sources::default());
+    let (mut values, mut sources) = (ModulatedPatch::new(patch), Sources::default());
     let mut in_use = InUse::default();
     in_use.envelopes[index % ENVELOPES] = true;
     in_use.add_chains(patch);

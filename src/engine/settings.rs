@@ -1,7 +1,7 @@
 //! Reads a patch into the settings that the DSP takes.
 
 use crate::dsp::artist::{Artist, Outline, Point};
-use crate::dsp::controls::Tuning;
+use crate::dsp::controls::LoopSettings;
 use crate::dsp::envelope::EnvelopeSettings;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::dsp::leader::{LeaderShape, LeaderTimes};
@@ -11,11 +11,11 @@ use crate::patch::{P, Patch};
 
 /// White noise plays as one more oscillator, with fixed settings.
 pub const WHITE_NOISE: usize = OSCILLATORS;
-pub const BANKS: usize = OSCILLATORS + 1;
+pub const RENDERERS: usize = OSCILLATORS + 1;
 
 /// Its loop passes the setpoint straight through. The amplitude makes it as loud as noise from -1
 /// to 1 at 44.1 kHz, a quarter of the reference rate.
-pub const WHITE_NOISE_TUNING: Tuning = Tuning {
+pub const WHITE_NOISE_LOOP: LoopSettings = LoopSettings {
     gains: Gains { kp: 1.0, ki: 0.0, kd: 0.0 },
     lead: 0.0,
     integral_limit: 0.0,
@@ -25,17 +25,17 @@ pub const WHITE_NOISE_TUNING: Tuning = Tuning {
 
 /// What cannot change while an oscillator sounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Build {
+pub struct Structure {
     pub artist: Artist,
     pub unison: usize,
 }
 
-pub fn build(patch: &Patch, bank: usize) -> Build {
-    match P.osc.get(bank) {
+pub fn structure(patch: &Patch, oscillator: usize) -> Structure {
+    match P.osc.get(oscillator) {
         Some(osc) => {
-            Build { artist: patch.choice(osc.pids.artist), unison: patch[osc.unison] as usize }
+            Structure { artist: patch.choice(osc.pids.artist), unison: patch[osc.unison] as usize }
         }
-        None => Build { artist: Artist::Noise, unison: 1 },
+        None => Structure { artist: Artist::Noise, unison: 1 },
     }
 }
 
@@ -62,13 +62,13 @@ pub fn interval(semitones: f32) -> f32 {
 
 /// The last mapping of gains to a rate, which is costly and mostly asked for again.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct GainMemo {
+pub struct GainCache {
     asked: (Gains, f32),
     /// The gains and their lead.
     mapped: (Gains, f32),
 }
 
-impl GainMemo {
+impl GainCache {
     /// Tries this memo, then one that is `shared` with other voices.
     fn map(&mut self, shared: &mut Self, gains: Gains, rho: f32) -> (Gains, f32) {
         if self.asked != (gains, rho) {
@@ -83,18 +83,18 @@ impl GainMemo {
 }
 
 /// An oscillator's loop, for a frequency of `hertz` and `rate` steps per second.
-pub fn tuning(
+pub fn oscillator_loop(
     patch: &Patch,
     osc: &OscParams,
     hertz: f32,
     rate: f32,
-    [own, shared]: [&mut GainMemo; 2],
-) -> Tuning {
+    [own, shared]: [&mut GainCache; 2],
+) -> LoopSettings {
     let keytrack = patch[osc.keytrack];
     let tracking = if keytrack == 0.0 { 1.0 } else { (hertz / REFERENCE_PITCH).powf(keytrack) };
     let rho = OSCILLATOR_RATE / rate * tracking;
     let (gains, lead) = own.map(shared, gains(patch, &osc.pids.gains), rho);
-    Tuning {
+    LoopSettings {
         gains,
         lead,
         integral_limit: patch[osc.pids.integral_limit] / rho,

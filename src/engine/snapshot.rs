@@ -51,18 +51,18 @@ impl Default for Snapshot {
 
 impl Engine {
     pub fn snapshot(&self) -> Snapshot {
-        let (pool, patch) = (&self.keyboard.pool, self.shared.values.patch());
+        let (pool, patch) = (&self.notes.pool, self.global.values.patch());
         let newest = pool.live().next_back().map(|slot| &pool.voices[slot]);
         let mut snapshot = Snapshot {
-            keys: self.keyboard.keys_down(),
+            keys: self.notes.keys_down(),
             pitch: newest.map(|voice| voice.state.hertz).filter(|&hertz| hertz > 0.0),
             sources: std::array::from_fn(|index| {
-                self.shared.sources.get(Source::ALL[index], patch)
+                self.global.sources.get(Source::ALL[index], patch)
             }),
             lfo_phases: std::array::from_fn(|index| {
                 match (newest, patch.choice(P.lfo[index].mode)) {
                     (Some(voice), LfoMode::Voice) => voice.lfos.phase(index),
-                    _ => self.shared.lfos.phase(index),
+                    _ => self.global.lfos.phase(index),
                 }
             }),
             modulated: std::array::from_fn(|place| {

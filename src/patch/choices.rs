@@ -1,6 +1,6 @@
 //! The lists behind choice parameters. Their order is permanent: new entries go last.
 
-use crate::dsp::{artist::Artist, leader::LeaderKind};
+use crate::dsp::{artist::Artist, leader::LeaderKind, recycle::Recycle};
 
 /// A type that a choice parameter selects a value of.
 pub trait Choice: Copy + 'static {
@@ -31,6 +31,8 @@ choices!(LeaderKind:
     Self::Exponential => "Exponential", Self::Trapezoid => "Trapezoid", Self::Boxcar => "Boxcar",
     Self::Staircase => "Staircase", Self::Adsr => "ADSR", Self::External => "External",
 );
+
+choices!(Recycle: Self::Off => "Off", Self::String => "String", Self::Tube => "Tube");
 
 /// Loop steps per output frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -74,7 +74,7 @@ impl Range {
 
     /// Whether its choices are the IDs of parameters, which are too many to list.
     pub fn chooses_a_parameter(&self) -> bool {
-        matches!(self, Self::Choice { names, .. } if names.contains(&"volume"))
+        *self == super::P.routes[0].target.spec().range
     }
 
     /// The nearest value that the range holds.

@@ -7,6 +7,7 @@ use nice_plug::params::Param as _;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{FloatParam, FloatRange, IntParam, IntRange, ParamPtr};
 
+use crate::patch::table::Section;
 use crate::patch::{P, Param};
 
 /// One parameter as the framework holds it.
@@ -115,8 +116,7 @@ impl HostParam {
 
 /// The effects and the volume act on the sum of the voices.
 fn is_per_note(param: Param) -> bool {
-    let effects = [P.chorus.on, P.echo.on, P.reverb.on];
-    param != P.main.volume && effects.iter().all(|on| on.spec().group != param.spec().group)
+    param != P.main.volume && !matches!(param.section(), Section::Effect(_))
 }
 
 /// Clamps a saved value to the range of `param`. A missing or unreadable one gives the default.

@@ -1,22 +1,63 @@
 //! The vocabulary that the table's rows are written in.
 
-use super::{Param, Spec};
+use super::{Param, Section, Spec};
 use crate::patch::choices::Choice;
 use crate::patch::range::{Range, Taper, Unit};
 
 /// A range with its default.
 pub(super) type Values = (Range, f32);
 
-#[derive(Default)]
+/// A parameter as it is declared.
+pub(super) struct Row {
+    pub param: Param,
+    pub spec: Spec,
+    pub section: Section,
+    /// The file format of the release that added it.
+    pub format: usize,
+}
+
 pub(super) struct Builder {
-    pub specs: Vec<Spec>,
+    /// In the order of declaration.
+    pub rows: Vec<Row>,
+    /// The host index of each row, or empty while the rows are only being counted.
+    indices: Vec<u16>,
+    format: usize,
+    section: Section,
     prefix: String,
     group: String,
 }
 
 impl Builder {
-    /// Rows that follow get IDs that start with `prefix`, and belong to `group`.
-    pub fn section(&mut self, prefix: &str, group: &str) {
+    fn new(indices: Vec<u16>) -> Self {
+        let (prefix, group) = Default::default();
+        Self { rows: Vec::new(), indices, format: 1, section: Section::Main, prefix, group }
+    }
+
+    /// Runs `declare` twice: first to learn each row's release, and then to hand out indices in
+    /// which every release's rows follow those of the releases before it.
+    pub fn build<T>(declare: impl Fn(&mut Self) -> T) -> (T, Vec<Row>) {
+        let mut survey = Self::new(Vec::new());
+        declare(&mut survey);
+        let mut host_order: Vec<usize> = (0..survey.rows.len()).collect();
+        host_order.sort_by_key(|&row| survey.rows[row].format);
+        let mut indices = vec![0; host_order.len()];
+        host_order.into_iter().zip(0..).for_each(|(row, index)| indices[row] = index);
+        let mut builder = Self::new(indices);
+        (declare(&mut builder), builder.rows)
+    }
+
+    /// Marks the rows that `declare` adds as new in file format `format`.
+    pub fn since<T>(&mut self, format: usize, declare: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.format, format);
+        let params = declare(self);
+        self.format = outer;
+        params
+    }
+
+    /// Rows that follow belong to `section`, get IDs that start with `prefix`, and are shown under
+    /// the heading `group`.
+    pub fn section(&mut self, section: Section, prefix: &str, group: &str) {
+        self.section = section;
         self.prefix = prefix.to_owned();
         self.group = group.to_owned();
     }
@@ -33,7 +74,7 @@ impl Builder {
         } else {
             format!("{} {label}", self.group)
         };
-        self.specs.push(Spec {
+        let spec = Spec {
             id: format!("{}{id}", self.prefix),
             name,
             label: label.to_owned(),
@@ -41,8 +82,10 @@ impl Builder {
             help,
             range,
             default,
-        });
-        Param(self.specs.len() as u16 - 1)
+        };
+        let param = Param(self.indices.get(self.rows.len()).copied().unwrap_or(0));
+        self.rows.push(Row { param, spec, section: self.section, format: self.format });
+        param
     }
 }
 

@@ -1,7 +1,7 @@
 //! Rows for the effects.
 
-use super::Param;
 use super::builder::{Builder, choice, fraction, linear, log, log_from_zero, switch};
+use super::{Param, Section};
 use crate::patch::choices::Division;
 use crate::patch::range::Unit;
 
@@ -17,7 +17,7 @@ pub struct ChorusParams {
 
 impl ChorusParams {
     pub(super) fn new(b: &mut Builder) -> Self {
-        b.section("chorus.", "Chorus");
+        b.section(Section::Effect("chorus"), "chorus.", "Chorus");
         Self {
             on: b.add(
                 "on",
@@ -51,7 +51,7 @@ pub struct EchoParams {
 
 impl EchoParams {
     pub(super) fn new(b: &mut Builder) -> Self {
-        b.section("echo.", "Echo");
+        b.section(Section::Effect("echo"), "echo.", "Echo");
         Self {
             on: b.add("on", "On", switch(false), "Repeats the sound."),
             time: b.add(
@@ -102,7 +102,7 @@ pub struct ReverbParams {
 
 impl ReverbParams {
     pub(super) fn new(b: &mut Builder) -> Self {
-        b.section("reverb.", "Reverb");
+        b.section(Section::Effect("reverb"), "reverb.", "Reverb");
         Self {
             on: b.add("on", "On", switch(false), "Puts the sound in a room."),
             decay: b.add(

@@ -2,10 +2,10 @@
 
 use std::array;
 
-use super::Param;
 use super::builder::{
     Builder, bipolar, choice, fraction, integer, linear, log, log_from_zero, switch,
 };
+use super::{Param, PlantParams, Section};
 use crate::dsp::{artist::Artist, artist::MAX_POINTS, leader::LeaderKind};
 use crate::patch::choices::{Chain, Division, LfoMode, Source};
 use crate::patch::range::Unit;
@@ -123,6 +123,7 @@ impl PidsParams {
 #[derive(Clone, Copy, Debug)]
 pub struct OscParams {
     pub pids: PidsParams,
+    pub(crate) plant: PlantParams,
     pub keytrack: Param,
     pub level: Param,
     pub pan: Param,
@@ -140,10 +141,15 @@ pub struct OscParams {
 
 impl OscParams {
     pub(super) fn new(b: &mut Builder, index: usize) -> Self {
-        b.section(&format!("osc{}.", index + 1), &format!("Osc {}", index + 1));
+        b.section(
+            Section::Oscillator(index),
+            &format!("osc{}.", index + 1),
+            &format!("Osc {}", index + 1),
+        );
         let modulated = index + 1 < super::OSCILLATORS;
         Self {
             pids: PidsParams::new(b, Artist::Linear),
+            plant: b.since(2, |b| PlantParams::new(b, modulated)),
             keytrack: b.add("keytrack", "Key Track", fraction(0.0),
                 "At 0 the ring is a fixed formant; at 100 % it follows the note and the wave keeps its shape."),
             level: b.add("level", "Level", fraction(f32::from(index == 0)), "Loudness in the mix. FM and AM do not depend on it."),
@@ -181,8 +187,12 @@ pub struct EnvParams {
 impl EnvParams {
     pub(super) fn new(b: &mut Builder, index: usize) -> Self {
         match index {
-            0 => b.section("amp.", "Amp"),
-            _ => b.section(&format!("env{}.", index + 1), &format!("Env {}", index + 1)),
+            0 => b.section(Section::Envelope(0), "amp.", "Amp"),
+            _ => b.section(
+                Section::Envelope(index),
+                &format!("env{}.", index + 1),
+                &format!("Env {}", index + 1),
+            ),
         }
         Self {
             leader: b.add("leader", "Leader", choice(LeaderKind::Exponential), "The shape that the envelope chases."),
@@ -223,7 +233,11 @@ pub struct LfoParams {
 
 impl LfoParams {
     pub(super) fn new(b: &mut Builder, index: usize) -> Self {
-        b.section(&format!("lfo{}.", index + 1), &format!("LFO {}", index + 1));
+        b.section(
+            Section::Lfo(index),
+            &format!("lfo{}.", index + 1),
+            &format!("LFO {}", index + 1),
+        );
         Self {
             pids: PidsParams::new(b, Artist::Sine),
             rate: b.add("rate", "Rate", log(0.01, 20.0, Unit::Hertz, 2.0), "Cycles per second."),

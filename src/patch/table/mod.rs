@@ -1,12 +1,14 @@
 //! The parameter table: the one place where an ID, name, range, taper, unit and help text stand.
 //!
-//! A route stores its target as a place in the list of continuous parameters, so a new row goes
-//! after all the others.
+//! Rows are declared beside their siblings, and a row that came after the first release says so with
+//! `Builder::since`. Host indices and route target numbers are derived from that, so released ones
+//! never move.
 
 mod builder;
 mod effects;
 mod loops;
 mod performance;
+mod plant;
 
 use std::array;
 use std::sync::LazyLock;
@@ -15,6 +17,7 @@ use builder::{Builder, fraction, selector};
 pub use effects::{ChorusParams, EchoParams, ReverbParams};
 pub use loops::{EnvParams, GainParams, LfoParams, MAX_UNISON, OscParams, PidsParams};
 pub use performance::{MAX_POLYPHONY, MainParams, RouteParams, VoiceParams};
+pub(crate) use plant::PlantParams;
 
 use super::notation::nearest;
 use super::range::Range;
@@ -50,13 +53,43 @@ impl Spec {
     }
 }
 
+/// The part of the instrument that a parameter belongs to. Logic goes by this, never by a label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Section {
+    Main,
+    Voice,
+    Macros,
+    Oscillator(usize),
+    Envelope(usize),
+    Lfo(usize),
+    /// With the effect's permanent ID, such as `echo`.
+    Effect(&'static str),
+    Route(usize),
+}
+
 /// A parameter: a handle on its row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Param(u16);
 
 impl Param {
+    /// In host order: by release, and within a release as declared.
     pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
         (0..P.specs.len() as u16).map(Self)
+    }
+
+    /// As declared, with siblings together whatever release added them. For lists that people read.
+    pub fn in_table_order() -> impl ExactSizeIterator<Item = Self> + Clone {
+        P.table_order.iter().copied()
+    }
+
+    pub(crate) fn section(self) -> Section {
+        P.origins[self.index()].0
+    }
+
+    /// The first file format that has this parameter.
+    #[allow(dead_code)]
+    pub(crate) fn format(self) -> usize {
+        P.origins[self.index()].1
     }
 
     pub fn from_index(index: usize) -> Option<Self> {
@@ -106,17 +139,29 @@ pub struct Table {
     pub reverb: ReverbParams,
     pub routes: [RouteParams; ROUTES],
     specs: Vec<Spec>,
+    /// Each parameter's section and first format.
+    origins: Vec<(Section, usize)>,
+    table_order: Vec<Param>,
     targets: Vec<Param>,
 }
 
 impl Table {
     fn new() -> Self {
-        let b = &mut Builder::default();
-        let mut table = Self {
+        let (mut table, mut rows) = Builder::build(Self::declare);
+        table.table_order = rows.iter().map(|row| row.param).collect();
+        rows.sort_by_key(|row| row.param);
+        (table.specs, table.origins) =
+            rows.into_iter().map(|row| (row.spec, (row.section, row.format))).unzip();
+        table.list_targets();
+        table
+    }
+
+    fn declare(b: &mut Builder) -> Self {
+        Self {
             main: MainParams::new(b),
             voice: VoiceParams::new(b),
             macros: array::from_fn(|index| {
-                b.section("", "Macros");
+                b.section(Section::Macros, "", "Macros");
                 let (id, label) = (format!("macro{}", index + 1), format!("Macro {}", index + 1));
                 b.add(&id, &label, fraction(0.0), "A knob of your own: route it to anything.")
             }),
@@ -127,11 +172,11 @@ impl Table {
             echo: EchoParams::new(b),
             reverb: ReverbParams::new(b),
             routes: array::from_fn(|index| RouteParams::new(b, index)),
-            specs: std::mem::take(&mut b.specs),
+            specs: Vec::new(),
+            origins: Vec::new(),
+            table_order: Vec::new(),
             targets: Vec::new(),
-        };
-        table.list_targets();
-        table
+        }
     }
 
     fn list_targets(&mut self) {

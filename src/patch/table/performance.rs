@@ -1,9 +1,9 @@
 //! Rows for the output stage, the voice as a whole, and modulation routes.
 
-use super::Param;
 use super::builder::{
     Builder, bipolar, choice, fraction, integer, linear, log_from_zero, selector, switch,
 };
+use super::{Param, Section};
 use crate::patch::choices::{Choice, GlideMode, Oversampling, Source, VoiceMode};
 use crate::patch::range::Unit;
 
@@ -23,7 +23,7 @@ pub struct MainParams {
 
 impl MainParams {
     pub(super) fn new(b: &mut Builder) -> Self {
-        b.section("", "Main");
+        b.section(Section::Main, "", "Main");
         Self {
             volume: b.add(
                 "volume",
@@ -85,7 +85,7 @@ pub struct VoiceParams {
 
 impl VoiceParams {
     pub(super) fn new(b: &mut Builder) -> Self {
-        b.section("voice.", "Voice");
+        b.section(Section::Voice, "voice.", "Voice");
         Self {
             mode: b.add("mode", "Mode", choice(VoiceMode::Poly), "Poly plays chords. Mono restarts the envelopes on every key; Legato does not while keys overlap."),
             glide: b.add("glide", "Glide", log_from_zero(0.02, 5.0, Unit::Seconds, 0.0), "Time to slide from the last note to the new one."),
@@ -115,7 +115,11 @@ pub struct RouteParams {
 
 impl RouteParams {
     pub(super) fn new(b: &mut Builder, index: usize) -> Self {
-        b.section(&format!("route{}.", index + 1), &format!("Route {}", index + 1));
+        b.section(
+            Section::Route(index),
+            &format!("route{}.", index + 1),
+            &format!("Route {}", index + 1),
+        );
         let sources = || selector(Source::NAMES, SOURCE_SLOTS);
         Self {
             source: b.add("source", "Source", sources(), "What moves the target."),

@@ -8,7 +8,7 @@ const NO_RPN: [u8; 2] = [127, 127];
 
 /// The continuous controllers of one channel.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Pose {
+pub struct ChannelControls {
     /// From -1 to 1.
     pub bend: f32,
     /// Bend and tuning.
@@ -20,7 +20,7 @@ pub struct Pose {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Channel {
-    pose: Pose,
+    controls: ChannelControls,
     sustain: bool,
     sostenuto: bool,
     rpn: Option<[u8; 2]>,
@@ -59,16 +59,17 @@ impl Channels {
         (0..CHANNELS as u8).filter(move |&other| reached[usize::from(other)])
     }
 
-    pub fn pose(&self, channel: u8, patch: &Patch) -> Pose {
+    pub fn controls(&self, channel: u8, patch: &Patch) -> ChannelControls {
         let state = self.get(channel);
         let range = if self.master(channel, patch).is_some() {
             P.voice.mpe_bend_range
         } else {
             P.voice.bend_range
         };
-        let semitones =
-            state.pose.bend * state.bend_range.unwrap_or(patch[range]) + state.fine + state.coarse;
-        Pose { semitones, ..state.pose }
+        let semitones = state.controls.bend * state.bend_range.unwrap_or(patch[range])
+            + state.fine
+            + state.coarse;
+        ChannelControls { semitones, ..state.controls }
     }
 
     /// Whether the sustain and the sostenuto pedal are down for notes on `channel`.
@@ -81,17 +82,17 @@ impl Channels {
     pub fn bend(&mut self, channel: u8, value: u16) {
         // There is one step fewer above the centre than below it.
         let offset = f32::from(value.min(16383)) - 8192.0;
-        self.get_mut(channel).pose.bend = offset / if offset > 0.0 { 8191.0 } else { 8192.0 };
+        self.get_mut(channel).controls.bend = offset / if offset > 0.0 { 8191.0 } else { 8192.0 };
     }
 
     pub fn press(&mut self, channel: u8, pressure: f32) {
-        self.get_mut(channel).pose.pressure = pressure;
+        self.get_mut(channel).controls.pressure = pressure;
     }
 
     /// Forgets what belonged to a member channel's note, so that the next does not inherit it.
     pub fn end_member_note(&mut self, channel: u8) {
-        let pose = &mut self.get_mut(channel).pose;
-        (pose.bend, pose.pressure) = (0.0, 0.0);
+        let controls = &mut self.get_mut(channel).controls;
+        (controls.bend, controls.pressure) = (0.0, 0.0);
     }
 
     /// Hands the bend ranges back to the parameters.
@@ -107,8 +108,8 @@ impl Channels {
         let value = value.min(127);
         let state = self.get_mut(channel);
         match number {
-            1 => state.pose.wheel = f32::from(value) / 127.0,
-            74 => state.pose.timbre = f32::from(value) / 127.0,
+            1 => state.controls.wheel = f32::from(value) / 127.0,
+            74 => state.controls.timbre = f32::from(value) / 127.0,
             64 => state.sustain = value >= 64,
             66 => state.sostenuto = value >= 64,
             100 | 101 => state.rpn.get_or_insert(NO_RPN)[usize::from(101 - number)] = value,

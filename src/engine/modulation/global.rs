@@ -1,28 +1,29 @@
 //! Modulation of what all voices share: the effects, the volume and global LFOs. It follows the
 //! newest note.
 
-use super::Transport;
-use super::keyboard::Keyboard;
-use super::knobs::Knobs;
-use super::lfos::Lfos;
-use super::matrix::Matrix;
-use super::modulated::Modulated;
-use super::sources::{Sources, Touch};
+use crate::engine::Transport;
+use crate::engine::modulation::lfos::Lfos;
+use crate::engine::modulation::matrix::Matrix;
+use crate::engine::modulation::patch::ModulatedPatch;
+use crate::engine::modulation::smoothing::SmoothedParams;
+use crate::engine::modulation::sources::{NoteControls, Sources};
+use crate::engine::notes::handler::NoteHandler;
 use crate::patch::choices::VoiceMode;
 use crate::patch::table::LFOS;
 use crate::patch::{P, Patch};
 
-pub struct Shared {
-    pub values: Modulated,
+pub struct GlobalModulation {
+    pub values: ModulatedPatch,
     pub sources: Sources,
     pub lfos: Lfos,
     /// The newest note's channel.
     channel: u8,
 }
 
-impl Shared {
+impl GlobalModulation {
     pub fn new(patch: &Patch) -> Self {
-        let (values, sources, lfos) = (Modulated::new(patch), Sources::default(), Lfos::default());
+        let (values, sources, lfos) =
+            (ModulatedPatch::new(patch), Sources::default(), Lfos::default());
         let mut shared = Self { values, sources, lfos, channel: 0 };
         shared.reset(patch);
         shared
@@ -48,28 +49,29 @@ impl Shared {
         }
     }
 
-    pub fn modulate(&mut self, knobs: &Knobs, matrix: &Matrix, keyboard: &Keyboard) {
-        if let Some(slot) = keyboard.pool.live().next_back() {
-            let newest = &keyboard.pool.voices[slot].state;
-            (self.sources, self.channel) = (newest.sources, newest.fingering.note.channel);
+    pub fn modulate(&mut self, params: &SmoothedParams, matrix: &Matrix, notes: &NoteHandler) {
+        if let Some(slot) = notes.pool.live().next_back() {
+            let newest = &notes.pool.voices[slot].state;
+            (self.sources, self.channel) = (newest.sources, newest.note_state.note.channel);
         } else {
             // Between notes the wheels and the LFOs still move the tails.
             let patch = self.values.patch();
-            let pose = keyboard
-                .channels
-                .pose(keyboard.channels.master(self.channel, patch).unwrap_or(self.channel), patch);
+            let controls = notes.channels.controls(
+                notes.channels.master(self.channel, patch).unwrap_or(self.channel),
+                patch,
+            );
             self.sources = Sources {
                 lfos: std::array::from_fn(|index| self.lfos.value(index, patch, f32::MAX)),
-                touch: Touch {
-                    wheel: pose.wheel,
-                    bend: pose.bend,
-                    channel_pressure: pose.pressure,
-                    timbre: pose.timbre,
-                    ..self.sources.touch
+                controls: NoteControls {
+                    wheel: controls.wheel,
+                    bend: controls.bend,
+                    channel_pressure: controls.pressure,
+                    timbre: controls.timbre,
+                    ..self.sources.controls
                 },
                 ..Sources::default()
             };
         }
-        self.values.apply(knobs, matrix, &self.sources);
+        self.values.apply(params, matrix, &self.sources);
     }
 }

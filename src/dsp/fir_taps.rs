@@ -3,12 +3,12 @@
 use std::f64::consts::{PI, TAU};
 
 use super::lanes::{LANES, Lanes, Row};
-use super::{Block, blep, chaser};
+use super::{Block, blep, pid_kernel};
 
 /// The equaliser gives up where the treble is dulled to about this, which only 1x reaches.
 const DULLEST: f64 = 0.1;
 
-pub struct Kernel {
+pub struct FirTaps {
     /// Oldest input first. Frames end at several places within a row of input, so each row of taps
     /// comes once for each place, shifted to match. Then no input is read out of alignment.
     pub(super) taps: Vec<Row>,
@@ -16,7 +16,7 @@ pub struct Kernel {
     pub(super) past: usize,
 }
 
-impl Kernel {
+impl FirTaps {
     /// A low-pass that is one block and `delay` seconds late.
     pub fn new(sample_rate: f64, block: Block, delay: f64) -> Self {
         let factor = block.oversampling as f64;
@@ -54,7 +54,7 @@ fn ideal_response(cutoff: f64, first: f64, count: usize) -> Vec<f64> {
         let frequency = cutoff * (slice as f64 + 0.5) / SLICES as f64;
         let angle = TAU * frequency;
         let spline = ((PI * frequency).sin() / (PI * frequency)).powi(blep::WIDTH as i32);
-        let dulling = spline * (1.0 - 2.0 * f64::from(chaser::MEAN) * (1.0 - angle.cos()));
+        let dulling = spline * (1.0 - 2.0 * f64::from(pid_kernel::MEAN) * (1.0 - angle.cos()));
         let gain = dulling.powi(3) / (dulling.powi(4) + DULLEST.powi(4));
         let (mut previous, mut cosine, twice) =
             ((angle * (first - 1.0)).cos(), (angle * first).cos(), 2.0 * angle.cos());

@@ -7,29 +7,29 @@ use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u32x8};
 use super::MAX_STEPS;
 use super::artist::{Artist, Morph};
 use super::blep::{self, WIDTH};
-use super::controls::REACH;
+use super::controls::MAX_SETPOINT;
 use super::gains::OSCILLATOR_RATE;
 use super::lanes::{LANES, Lanes, Number, PerLane, Ramp, Row, per_lane};
-use super::line::{Line, cross};
 use super::random::{TO_BIPOLAR, xorshift};
 use super::segment::{CYCLE, Path, Segment};
+use super::segment_lanes::{SegmentLanes, cross};
 
 /// An edge reaches this many steps into the next block.
 const TAIL: usize = WIDTH - 1;
 /// So that an edge can reach back, the phase runs this many steps ahead of the drawing.
 pub const LEAD: usize = WIDTH / 2;
 /// Steps that a new lane draws ahead of its first block.
-const RUN_UP: usize = WIDTH + 2;
+const PREROLL: usize = WIDTH + 2;
 /// The highest frequency, in cycles per step. Above a half, the direction would be ambiguous.
-pub const TOP: f32 = 0.49;
+pub const MAX_FREQUENCY: f32 = 0.49;
 
 /// Room for one block's drawing.
-pub type Sheet = [Row; MAX_STEPS + TAIL];
-pub const BLANK: Sheet = [Row::ZERO; MAX_STEPS + TAIL];
+pub type SetpointBuffer = [Row; MAX_STEPS + TAIL];
+pub const EMPTY_SETPOINTS: SetpointBuffer = [Row::ZERO; MAX_STEPS + TAIL];
 
 /// What one call draws.
 #[derive(Clone, Copy)]
-pub struct Stroke<'a> {
+pub struct GeneratorInput<'a> {
     pub artist: Artist,
     pub morphs: [&'a Morph; LANES],
     pub steps: usize,
@@ -38,11 +38,11 @@ pub struct Stroke<'a> {
     /// From [`Pen::modulate`]. Empty without FM.
     pub speeds: &'a [Lanes<i32>],
     /// Whether the modulator has edges, which jerk the phase too fast for a parabola to follow.
-    pub jerky: bool,
+    pub stepped_fm: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Pen {
+pub struct SetpointGenerator {
     /// FM depth, in radians.
     pub index: Ramp,
     /// Phase per step.
@@ -62,12 +62,13 @@ pub struct Pen {
     tail: [Row; TAIL],
 }
 
-per_lane!(Pen: index, pitch, segments, position, modulator, deviation, speed, noise, starting, tail);
+per_lane!(SetpointGenerator: index, pitch, segments, position, modulator, deviation, speed, noise, starting, tail);
 
-impl Pen {
+impl SetpointGenerator {
     /// In cycles per step.
     pub fn set_frequency(&mut self, lane: usize, frequency: f32) {
-        self.pitch[lane] = (frequency.clamp(-TOP, TOP) * CYCLE as f32 + 0.5) as i32;
+        self.pitch[lane] =
+            (frequency.clamp(-MAX_FREQUENCY, MAX_FREQUENCY) * CYCLE as f32 + 0.5) as i32;
     }
 
     /// Starts a lane at its frequency, so that step `at` of the next block draws `phase`.
@@ -80,7 +81,7 @@ impl Pen {
         at: usize,
         seed: u32,
     ) {
-        let (pitch, early) = (self.pitch[lane], (RUN_UP + 1 + at - LEAD) as i32);
+        let (pitch, early) = (self.pitch[lane], (PREROLL + 1 + at - LEAD) as i32);
         let phase = ((phase * CYCLE as f32) as i64 as i32).wrapping_sub(pitch.wrapping_mul(early));
         let path = Path { artist, morph, time: 1.0, speed: pitch, pitch };
         (self.segments[lane], self.position[lane]) = path.find(phase & (CYCLE - 1));
@@ -90,13 +91,13 @@ impl Pen {
     /// Fills the tails of the lanes that have just been started, as if they had been drawing all
     /// along. The others must not move, so it is done on a copy.
     #[cold]
-    fn run_up(&mut self, level: Level, stroke: Stroke) {
+    fn preroll(&mut self, level: Level, input: GeneratorInput) {
         let starting = std::mem::take(&mut self.starting);
         let mut copy = *self;
         copy.draw(
             level,
-            Stroke { steps: RUN_UP, speeds: &[], ..stroke },
-            &mut [Row::ZERO; RUN_UP + TAIL],
+            GeneratorInput { steps: PREROLL, speeds: &[], ..input },
+            &mut [Row::ZERO; PREROLL + TAIL],
         );
         for lane in (0..LANES).filter(|&lane| starting[lane] != 0) {
             self.copy_lane(lane, &copy, lane);
@@ -108,17 +109,17 @@ impl Pen {
         &mut self,
         level: Level,
         modulator: &[Row],
-        jerky: bool,
+        stepped_fm: bool,
         speeds: &mut [Lanes<i32>],
     ) {
         dispatch!(level, simd => {
-            let mut index = self.index.slide(simd, modulator.len());
+            let mut index = self.index.take_steps(simd, modulator.len());
             let (pitch, mut previous) = (self.pitch.load(simd), self.deviation.load(simd));
             let (mut older, mut old) = (self.modulator[0].load(simd), self.modulator[1].load(simd));
             for (new, speed) in modulator.iter().zip(speeds) {
                 // Softening an edge by a step keeps its sweep through the carrier under Nyquist.
                 let new = new.load(simd);
-                let m = if jerky { (older + new).mul_add(0.25, old * 0.5) } else { new };
+                let m = if stepped_fm { (older + new).mul_add(0.25, old * 0.5) } else { new };
                 (older, old) = (old, new);
                 let cycles = m * index.advance() * (1.0 / TAU);
                 let deviation: i32x8<_> = ((cycles - cycles.round_ties_even()) * CYCLE as f32).to_int();
@@ -132,29 +133,29 @@ impl Pen {
     }
 
     /// Fills the first `stroke.steps` rows of `sheet`.
-    pub fn draw(&mut self, level: Level, stroke: Stroke, sheet: &mut [Row]) {
+    pub fn draw(&mut self, level: Level, input: GeneratorInput, setpoints: &mut [Row]) {
         if self.starting != Lanes::default() {
-            self.run_up(level, stroke);
+            self.preroll(level, input);
         }
-        let sheet = &mut sheet[..stroke.steps + TAIL];
+        let setpoints = &mut setpoints[..input.steps + TAIL];
         let steady = [self.pitch];
-        let speeds = Speeds(if stroke.speeds.is_empty() { &steady } else { stroke.speeds });
-        match stroke.artist {
+        let speeds = Speeds(if input.speeds.is_empty() { &steady } else { input.speeds });
+        match input.artist {
             Artist::Sine => {
-                dispatch!(level, simd => self.draw_sine(simd, speeds, &mut sheet[..stroke.steps]))
+                dispatch!(level, simd => self.draw_sine(simd, speeds, &mut setpoints[..input.steps]))
             }
             Artist::Noise => {
-                dispatch!(level, simd => self.draw_noise(simd, stroke.rate, &mut sheet[..stroke.steps]))
+                dispatch!(level, simd => self.draw_noise(simd, input.rate, &mut setpoints[..input.steps]))
             }
-            _ => dispatch!(level, simd => self.draw_segments(simd, &stroke, speeds, sheet)),
+            _ => dispatch!(level, simd => self.draw_segments(simd, &input, speeds, setpoints)),
         }
     }
 
     #[inline(always)]
-    fn draw_sine<S: Simd>(&mut self, simd: S, speeds: Speeds, sheet: &mut [Row]) {
+    fn draw_sine<S: Simd>(&mut self, simd: S, speeds: Speeds, setpoints: &mut [Row]) {
         let mut smoother = Smoother::load(simd, &self.tail);
         let mut position = self.position.load(simd);
-        for (step, row) in sheet.iter_mut().enumerate() {
+        for (step, row) in setpoints.iter_mut().enumerate() {
             position = (position + speeds.at(step).load(simd)) & (CYCLE - 1);
             // Folded into the quarter cycles around zero, where the series is exact to 1e-7.
             let turn = ((position + CYCLE / 4) & (CYCLE - 1)) - CYCLE / 2;
@@ -168,14 +169,14 @@ impl Pen {
     }
 
     #[inline(always)]
-    fn draw_noise<S: Simd>(&mut self, simd: S, rate: f32, sheet: &mut [Row]) {
+    fn draw_noise<S: Simd>(&mut self, simd: S, rate: f32, setpoints: &mut [Row]) {
         // At high rates each value is held, since the same audible loudness would otherwise take
         // peaks far beyond the rails.
         let hold = 1 << (rate / OSCILLATOR_RATE).max(1.0).log2().round() as u32;
         let scale = TO_BIPOLAR * (rate / (hold as f32 * OSCILLATOR_RATE)).sqrt();
         let mut smoother = Smoother::load(simd, &self.tail);
         let mut bits = u32x8::simd_from(simd, self.noise.0);
-        for rows in sheet.chunks_mut(hold) {
+        for rows in setpoints.chunks_mut(hold) {
             bits = xorshift(bits);
             let value = bits.cast_signed().to_float::<f32x8<S>>() * scale;
             for row in rows {
@@ -190,23 +191,29 @@ impl Pen {
     fn draw_segments<S: Simd>(
         &mut self,
         simd: S,
-        stroke: &Stroke,
+        input: &GeneratorInput,
         speeds: Speeds,
-        sheet: &mut [Row],
+        setpoints: &mut [Row],
     ) {
-        let (artist, steps) = (stroke.artist, stroke.steps);
-        sheet[..TAIL].copy_from_slice(&self.tail);
-        sheet[TAIL..].fill(Row::ZERO);
+        let (artist, steps) = (input.artist, input.steps);
+        setpoints[..TAIL].copy_from_slice(&self.tail);
+        setpoints[TAIL..].fill(Row::ZERO);
         let mut position = self.position.load(simd);
-        let mut line = Line::load(simd, &self.segments);
+        let mut line = SegmentLanes::load(simd, &self.segments);
         let (pitch, mut step) = (self.pitch.load(simd), 0);
         loop {
             // Between breakpoints, which is nearly always, the work stays in this tight loop.
-            let rows = &mut sheet[step + LEAD..steps + LEAD];
-            step += match (stroke.speeds.get(step..steps), artist.is_curved()) {
-                (Some(coming), _) if stroke.jerky => {
+            let rows = &mut setpoints[step + LEAD..steps + LEAD];
+            step += match (input.speeds.get(step..steps), artist.is_curved()) {
+                (Some(coming), _) if input.stepped_fm => {
                     let earlier = speeds.before(step, &self.speed).load(simd);
-                    line.trace_jerks(artist, &mut position, &mut sheet[step..], earlier, coming)
+                    line.trace_stepped_fm(
+                        artist,
+                        &mut position,
+                        &mut setpoints[step..],
+                        earlier,
+                        coming,
+                    )
                 }
                 (Some(speeds), _) => line.trace(
                     artist,
@@ -238,10 +245,10 @@ impl Pen {
                 let lane = leaving.trailing_zeros() as usize % LANES;
                 leaving &= leaving - 1;
                 let speed = speeds.at(step)[lane];
-                let smooth_fm = !stroke.speeds.is_empty() && !stroke.jerky;
+                let smooth_fm = !input.speeds.is_empty() && !input.stepped_fm;
                 let acceleration =
                     if smooth_fm { speed - speeds.before(step, &self.speed)[lane] } else { 0 };
-                let (morph, pitch) = (stroke.morphs[lane], self.pitch[lane]);
+                let (morph, pitch) = (input.morphs[lane], self.pitch[lane]);
                 let path = Path {
                     artist,
                     morph,
@@ -250,24 +257,24 @@ impl Pen {
                     pitch,
                 };
                 let (segment, outside) = (&mut self.segments[lane], Lanes(position.into())[lane]);
-                let rows = &mut sheet[step..step + WIDTH];
+                let rows = &mut setpoints[step..step + WIDTH];
                 let inside = cross(simd, path, acceleration as f32, segment, outside, rows, lane);
                 let only = i32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_eq(lane as i32);
                 position = only.select(i32x8::splat(simd, inside), position);
                 line.replace(only, segment);
             }
-            line.mark(artist, position, &mut sheet[step + LEAD]);
+            line.mark(artist, position, &mut setpoints[step + LEAD]);
             step += 1;
         }
-        if !stroke.speeds.is_empty() {
+        if !input.speeds.is_empty() {
             // Under deep FM the corrections to a short curve can overshoot.
-            for row in &mut sheet[..steps] {
-                row.store(row.load(simd).max(-REACH).min(REACH));
+            for row in &mut setpoints[..steps] {
+                row.store(row.load(simd).max(-MAX_SETPOINT).min(MAX_SETPOINT));
             }
         }
         self.position.0 = position.into();
         self.speed = *speeds.at(steps - 1);
-        self.tail.copy_from_slice(&sheet[steps..]);
+        self.tail.copy_from_slice(&setpoints[steps..]);
     }
 }
 

@@ -1,11 +1,11 @@
 //! A voice's three envelopes, on a clock of their own that starts with the note.
 
-use super::modulated::Modulated;
-use super::sources::{InUse, Sources};
-use super::{settings, stale};
 use crate::dsp::ease;
 use crate::dsp::envelope::{Envelope, EnvelopeSettings};
 use crate::dsp::gains::ENVELOPE_RATE;
+use crate::engine::modulation::patch::ModulatedPatch;
+use crate::engine::modulation::sources::{InUse, Sources};
+use crate::engine::{dirty::DirtyFlags, settings};
 use crate::patch::P;
 use crate::patch::choices::{Chain, Source};
 use crate::patch::table::ENVELOPES;
@@ -81,7 +81,7 @@ impl Envelopes {
         &mut self,
         frames: f32,
         gain: f32,
-        values: &mut Modulated,
+        values: &mut ModulatedPatch,
         in_use: &InUse,
         sources: &mut Sources,
     ) -> Loudness {
@@ -114,7 +114,7 @@ impl Envelopes {
     fn step(
         &mut self,
         wanted_gain: f32,
-        values: &mut Modulated,
+        values: &mut ModulatedPatch,
         in_use: &InUse,
         sources: &Sources,
     ) {
@@ -136,8 +136,12 @@ impl Envelopes {
         }
         // The amp envelope last, as it is the usual end of a chain.
         for index in (0..ENVELOPES).rev().filter(|&index| in_use.envelopes[index]) {
-            let released = if self.loops[index].gate() { 0 } else { stale::release(index) };
-            if values.take(stale::envelope(index) | released) {
+            let released = if self.loops[index].gate() {
+                DirtyFlags::NONE
+            } else {
+                DirtyFlags::release(index)
+            };
+            if values.take(DirtyFlags::envelope(index) | released) {
                 self.settings[index] = settings::envelope(values.patch(), &P.env[index]);
                 self.chains[index] = Some(values.patch().choice::<Chain>(P.env[index].source).0);
             } else if self.loops[index].coast() {

@@ -8,7 +8,7 @@ use crate::patch::{P, Patch};
 
 /// What the player is doing to one note.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Touch {
+pub struct NoteControls {
     pub velocity: f32,
     pub release_velocity: f32,
     pub key: f32,
@@ -24,7 +24,7 @@ pub struct Touch {
     pub pan: f32,
 }
 
-impl Touch {
+impl NoteControls {
     /// Moves a `share` of the way to `target`, to take the steps out of controllers.
     pub fn ease(&mut self, mut target: Self, share: f32) {
         for (value, target) in self.fields().into_iter().zip(target.fields()) {
@@ -75,7 +75,7 @@ pub struct Sources {
     pub lfos: [f32; LFOS],
     pub envelopes: [f32; ENVELOPES],
     pub errors: [f32; ENVELOPES],
-    pub touch: Touch,
+    pub controls: NoteControls,
 }
 
 impl Sources {
@@ -85,15 +85,15 @@ impl Sources {
             Source::Lfo(index) => self.lfos[index],
             Source::Envelope(index) => self.envelopes[index],
             Source::Error(index) => self.errors[index],
-            Source::Velocity => self.touch.velocity,
-            Source::ReleaseVelocity => self.touch.release_velocity,
-            Source::Key => self.touch.key,
-            Source::Wheel => self.touch.wheel,
-            Source::Bend => self.touch.bend,
-            Source::ChannelPressure => self.touch.channel_pressure,
-            Source::KeyPressure => self.touch.key_pressure,
-            Source::Timbre => self.touch.timbre,
-            Source::Random => self.touch.random,
+            Source::Velocity => self.controls.velocity,
+            Source::ReleaseVelocity => self.controls.release_velocity,
+            Source::Key => self.controls.key,
+            Source::Wheel => self.controls.wheel,
+            Source::Bend => self.controls.bend,
+            Source::ChannelPressure => self.controls.channel_pressure,
+            Source::KeyPressure => self.controls.key_pressure,
+            Source::Timbre => self.controls.timbre,
+            Source::Random => self.controls.random,
             Source::Macro(index) => patch[P.macros[index]],
         }
     }

@@ -1,18 +1,20 @@
-//! One sounding note, at the control rate. The banks turn it into audio.
+//! One sounding note, at the control rate. The oscillator renderers turn it into audio.
 
-use super::envelopes::{Envelopes, Loudness};
-use super::fingering::Fingering;
-use super::knobs::Knobs;
-use super::lfos::Lfos;
-use super::matrix::Matrix;
-use super::modulated::Modulated;
-use super::needs::Needs;
-use super::settings::interval;
-use super::sources::Sources;
-use super::{Transport, stale};
+pub mod pool;
+
 use crate::dsp::approach;
-use crate::dsp::bus::Slope;
+use crate::dsp::bus::EnvelopeRamp;
 use crate::dsp::random::Random;
+use crate::engine::modulation::envelopes::{Envelopes, Loudness};
+use crate::engine::modulation::lfos::Lfos;
+use crate::engine::modulation::matrix::Matrix;
+use crate::engine::modulation::patch::ModulatedPatch;
+use crate::engine::modulation::smoothing::SmoothedParams;
+use crate::engine::modulation::sources::Sources;
+use crate::engine::notes::state::NoteState;
+use crate::engine::oscillator::usage::OscillatorUsage;
+use crate::engine::settings::interval;
+use crate::engine::{Transport, dirty::DirtyFlags};
 use crate::patch::choices::{LfoMode, VoiceMode};
 use crate::patch::table::LFOS;
 use crate::patch::{P, Patch};
@@ -20,14 +22,14 @@ use crate::patch::{P, Patch};
 /// Seconds in which a stolen or choked voice fades out.
 const KILL_TIME: f32 = 0.005;
 /// The time constant with which controllers are smoothed.
-const TOUCH_TIME: f32 = 0.004;
+const CONTROL_SMOOTHING: f32 = 0.004;
 /// The softest note still has this gain, so that there is always a level to go on from.
 const SOFTEST: f32 = 1e-4;
 
 /// What all voices share in one block.
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
-    pub knobs: &'a Knobs,
+pub struct BlockContext<'a> {
+    pub params: &'a SmoothedParams,
     pub matrix: &'a Matrix,
     pub lfos: &'a Lfos,
     /// At the end of the block.
@@ -38,8 +40,8 @@ pub struct Scene<'a> {
 
 /// What a new note replaces whole.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct State {
-    pub fingering: Fingering,
+pub struct VoiceState {
+    pub note_state: NoteState,
     pub envelopes: Envelopes,
     pub sources: Sources,
     pub random: Random,
@@ -47,9 +49,9 @@ pub struct State {
     pub start: Option<usize>,
     /// The gain of its last fade, once it is stolen or choked.
     pub dying: Option<f32>,
-    pub needs: Needs,
+    pub usage: OscillatorUsage,
     /// The amp envelope across this block.
-    pub slope: Slope,
+    pub slope: EnvelopeRamp,
     /// The note's frequency, and how many cycles of it came before this block.
     pub hertz: f32,
     pub cycles: f64,
@@ -61,19 +63,23 @@ pub struct State {
 }
 
 pub struct Voice {
-    pub state: State,
-    pub values: Modulated,
+    pub state: VoiceState,
+    pub values: ModulatedPatch,
     pub lfos: Lfos,
 }
 
 impl Voice {
     pub fn new(patch: &Patch) -> Self {
-        Self { state: State::default(), values: Modulated::new(patch), lfos: Lfos::default() }
+        Self {
+            state: VoiceState::default(),
+            values: ModulatedPatch::new(patch),
+            lfos: Lfos::default(),
+        }
     }
 
     pub fn begin(
         &mut self,
-        fingering: Fingering,
+        note_state: NoteState,
         hertz: f32,
         frame: usize,
         sample_rate: f32,
@@ -81,23 +87,23 @@ impl Voice {
     ) {
         let envelopes = Envelopes::new(sample_rate, frame);
         self.lfos.reset(&mut random);
-        self.state = State {
-            fingering,
+        self.state = VoiceState {
+            note_state,
             envelopes,
             random,
             start: Some(frame),
             key_hertz: hertz,
-            ..State::default()
+            ..VoiceState::default()
         };
         self.values.clear_offsets();
     }
 
     /// Goes on as another note, without a break in the sound.
-    pub fn take_over(&mut self, fingering: Fingering, hertz: f32) {
-        (self.state.fingering, self.state.key_hertz, self.state.glide) =
-            (fingering, hertz, [0.0; 2]);
+    pub fn take_over(&mut self, note_state: NoteState, hertz: f32) {
+        (self.state.note_state, self.state.key_hertz, self.state.glide) =
+            (note_state, hertz, [0.0; 2]);
         self.values.zero_offsets();
-        self.values.mark(stale::PITCH);
+        self.values.mark(DirtyFlags::PITCH);
     }
 
     /// With `seamless`, the loudness goes on from where it is, whatever the new velocity.
@@ -136,53 +142,53 @@ impl Voice {
     }
 
     /// Works out everything that holds at the end of this block.
-    pub fn advance(&mut self, scene: &Scene) {
-        let seconds = (scene.frames - self.state.start.unwrap_or(0)) as f32 / scene.sample_rate;
+    pub fn advance(&mut self, context: &BlockContext) {
+        let seconds = (context.frames - self.state.start.unwrap_or(0)) as f32 / context.sample_rate;
         if self.state.start.is_some() {
-            self.values.restart(scene.knobs, scene.matrix);
-            self.lfos.join(scene.lfos, scene.knobs.now());
-            self.state.sources.touch = self.state.fingering.touch;
+            self.values.restart(context.params, context.matrix);
+            self.lfos.join(context.lfos, context.params.now());
+            self.state.sources.controls = self.state.note_state.controls;
             // Velocity and the like must reach the envelopes and LFOs before their first step.
-            self.values.apply(scene.knobs, scene.matrix, &self.state.sources);
+            self.values.apply(context.params, context.matrix, &self.state.sources);
         } else {
-            self.values.follow(scene.matrix);
+            self.values.follow(context.matrix);
             self.state.cycles += f64::from(self.state.hertz * seconds);
-            self.follow_touch(seconds);
+            self.smooth_controls(seconds);
         }
         self.state.age += seconds;
-        self.run_lfos(scene, seconds);
-        self.run_envelopes(scene, seconds);
-        self.values.apply(scene.knobs, scene.matrix, &self.state.sources);
+        self.run_lfos(context, seconds);
+        self.run_envelopes(context, seconds);
+        self.values.apply(context.params, context.matrix, &self.state.sources);
         self.tune(seconds);
-        if self.values.take(stale::NEEDS) {
-            self.state.needs = match self.values.has_offsets() {
-                true => scene.matrix.needs_of(self.values.patch()),
-                false => scene.matrix.needs,
+        if self.values.take(DirtyFlags::USAGE) {
+            self.state.usage = match self.values.has_offsets() {
+                true => context.matrix.usage_of(self.values.patch()),
+                false => context.matrix.usage,
             };
         }
     }
 
-    fn follow_touch(&mut self, seconds: f32) {
-        let (touch, target) = (&mut self.state.sources.touch, self.state.fingering.touch);
-        if touch.is_on(target) {
+    fn smooth_controls(&mut self, seconds: f32) {
+        let (controls, target) = (&mut self.state.sources.controls, self.state.note_state.controls);
+        if controls.is_on(target) {
             return;
         }
-        if touch.semitones != target.semitones {
-            self.values.mark(stale::PITCH);
+        if controls.semitones != target.semitones {
+            self.values.mark(DirtyFlags::PITCH);
         }
-        if (touch.gain, touch.pan) != (target.gain, target.pan) {
-            self.values.mark(stale::ALL_MIXES);
+        if (controls.gain, controls.pan) != (target.gain, target.pan) {
+            self.values.mark(DirtyFlags::ALL_MIXES);
         }
-        touch.ease(target, (seconds / TOUCH_TIME).min(1.0));
+        controls.ease(target, (seconds / CONTROL_SMOOTHING).min(1.0));
     }
 
-    fn run_lfos(&mut self, scene: &Scene, seconds: f32) {
+    fn run_lfos(&mut self, context: &BlockContext, seconds: f32) {
         let state = &mut self.state;
-        for index in (0..LFOS).filter(|&index| scene.matrix.in_use.lfos[index]) {
+        for index in (0..LFOS).filter(|&index| context.matrix.in_use.lfos[index]) {
             let lfos = match self.values.patch().choice(P.lfo[index].mode) {
-                LfoMode::Global => scene.lfos,
+                LfoMode::Global => context.lfos,
                 LfoMode::Voice => {
-                    self.lfos.advance(index, &mut self.values, seconds, scene.transport);
+                    self.lfos.advance(index, &mut self.values, seconds, context.transport);
                     &self.lfos
                 }
             };
@@ -190,14 +196,14 @@ impl Voice {
         }
     }
 
-    fn run_envelopes(&mut self, scene: &Scene, seconds: f32) {
-        let gain = self.gain(self.state.fingering.touch.velocity);
-        let (state, frames) = (&mut self.state, scene.frames as f32);
+    fn run_envelopes(&mut self, context: &BlockContext, seconds: f32) {
+        let gain = self.gain(self.state.note_state.controls.velocity);
+        let (state, frames) = (&mut self.state, context.frames as f32);
         let Loudness { values: [mut start, mut turn, mut end], knot } = state.envelopes.advance(
             frames,
             gain,
             &mut self.values,
-            &scene.matrix.in_use,
+            &context.matrix.in_use,
             &mut state.sources,
         );
         if let Some(fade) = &mut state.dying {
@@ -208,10 +214,15 @@ impl Voice {
                 (start * before, turn * (before + (after - before) * knot / frames), end * after);
         }
         state.slope = if start == turn && turn == end {
-            Slope { start, ..Slope::default() }
+            EnvelopeRamp { start, ..EnvelopeRamp::default() }
         } else {
             let rise = (turn - start) / knot.max(0.01);
-            Slope { start, rise, knot, turn: (end - turn) / (frames - knot).max(0.01) - rise }
+            EnvelopeRamp {
+                start,
+                rise,
+                knot,
+                turn: (end - turn) / (frames - knot).max(0.01) - rise,
+            }
         };
     }
 
@@ -223,15 +234,15 @@ impl Voice {
                 0.0,
                 whole.abs() * seconds / self.values.patch()[P.voice.glide].max(1e-6),
             );
-            self.values.mark(stale::PITCH);
+            self.values.mark(DirtyFlags::PITCH);
         }
-        if self.values.take(stale::PITCH) {
+        if self.values.take(DirtyFlags::PITCH) {
             let patch = self.values.patch();
             let cents = patch[P.voice.cents] + patch[P.main.tune];
             let shift = 12.0 * patch[P.voice.octave] + patch[P.voice.pitch] + cents / 100.0;
-            self.state.hertz =
-                self.state.key_hertz * interval(shift + *left + self.state.sources.touch.semitones);
-            self.values.mark(stale::ALL_TONES);
+            self.state.hertz = self.state.key_hertz
+                * interval(shift + *left + self.state.sources.controls.semitones);
+            self.values.mark(DirtyFlags::ALL_TONES);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! The routes, compiled to the few that do something.
 
-use super::knobs::Knobs;
-use super::needs::{Needs, needs};
-use super::sources::InUse;
-use super::stale;
 use crate::dsp::approach;
+use crate::engine::dirty::DirtyFlags;
+use crate::engine::modulation::smoothing::SmoothedParams;
+use crate::engine::modulation::sources::InUse;
+use crate::engine::oscillator::usage::{OscillatorUsage, usage};
 use crate::patch::choices::Source;
 use crate::patch::table::{ROUTES, RouteParams};
 use crate::patch::{P, Param, Patch};
@@ -13,14 +13,14 @@ use crate::patch::{P, Param, Patch};
 const REWIRE_TIME: f32 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Wire {
+pub struct Connection {
     pub source: Source,
     pub via: Source,
     pub amount: Param,
     target: Param,
 }
 
-impl Wire {
+impl Connection {
     fn read(patch: &Patch, route: &RouteParams) -> Option<Self> {
         let (source, target) =
             (patch.choice(route.source), Param::from_target(patch[route.target])?);
@@ -34,7 +34,7 @@ impl Wire {
 }
 
 pub struct Route {
-    pub wire: Wire,
+    pub connection: Connection,
     pub weight: f32,
     /// An index into [`Matrix::targets`].
     pub place: usize,
@@ -46,17 +46,17 @@ pub struct Matrix {
     pub targets: Vec<(Param, f32)>,
     pub in_use: InUse,
     /// For every voice that the host does not modulate.
-    pub needs: Needs,
+    pub usage: OscillatorUsage,
     /// Whether the last update changed the routes.
     pub rewired: bool,
     /// Counts the updates in which a knob or a route changed.
     pub revision: u64,
-    /// The [`stale`] flags of all the targets.
-    pub routed: u32,
+    /// The [`DirtyFlags`] flags of all the targets.
+    pub routed: DirtyFlags,
     /// What the last update did to parameters that are not targets, and their flags.
     pub changes: Vec<(Param, f32)>,
-    pub changed: u32,
-    wires: [(Option<Wire>, f32); ROUTES],
+    pub changed: DirtyFlags,
+    connections: [(Option<Connection>, f32); ROUTES],
     /// For each parameter, its index in `targets`.
     places: Vec<Option<u8>>,
     fading: bool,
@@ -68,13 +68,13 @@ impl Matrix {
             routes: Vec::with_capacity(ROUTES),
             targets: Vec::with_capacity(ROUTES),
             in_use: InUse::default(),
-            needs: Needs::default(),
+            usage: OscillatorUsage::default(),
             rewired: false,
             revision: 0,
-            routed: 0,
+            routed: DirtyFlags::NONE,
             changes: Vec::with_capacity(Param::all().len() + ROUTES),
-            changed: 0,
-            wires: [(None, 0.0); ROUTES],
+            changed: DirtyFlags::NONE,
+            connections: [(None, 0.0); ROUTES],
             places: vec![None; Param::all().len()],
             fading: true,
         }
@@ -85,9 +85,9 @@ impl Matrix {
     }
 
     /// Follows the knobs through a block of `seconds`, or with `None` at once.
-    pub fn update(&mut self, knobs: &Knobs, seconds: Option<f32>) {
-        let (patch, moved) = (knobs.now(), knobs.moved());
-        self.rewired = self.fading || knobs.has_stepped();
+    pub fn update(&mut self, params: &SmoothedParams, seconds: Option<f32>) {
+        let (patch, moved) = (params.now(), params.moved());
+        self.rewired = self.fading || params.has_stepped();
         self.revision += u64::from(self.rewired || !moved.is_empty());
         self.changes.clear();
         if self.rewired {
@@ -100,30 +100,32 @@ impl Matrix {
                 None => self.changes.push((param, patch[param])),
             }
         }
-        self.changed = stale::flags(self.changes.iter().map(|change| change.0));
-        if self.rewired || self.changed & stale::NEEDS != 0 {
-            let needs = self.needs_of(patch);
-            if std::mem::replace(&mut self.needs, needs) == needs {
-                self.changed &= !stale::NEEDS;
+        self.changed = DirtyFlags::of(self.changes.iter().map(|change| change.0));
+        if self.rewired || self.changed.intersects(DirtyFlags::USAGE) {
+            let usage = self.usage_of(patch);
+            if std::mem::replace(&mut self.usage, usage) == usage {
+                self.changed.remove(DirtyFlags::USAGE);
             }
         }
     }
 
     /// An oscillator whose level is routed keeps running through zero, so that it keeps its phase.
-    pub fn needs_of(&self, patch: &Patch) -> Needs {
-        needs(|param| patch[param] > 0.0 || self.place(param).is_some())
+    pub fn usage_of(&self, patch: &Patch) -> OscillatorUsage {
+        usage(|param| patch[param] > 0.0 || self.place(param).is_some())
     }
 
     fn fade(&mut self, patch: &Patch, seconds: Option<f32>) {
         let step = seconds.map_or(1.0, |seconds| seconds / REWIRE_TIME);
         self.fading = false;
-        for ((wire, weight), route) in self.wires.iter_mut().zip(&P.routes) {
-            let wanted = Wire::read(patch, route);
-            if *wire != wanted && (wire.is_none() || *weight == 0.0 || seconds.is_none()) {
-                (*wire, *weight) = (wanted, 0.0);
+        for ((connection, weight), route) in self.connections.iter_mut().zip(&P.routes) {
+            let wanted = Connection::read(patch, route);
+            if *connection != wanted
+                && (connection.is_none() || *weight == 0.0 || seconds.is_none())
+            {
+                (*connection, *weight) = (wanted, 0.0);
             }
-            *weight = approach(*weight, f32::from(*wire == wanted), step);
-            self.fading |= *wire != wanted || (wire.is_some() && *weight < 1.0);
+            *weight = approach(*weight, f32::from(*connection == wanted), step);
+            self.fading |= *connection != wanted || (connection.is_some() && *weight < 1.0);
         }
     }
 
@@ -135,19 +137,21 @@ impl Matrix {
         self.routes.clear();
         self.in_use = InUse::default();
         self.in_use.add(Source::Envelope(0));
-        for (wire, weight) in self.wires {
-            let Some(wire) = wire else { continue };
-            let place = *self.places[wire.target.index()].get_or_insert_with(|| {
-                self.targets
-                    .push((wire.target, wire.target.spec().range.normalize(patch[wire.target])));
+        for (connection, weight) in self.connections {
+            let Some(connection) = connection else { continue };
+            let place = *self.places[connection.target.index()].get_or_insert_with(|| {
+                self.targets.push((
+                    connection.target,
+                    connection.target.spec().range.normalize(patch[connection.target]),
+                ));
                 self.targets.len() as u8 - 1
             });
-            self.routes.push(Route { wire, weight, place: place.into() });
-            self.in_use.add(wire.source);
-            self.in_use.add(wire.via);
+            self.routes.push(Route { connection, weight, place: place.into() });
+            self.in_use.add(connection.source);
+            self.in_use.add(connection.via);
         }
         self.in_use.add_chains(patch);
-        self.routed = stale::flags(self.targets.iter().map(|target| target.0));
+        self.routed = DirtyFlags::of(self.targets.iter().map(|target| target.0));
         // Only former targets go back to their knobs.
         self.changes.retain(|(param, _)| self.places[param.index()].is_none());
     }

@@ -1,82 +1,82 @@
 //! Lanes for oscillators, kept packed so that no SIMD work is spent on gaps.
 
-use crate::dsp::bus::Fader;
-use crate::dsp::chaser::Chaser;
+use crate::dsp::bus::BusSends;
 use crate::dsp::dc::DcBlocker;
+use crate::dsp::generator::SetpointGenerator;
 use crate::dsp::lanes::{LANES, Lanes, PerLane, Ramp, per_lane};
-use crate::dsp::pen::Pen;
+use crate::dsp::pid_kernel::PidKernel;
 use crate::patch::table::MAX_UNISON;
 
-use super::pool::SLOTS;
+use crate::engine::voice::pool::SLOTS;
 
 /// Eight oscillators.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Group {
-    pub pen: Pen,
-    pub chaser: Chaser,
+pub struct LaneGroup {
+    pub generator: SetpointGenerator,
+    pub pid_kernel: PidKernel,
     pub dc: DcBlocker,
-    pub fader: Fader,
+    pub sends: BusSends,
     /// AM depth.
     pub am: Ramp,
     /// For a note that starts inside this block: its first step, and the setpoint until then.
     pub waits: Lanes<(usize, f32)>,
 }
 
-per_lane!(Group: pen, chaser, dc, fader, am, waits);
+per_lane!(LaneGroup: generator, pid_kernel, dc, sends, am, waits);
 
 /// Whose oscillator a lane holds.
 #[derive(Clone, Copy, Debug)]
-pub struct Owner {
+pub struct LaneOwner {
     pub slot: usize,
     /// Which of its unison copies.
     pub copy: usize,
 }
 
-pub struct Rack {
-    pub groups: Vec<Group>,
+pub struct LaneAllocator {
+    pub groups: Vec<LaneGroup>,
     /// For each lane in use.
-    pub owners: Vec<Owner>,
+    pub owners: Vec<LaneOwner>,
     /// For each voice: how many copies it has, and their lanes.
-    seats: Vec<(usize, [usize; MAX_UNISON])>,
-    empty: Group,
+    allocations: Vec<(usize, [usize; MAX_UNISON])>,
+    empty: LaneGroup,
 }
 
-impl Rack {
+impl LaneAllocator {
     pub fn new(most_copies: usize) -> Self {
         Self {
-            groups: vec![Group::default(); SLOTS * most_copies / LANES],
+            groups: vec![LaneGroup::default(); SLOTS * most_copies / LANES],
             owners: Vec::with_capacity(SLOTS * most_copies),
-            seats: vec![Default::default(); SLOTS],
-            empty: Group::default(),
+            allocations: vec![Default::default(); SLOTS],
+            empty: LaneGroup::default(),
         }
     }
 
     pub fn lanes(&self, slot: usize) -> &[usize] {
-        let (copies, lanes) = &self.seats[slot];
+        let (copies, lanes) = &self.allocations[slot];
         &lanes[..*copies]
     }
 
     /// Calls `action` with the group, lane and copy of each of a voice's oscillators.
     #[inline(always)]
-    pub fn for_each(&mut self, slot: usize, mut action: impl FnMut(&mut Group, usize, usize)) {
-        let (copies, lanes) = &self.seats[slot];
+    pub fn for_each(&mut self, slot: usize, mut action: impl FnMut(&mut LaneGroup, usize, usize)) {
+        let (copies, lanes) = &self.allocations[slot];
         for (copy, lane) in lanes[..*copies].iter().enumerate() {
             action(&mut self.groups[lane / LANES], lane % LANES, copy);
         }
     }
 
     /// Gives fresh lanes to a voice that has none.
-    pub fn seat(&mut self, slot: usize, copies: usize) {
-        self.seats[slot] = (copies, std::array::from_fn(|copy| self.owners.len() + copy));
-        self.owners.extend((0..copies).map(|copy| Owner { slot, copy }));
+    pub fn allocate(&mut self, slot: usize, copies: usize) {
+        self.allocations[slot] = (copies, std::array::from_fn(|copy| self.owners.len() + copy));
+        self.owners.extend((0..copies).map(|copy| LaneOwner { slot, copy }));
     }
 
     pub fn free(&mut self, slot: usize) {
-        for copy in (0..std::mem::take(&mut self.seats[slot].0)).rev() {
-            let (gap, last) = (self.seats[slot].1[copy], self.owners.len() - 1);
+        for copy in (0..std::mem::take(&mut self.allocations[slot].0)).rev() {
+            let (gap, last) = (self.allocations[slot].1[copy], self.owners.len() - 1);
             self.owners.swap_remove(gap);
             if let Some(moved) = self.owners.get(gap) {
-                self.seats[moved.slot].1[moved.copy] = gap;
+                self.allocations[moved.slot].1[moved.copy] = gap;
                 let source = self.groups[last / LANES];
                 self.groups[gap / LANES].copy_lane(gap, &source, last);
             }
@@ -86,6 +86,6 @@ impl Rack {
 
     pub fn clear(&mut self) {
         self.groups[..self.owners.len().div_ceil(LANES)].fill(self.empty);
-        self.owners.drain(..).for_each(|owner| self.seats[owner.slot].0 = 0);
+        self.owners.drain(..).for_each(|owner| self.allocations[owner.slot].0 = 0);
     }
 }

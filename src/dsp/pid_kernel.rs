@@ -10,9 +10,9 @@
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use super::bounds::{Peaks, beyond};
-use super::controls::{Controls, Ramps, Stride, Tuning};
+use super::controls::{Controls, LoopSettings, Ramps, Stride};
 use super::lanes::{Lanes, Ramp, Row, per_lane};
-use super::pid::{FLOOR, Free, Pid};
+use super::pid::{FLOOR, LinearPid, Pid};
 
 /// The output is this many steps behind the drawing.
 pub const DELAY: usize = 2;
@@ -35,34 +35,34 @@ pub struct Contact {
     pub integral_limit: bool,
 }
 
-per_lane!(Pid<Row>: y, push, error);
+per_lane!(Pid<Row>: y, integral, error);
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Chaser {
+pub struct PidKernel {
     /// The setpoint's mean. The linear loop works relative to it, which spares a faint wave on a
     /// large offset the rounding noise of large numbers.
     pub centre: Row,
     controls: Ramps,
-    strands: [Pid<Row>; 3],
+    copies: [Pid<Row>; 3],
     /// The last two setpoints, and the part of the next output that is already known.
     memory: [Row; 3],
     hold: Lanes<u8>,
     contacts: Lanes<Contact>,
 }
 
-per_lane!(Chaser: centre, controls, strands, memory, hold, contacts);
+per_lane!(PidKernel: centre, controls, copies, memory, hold, contacts);
 
-impl Chaser {
-    pub fn tune(&mut self, lane: usize, tuning: Tuning) {
-        for (control, value) in self.controls.iter_mut().zip(tuning.values()) {
+impl PidKernel {
+    pub fn set(&mut self, lane: usize, settings: LoopSettings) {
+        for (control, value) in self.controls.iter_mut().zip(settings.values()) {
             control.target[lane] = value;
         }
     }
 
     /// Starts a fresh lane, already tuned, at rest on `y`.
     pub fn start(&mut self, lane: usize, y: f32) {
-        self.controls.iter_mut().for_each(|control| control.land(lane));
-        self.strands.iter_mut().for_each(|strand| strand.y[lane] = y);
+        self.controls.iter_mut().for_each(|control| control.snap(lane));
+        self.copies.iter_mut().for_each(|strand| strand.y[lane] = y);
         self.memory.iter_mut().for_each(|row| row[lane] = y);
     }
 
@@ -79,9 +79,9 @@ impl Chaser {
         if self.hold != Lanes::default()
             || !dispatch!(level, simd => self.run_linear(simd, setpoints, output))
         {
-            dispatch!(level, simd => self.run_strands(simd, setpoints, output));
+            dispatch!(level, simd => self.run_staggered(simd, setpoints, output));
         }
-        self.controls.iter_mut().for_each(Ramp::arrive);
+        self.controls.iter_mut().for_each(Ramp::end_block);
     }
 
     /// Returns false, with the state untouched, if a lane met a rail or might meet its limit.
@@ -93,21 +93,21 @@ impl Chaser {
         output: &mut [[Row; STRIDE]],
     ) -> bool {
         let mut controls = Controls::begin(simd, &self.controls, output.len());
-        let [a, b, c] = self.load_strands(simd);
+        let [a, b, c] = self.load_copies(simd);
         // Just off the mean, so that no setpoint becomes zero and lets the loop sink to subnormals.
         let centre = self.centre.load(simd).mul_add(1.0 - 1e-5, -FLOOR);
         let pid = Pid {
             y: mean(a.y, b.y, c.y) - centre,
-            push: mean(a.push, b.push, c.push),
+            integral: mean(a.integral, b.integral, c.integral),
             error: mean(a.error, b.error, c.error),
         };
-        let room = controls.tightest(output.len());
-        if !room.spares_the_limit(pid.push, output.len() * STRIDE) {
+        let room = controls.worst_case(output.len());
+        if !room.stays_under_integral_limit(pid.integral, output.len() * STRIDE) {
             return false;
         }
         let [older, old, mut next] = self.load_memory(simd);
         let (mut moved, mut old) = (old - older, old - centre);
-        let mut free = Free::new(pid, controls.clone().advance().gains.ki);
+        let mut free = LinearPid::new(pid, controls.clone().advance().gains.ki);
         for (setpoints, output) in setpoints.iter().zip(&mut *output) {
             let Stride { gains, lead, amplitude, .. } = controls.advance();
             for (setpoint, output) in setpoints.iter().zip(output) {
@@ -133,14 +133,14 @@ impl Chaser {
     }
 
     #[inline(always)]
-    fn run_strands<S: Simd>(
+    fn run_staggered<S: Simd>(
         &mut self,
         simd: S,
         setpoints: &[[Row; STRIDE]],
         output: &mut [[Row; STRIDE]],
     ) {
         let mut controls = Controls::begin(simd, &self.controls, output.len());
-        let [mut early, mut middle, mut late] = self.load_strands(simd);
+        let [mut early, mut middle, mut late] = self.load_copies(simd);
         let [mut older, mut old, mut next] = self.load_memory(simd);
         let mut watched = (Peaks::new(simd), controls.clone().advance().clamps);
         for (setpoints, output) in setpoints.iter().zip(output) {
@@ -151,9 +151,9 @@ impl Chaser {
                 let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
                 let outer = curvature.mul_add(OUTER, old);
                 let (moved, stagger) = (old - older, curvature * (1.0 / 3.0));
-                early.push = lead.mul_add(moved - stagger, early.push);
-                middle.push = lead.mul_add(moved, middle.push);
-                late.push = lead.mul_add(moved + stagger, late.push);
+                early.integral = lead.mul_add(moved - stagger, early.integral);
+                middle.integral = lead.mul_add(moved, middle.integral);
+                late.integral = lead.mul_add(moved + stagger, late.integral);
                 let (was_early, was_late) = (early.y, late.y);
                 let a = early.step(span.mul_add(-1.0 / 6.0, outer), gains, &mut clamps);
                 let b = middle.step(curvature.mul_add(MIDDLE, old), gains, &mut watched);
@@ -176,8 +176,8 @@ impl Chaser {
     }
 
     #[inline(always)]
-    fn load_strands<S: Simd>(&self, simd: S) -> [Pid<f32x8<S>>; 3] {
-        let [a, b, c] = &self.strands;
+    fn load_copies<S: Simd>(&self, simd: S) -> [Pid<f32x8<S>>; 3] {
+        let [a, b, c] = &self.copies;
         [a.load(simd), b.load(simd), c.load(simd)]
     }
 
@@ -188,11 +188,11 @@ impl Chaser {
     }
 
     #[inline(always)]
-    fn store<S: Simd>(&mut self, strands: [Pid<f32x8<S>>; 3], memory: [f32x8<S>; 3]) {
+    fn store<S: Simd>(&mut self, copies: [Pid<f32x8<S>>; 3], memory: [f32x8<S>; 3]) {
         for k in 0..3 {
-            self.strands[k].y.store(strands[k].y);
-            self.strands[k].push.store(strands[k].push);
-            self.strands[k].error.store(strands[k].error);
+            self.copies[k].y.store(copies[k].y);
+            self.copies[k].integral.store(copies[k].integral);
+            self.copies[k].error.store(copies[k].error);
             self.memory[k].store(memory[k]);
         }
     }
@@ -201,7 +201,11 @@ impl Chaser {
 impl Pid<Row> {
     #[inline(always)]
     fn load<S: Simd>(&self, simd: S) -> Pid<f32x8<S>> {
-        Pid { y: self.y.load(simd), push: self.push.load(simd), error: self.error.load(simd) }
+        Pid {
+            y: self.y.load(simd),
+            integral: self.integral.load(simd),
+            error: self.error.load(simd),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use super::lanes::{Lanes, Number, Row};
 use super::segment::{Path, Segment};
 
 /// Each lane's segment, in registers.
-pub struct Line<S: Simd> {
+pub struct SegmentLanes<S: Simd> {
     length: i32x8<S>,
     scale: f32x8<S>,
     from: f32x8<S>,
@@ -16,7 +16,7 @@ pub struct Line<S: Simd> {
     bend: f32x8<S>,
 }
 
-impl<S: Simd> Line<S> {
+impl<S: Simd> SegmentLanes<S> {
     #[inline(always)]
     pub fn load(simd: S, segments: &Lanes<Segment>) -> Self {
         let length = i32x8::from_fn(simd, |lane| segments[lane].length);
@@ -78,18 +78,18 @@ impl<S: Simd> Line<S> {
     /// As [`Self::trace`], for a phase that runs straight from step to step. Each change of its
     /// speed is then a corner, and is smoothed as one. `sheet` begins at the first one's reach.
     #[inline(always)]
-    pub fn trace_jerks(
+    pub fn trace_stepped_fm(
         &self,
         artist: Artist,
         position: &mut i32x8<S>,
-        sheet: &mut [Row],
+        setpoints: &mut [Row],
         mut earlier: i32x8<S>,
         speeds: &[Lanes<i32>],
     ) -> usize {
         const NUDGE: f32 = 1.0 / 128.0;
         let (simd, corner) = (position.simd, blep::residual(position.simd, [0.0, 1.0, 0.0], 1.0));
         for (step, speed) in speeds.iter().enumerate() {
-            let (speed, rows) = (speed.load(simd), &mut sheet[step..step + blep::WIDTH]);
+            let (speed, rows) = (speed.load(simd), &mut setpoints[step..step + blep::WIDTH]);
             let mut jump = (speed - earlier).to_float::<f32x8<S>>() * self.scale * self.rise;
             if artist.is_curved() {
                 let u = position.to_float::<f32x8<S>>() * self.scale;

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::Note;
-use super::voice::Voice;
+use crate::engine::Note;
+use crate::engine::voice::Voice;
 use crate::patch::Patch;
 use crate::patch::table::MAX_POLYPHONY;
 
@@ -12,7 +12,7 @@ pub const SLOTS: usize = 2 * MAX_POLYPHONY;
 /// Ended notes that are kept for a host to collect.
 const ENDED: usize = 1024;
 
-pub struct Pool {
+pub struct VoicePool {
     pub voices: Vec<Voice>,
     /// The slots in use, oldest note first.
     pub active: Vec<usize>,
@@ -22,7 +22,7 @@ pub struct Pool {
     ended: VecDeque<Note>,
 }
 
-impl Pool {
+impl VoicePool {
     pub fn new(patch: &Patch) -> Self {
         Self {
             voices: (0..SLOTS).map(|_| Voice::new(patch)).collect(),
@@ -98,7 +98,7 @@ impl Pool {
         let live = if self.active.len() > count { self.live().count() } else { 0 };
         for _ in count..live {
             if let Some(slot) =
-                self.live().min_by_key(|&slot| self.voices[slot].state.fingering.hold)
+                self.live().min_by_key(|&slot| self.voices[slot].state.note_state.hold)
             {
                 self.kill(slot);
             }
@@ -111,7 +111,7 @@ impl Pool {
             if gone(slot, &self.voices[slot]) {
                 self.active.remove(index);
                 (self.taken, self.vacated) = (self.taken & !(1 << slot), self.vacated | 1 << slot);
-                self.report(self.voices[slot].state.fingering.note);
+                self.report(self.voices[slot].state.note_state.note);
             } else {
                 index += 1;
             }

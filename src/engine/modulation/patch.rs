@@ -1,9 +1,9 @@
 //! One voice's own copy of the patch, with modulation applied.
 
-use super::knobs::Knobs;
-use super::matrix::Matrix;
-use super::sources::Sources;
-use super::stale;
+use crate::engine::dirty::DirtyFlags;
+use crate::engine::modulation::matrix::Matrix;
+use crate::engine::modulation::smoothing::SmoothedParams;
+use crate::engine::modulation::sources::Sources;
 use crate::patch::choices::Source;
 use crate::patch::table::ROUTES;
 use crate::patch::{Param, Patch};
@@ -11,11 +11,11 @@ use crate::patch::{Param, Patch};
 /// How many parameters a host can modulate on one note.
 const OFFSETS: usize = 64;
 
-pub struct Modulated {
+pub struct ModulatedPatch {
     patch: Patch,
-    stale: u32,
+    dirty: DirtyFlags,
     /// The flags of all that routes and offsets reach.
-    modulated: u32,
+    modulated: DirtyFlags,
     /// The [`Matrix::revision`] that it has followed, apart from targets and offsets.
     revision: Option<u64>,
     /// Each target's knob position when its value was last worked out.
@@ -24,13 +24,13 @@ pub struct Modulated {
     offsets: Vec<(Param, f32)>,
 }
 
-impl Modulated {
+impl ModulatedPatch {
     pub fn new(patch: &Patch) -> Self {
         Self {
             patch: patch.clone(),
-            stale: stale::ALL,
+            dirty: DirtyFlags::ALL,
             revision: None,
-            modulated: 0,
+            modulated: DirtyFlags::NONE,
             positions: [f32::NAN; ROUTES],
             offsets: Vec::with_capacity(OFFSETS),
         }
@@ -43,31 +43,31 @@ impl Modulated {
     /// Starts again from `patch`.
     pub fn copy_from(&mut self, patch: &Patch) {
         self.patch.copy_from(patch);
-        (self.stale, self.positions, self.revision) = (stale::ALL, [f32::NAN; ROUTES], None);
+        (self.dirty, self.positions, self.revision) = (DirtyFlags::ALL, [f32::NAN; ROUTES], None);
     }
 
     /// Starts again from the knobs. Mostly none has moved since its last note, and little is copied.
-    pub fn restart(&mut self, knobs: &Knobs, matrix: &Matrix) {
+    pub fn restart(&mut self, params: &SmoothedParams, matrix: &Matrix) {
         if self.revision.replace(matrix.revision) != Some(matrix.revision) {
-            self.patch.copy_from(knobs.now());
+            self.patch.copy_from(params.now());
         }
-        matrix.targets.iter().for_each(|&(param, _)| self.patch.put(param, knobs.now()[param]));
-        (self.stale, self.positions) = (stale::ALL, [f32::NAN; ROUTES]);
+        matrix.targets.iter().for_each(|&(param, _)| self.patch.put(param, params.now()[param]));
+        (self.dirty, self.positions) = (DirtyFlags::ALL, [f32::NAN; ROUTES]);
     }
 
     /// Whether anything under `flags` may differ from the knobs.
-    pub fn is_modulated(&self, flags: u32) -> bool {
-        self.modulated & flags != 0
+    pub fn is_modulated(&self, flags: DirtyFlags) -> bool {
+        self.modulated.intersects(flags)
     }
 
-    pub fn mark(&mut self, flags: u32) {
-        self.stale |= flags;
+    pub fn mark(&mut self, flags: DirtyFlags) {
+        self.dirty |= flags;
     }
 
     /// Whether any of `flags` was set. They are cleared.
-    pub fn take(&mut self, flags: u32) -> bool {
-        let was = self.stale & flags != 0;
-        self.stale &= !flags;
+    pub fn take(&mut self, flags: DirtyFlags) -> bool {
+        let was = self.dirty.intersects(flags);
+        self.dirty.remove(flags);
         was
     }
 
@@ -101,28 +101,31 @@ impl Modulated {
         self.revision = Some(matrix.revision);
         if matrix.rewired {
             self.positions = [f32::NAN; ROUTES];
-            self.stale |= stale::NEEDS;
+            self.dirty |= DirtyFlags::USAGE;
         }
         self.patch.put_all(&matrix.changes);
-        self.stale |= matrix.changed;
+        self.dirty |= matrix.changed;
     }
 
     /// Routes read amounts and macros as they last stood, so a cycle among them is only a delay.
     #[inline]
-    pub fn apply(&mut self, knobs: &Knobs, matrix: &Matrix, sources: &Sources) {
+    pub fn apply(&mut self, params: &SmoothedParams, matrix: &Matrix, sources: &Sources) {
         self.modulated = matrix.routed;
         if matrix.routes.is_empty() && self.offsets.is_empty() {
             return;
         }
-        self.modulated |= stale::flags(self.offsets.iter().map(|offset| offset.0));
+        self.modulated |= DirtyFlags::of(self.offsets.iter().map(|offset| offset.0));
         let mut turns = [0.0; ROUTES];
         for route in &matrix.routes {
-            let wire = route.wire;
-            let via =
-                if wire.via == Source::None { 1.0 } else { sources.get(wire.via, &self.patch) };
-            turns[route.place] += sources.get(wire.source, &self.patch)
+            let connection = route.connection;
+            let via = if connection.via == Source::None {
+                1.0
+            } else {
+                sources.get(connection.via, &self.patch)
+            };
+            turns[route.place] += sources.get(connection.source, &self.patch)
                 * via
-                * self.patch[wire.amount]
+                * self.patch[connection.amount]
                 * route.weight;
         }
         for index in 0..self.offsets.len() {
@@ -131,7 +134,7 @@ impl Modulated {
                 Some(place) => turns[place] += offset,
                 None => {
                     let range = &param.spec().range;
-                    self.put(param, range.plain(range.normalize(knobs.now()[param]) + offset));
+                    self.put(param, range.plain(range.normalize(params.now()[param]) + offset));
                 }
             }
         }
@@ -145,6 +148,6 @@ impl Modulated {
 
     fn put(&mut self, param: Param, value: f32) {
         self.patch.put(param, value);
-        self.stale |= stale::FLAGS[param.index()];
+        self.dirty |= DirtyFlags::of([param]);
     }
 }

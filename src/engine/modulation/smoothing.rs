@@ -5,7 +5,7 @@ use crate::patch::{Param, Patch};
 /// Long enough to join up automation that a host sends once per buffer.
 const SMOOTHING: f32 = 0.02;
 
-pub struct Knobs {
+pub struct SmoothedParams {
     now: Patch,
     target: Patch,
     /// For each parameter, the blocks left until it is on its target.
@@ -19,7 +19,7 @@ pub struct Knobs {
     blocks: u16,
 }
 
-impl Knobs {
+impl SmoothedParams {
     pub fn new(patch: &Patch, block_seconds: f32) -> Self {
         let count = Param::all().len();
         Self {

@@ -1,8 +1,8 @@
 //! How one note is being played: its key, the pedals, and every controller that reaches it.
 
-use super::channels::{Channels, Pose};
-use super::sources::Touch;
-use super::{Expression, Note};
+use crate::engine::modulation::sources::NoteControls;
+use crate::engine::notes::channels::{ChannelControls, Channels};
+use crate::engine::{Expression, Note};
 use crate::patch::Patch;
 
 /// What keeps a note's gate open, in the order in which notes are stolen.
@@ -16,7 +16,7 @@ pub enum Hold {
 
 /// The host's note expressions.
 #[derive(Clone, Copy, Debug, Default)]
-struct Expressed {
+struct NoteExpressions {
     pressure: f32,
     timbre: f32,
     tuning: f32,
@@ -27,29 +27,29 @@ struct Expressed {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Fingering {
+pub struct NoteState {
     pub note: Note,
     pub hold: Hold,
     /// Where the voice's own smoothed copy is heading.
-    pub touch: Touch,
-    expressed: Expressed,
+    pub controls: NoteControls,
+    expressed: NoteExpressions,
     /// The note's own channel, as it last heard it.
-    pose: Pose,
+    channel_controls: ChannelControls,
     /// Whether the sostenuto pedal was down when last seen, and whether it caught this note.
     sostenuto: Option<bool>,
     caught: bool,
 }
 
-impl Fingering {
+impl NoteState {
     pub fn new(note: Note, velocity: f32, random: f32) -> Self {
-        let touch = Touch {
+        let controls = NoteControls {
             velocity,
             random,
             key: (f32::from(note.key) - 60.0) / 60.0,
-            ..Touch::default()
+            ..NoteControls::default()
         };
-        let expressed = Expressed { volume: 1.0, swell: 1.0, ..Expressed::default() };
-        Self { note, hold: Hold::Key, touch, expressed, ..Self::default() }
+        let expressed = NoteExpressions { volume: 1.0, swell: 1.0, ..NoteExpressions::default() };
+        Self { note, hold: Hold::Key, controls, expressed, ..Self::default() }
     }
 
     /// A key that the sostenuto pedal holds stays held when it is struck again.
@@ -59,7 +59,7 @@ impl Fingering {
 
     /// The pedals have their say at the next [`Self::listen`].
     pub fn lift(&mut self, velocity: f32) {
-        (self.hold, self.touch.release_velocity) = (Hold::Pedal, velocity);
+        (self.hold, self.controls.release_velocity) = (Hold::Pedal, velocity);
     }
 
     pub fn express(&mut self, expression: Expression) {
@@ -83,11 +83,12 @@ impl Fingering {
         let master = channels.master(self.note.channel, patch);
         // Once its key is up, an MPE member channel speaks for the next note.
         if master.is_none() || self.hold == Hold::Key {
-            self.pose = channels.pose(self.note.channel, patch);
+            self.channel_controls = channels.controls(self.note.channel, patch);
         }
-        let (own, expressed) = (self.pose, self.expressed);
-        let zone = master.map_or_else(Pose::default, |master| channels.pose(master, patch));
-        self.touch = Touch {
+        let (own, expressed) = (self.channel_controls, self.expressed);
+        let zone =
+            master.map_or_else(ChannelControls::default, |master| channels.controls(master, patch));
+        self.controls = NoteControls {
             wheel: (own.wheel + zone.wheel + expressed.vibrato).min(1.0),
             bend: (own.bend + zone.bend).clamp(-1.0, 1.0),
             channel_pressure: own.pressure.max(zone.pressure),
@@ -96,7 +97,7 @@ impl Fingering {
             semitones: own.semitones + zone.semitones + expressed.tuning,
             gain: expressed.volume * expressed.swell,
             pan: expressed.pan,
-            ..self.touch
+            ..self.controls
         };
 
         let (sustain, sostenuto) = channels.pedals(self.note.channel, patch);

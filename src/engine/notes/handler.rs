@@ -1,11 +1,11 @@
 //! Turns events into voices: voice modes, glide, pedals and stealing.
 
-use super::channels::Channels;
-use super::fingering::{Fingering, Hold};
-use super::pool::Pool;
-use super::voice::Voice;
-use super::{Address, Event, Expression, Note};
 use crate::dsp::random::Random;
+use crate::engine::notes::channels::Channels;
+use crate::engine::notes::state::{Hold, NoteState};
+use crate::engine::voice::Voice;
+use crate::engine::voice::pool::VoicePool;
+use crate::engine::{Address, Event, Expression, Note};
 use crate::patch::choices::{GlideMode, VoiceMode};
 use crate::patch::{KeyTable, P, Patch};
 
@@ -25,7 +25,7 @@ struct Key {
 }
 
 impl Key {
-    fn forget(&self, pool: &mut Pool) {
+    fn forget(&self, pool: &mut VoicePool) {
         if self.waiting {
             pool.report(self.note);
         }
@@ -34,13 +34,13 @@ impl Key {
 
 /// When an event falls, and under which patch.
 #[derive(Clone, Copy)]
-pub struct Moment<'a> {
+pub struct EventContext<'a> {
     pub frame: usize,
     pub patch: &'a Patch,
 }
 
-pub struct Keyboard {
-    pub pool: Pool,
+pub struct NoteHandler {
+    pub pool: VoicePool,
     pub channels: Channels,
     pub tuning: KeyTable,
     /// The keys that are down, oldest first.
@@ -56,10 +56,10 @@ fn unit(value: f32) -> f32 {
     if value.is_nan() { 0.0 } else { value.clamp(0.0, 1.0) }
 }
 
-impl Keyboard {
+impl NoteHandler {
     pub fn new(sample_rate: f32, patch: &Patch) -> Self {
         Self {
-            pool: Pool::new(patch),
+            pool: VoicePool::new(patch),
             channels: Channels::default(),
             tuning: KeyTable::default(),
             held: Vec::with_capacity(HELD),
@@ -87,7 +87,7 @@ impl Keyboard {
     }
 
     /// Returns whether the event asks for the effects' tails to be cut too.
-    pub fn handle(&mut self, event: Event, at: Moment) -> bool {
+    pub fn handle(&mut self, event: Event, at: EventContext) -> bool {
         match event {
             Event::NoteOn { note, velocity } if unit(velocity) > 0.0 => {
                 self.press(note, unit(velocity), at)
@@ -121,12 +121,12 @@ impl Keyboard {
     }
 
     /// Makes a `change` to the channels, and lets every voice take it in.
-    pub fn steer(&mut self, at: Moment, change: impl FnOnce(&mut Channels)) {
+    pub fn steer(&mut self, at: EventContext, change: impl FnOnce(&mut Channels)) {
         change(&mut self.channels);
         self.pool.for_each_live(|voice| listen(voice, &self.channels, at));
     }
 
-    fn press(&mut self, note: Note, velocity: f32, at: Moment) {
+    fn press(&mut self, note: Note, velocity: f32, at: EventContext) {
         let Some(&Some(hertz)) = self.tuning.0.get(usize::from(note.key)) else {
             return self.pool.report(note);
         };
@@ -149,44 +149,45 @@ impl Keyboard {
 
     /// Whether `note` strikes the key that a voice is ringing on under the pedal.
     fn is_restruck(&self, slot: usize, note: Note) -> bool {
-        let old = &self.pool.voices[slot].state.fingering;
+        let old = &self.pool.voices[slot].state.note_state;
         old.hold == Hold::Pedal && (old.note.channel, old.note.key) == (note.channel, note.key)
     }
 
-    fn finger(&mut self, key: Key, at: Moment) -> Fingering {
-        let mut fingering = Fingering::new(key.note, key.velocity, self.random.bipolar());
-        fingering.listen(&self.channels, at.patch);
-        fingering
+    fn new_note_state(&mut self, key: Key, at: EventContext) -> NoteState {
+        let mut note_state = NoteState::new(key.note, key.velocity, self.random.bipolar());
+        note_state.listen(&self.channels, at.patch);
+        note_state
     }
 
-    fn start_voice(&mut self, key: Key, overlap: bool, at: Moment) {
+    fn start_voice(&mut self, key: Key, overlap: bool, at: EventContext) {
         self.pool.limit(at.patch[P.main.polyphony] as usize - 1);
-        let (slot, fingering) = (self.pool.claim(), self.finger(key, at));
+        let (slot, note_state) = (self.pool.claim(), self.new_note_state(key, at));
         let voice = &mut self.pool.voices[slot];
-        voice.begin(fingering, key.hertz, at.frame, self.sample_rate, self.random.fork());
+        voice.begin(note_state, key.hertz, at.frame, self.sample_rate, self.random.fork());
         if let Some(from) = self.last.replace(key.hertz).filter(|_| glides(overlap, at.patch)) {
             voice.glide_from(from);
         }
     }
 
-    fn move_voice(&mut self, slot: usize, key: Key, overlap: bool, at: Moment) {
-        let (restruck, mut fingering) = (self.is_restruck(slot, key.note), self.finger(key, at));
+    fn move_voice(&mut self, slot: usize, key: Key, overlap: bool, at: EventContext) {
+        let (restruck, mut note_state) =
+            (self.is_restruck(slot, key.note), self.new_note_state(key, at));
         self.make_way(slot);
         self.last = Some(key.hertz);
         let voice = &mut self.pool.voices[slot];
-        let (old, from) = (voice.state.fingering, voice.gliding_hertz());
+        let (old, from) = (voice.state.note_state, voice.gliding_hertz());
         let legato = old.hold == Hold::Key
             && at.patch.choice::<VoiceMode>(P.voice.mode) == VoiceMode::Legato;
         // A soft strike does not cut short a note that is ringing louder under the pedal.
         let slurred = legato || (restruck && voice.drowns(key.velocity));
         if slurred {
-            (fingering.touch.velocity, fingering.touch.random) =
-                (old.touch.velocity, old.touch.random);
+            (note_state.controls.velocity, note_state.controls.random) =
+                (old.controls.velocity, old.controls.random);
         }
         if restruck {
-            fingering.inherit_pedals(&old);
+            note_state.inherit_pedals(&old);
         }
-        voice.take_over(fingering, key.hertz);
+        voice.take_over(note_state, key.hertz);
         if glides(overlap, at.patch) {
             voice.glide_from(from);
         }
@@ -197,7 +198,7 @@ impl Keyboard {
 
     /// Takes a voice from its note, which ends unless its key is still down.
     fn make_way(&mut self, slot: usize) {
-        let Fingering { note, hold, .. } = self.pool.voices[slot].state.fingering;
+        let NoteState { note, hold, .. } = self.pool.voices[slot].state.note_state;
         let is_its_key = |key: &&mut Key| hold == Hold::Key && key.note == note && !key.waiting;
         match self.held.iter_mut().find(is_its_key) {
             Some(key) => key.waiting = true,
@@ -214,17 +215,18 @@ impl Keyboard {
         })
     }
 
-    fn lift(&mut self, address: Address, velocity: f32, at: Moment) {
+    fn lift(&mut self, address: Address, velocity: f32, at: EventContext) {
         let channels = self.forget_keys(address);
-        let lifted =
-            |fingering: &Fingering| fingering.hold == Hold::Key && address.matches(fingering.note);
+        let lifted = |note_state: &NoteState| {
+            note_state.hold == Hold::Key && address.matches(note_state.note)
+        };
         let alone = at.patch.choice::<VoiceMode>(P.voice.mode) != VoiceMode::Poly
             && self.pool.live().count() == 1;
         let lone = self
             .pool
             .live()
             .next()
-            .filter(|&slot| alone && lifted(&self.pool.voices[slot].state.fingering));
+            .filter(|&slot| alone && lifted(&self.pool.voices[slot].state.note_state));
         if let Some((slot, &key)) = lone.zip(self.held.last()) {
             self.move_voice(slot, key, true, at);
             if let Some(key) = self.held.last_mut() {
@@ -232,8 +234,8 @@ impl Keyboard {
             }
         }
         self.pool.for_each_live(|voice| {
-            if lifted(&voice.state.fingering) {
-                voice.state.fingering.lift(velocity);
+            if lifted(&voice.state.note_state) {
+                voice.state.note_state.lift(velocity);
                 listen(voice, &self.channels, at);
             }
         });
@@ -248,25 +250,25 @@ impl Keyboard {
 
     fn choke(&mut self, address: Address) {
         self.forget_keys(address);
-        self.pool.kill_if(|_, voice| address.matches(voice.state.fingering.note));
+        self.pool.kill_if(|_, voice| address.matches(voice.state.note_state.note));
     }
 
-    fn express(&mut self, address: Address, expression: Expression, at: Moment) {
+    fn express(&mut self, address: Address, expression: Expression, at: EventContext) {
         self.pool.for_each_live(|voice| match expression {
-            _ if !address.matches(voice.state.fingering.note) => {}
+            _ if !address.matches(voice.state.note_state.note) => {}
             Expression::Offset(param, offset) if offset.is_finite() => {
                 voice.values.set_offset(param, offset)
             }
             _ => {
-                voice.state.fingering.express(expression);
+                voice.state.note_state.express(expression);
                 listen(voice, &self.channels, at);
             }
         });
     }
 }
 
-fn listen(voice: &mut Voice, channels: &Channels, at: Moment) {
-    if voice.state.fingering.listen(channels, at.patch) {
+fn listen(voice: &mut Voice, channels: &Channels, at: EventContext) {
+    if voice.state.note_state.listen(channels, at.patch) {
         voice.state.envelopes.release(at.frame);
     }
 }

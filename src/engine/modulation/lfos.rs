@@ -1,9 +1,9 @@
 //! A set of four LFOs: each voice has one, and one is shared by all.
 
-use super::modulated::Modulated;
-use super::{Transport, settings, stale};
 use crate::dsp::lfo::{Lfo, LfoSettings};
 use crate::dsp::random::Random;
+use crate::engine::modulation::patch::ModulatedPatch;
+use crate::engine::{Transport, dirty::DirtyFlags, settings};
 use crate::patch::choices::Division;
 use crate::patch::table::{LFOS, LfoParams};
 use crate::patch::{P, Patch};
@@ -48,12 +48,12 @@ impl Lfos {
     pub fn advance(
         &mut self,
         index: usize,
-        values: &mut Modulated,
+        values: &mut ModulatedPatch,
         seconds: f32,
         transport: Transport,
     ) {
         let params = &P.lfo[index];
-        if values.take(stale::lfo(index)) {
+        if values.take(DirtyFlags::lfo(index)) {
             self.settings[index] = settings::lfo(values.patch(), params);
         }
         let (patch, lfo) = (values.patch(), &mut self.loops[index]);

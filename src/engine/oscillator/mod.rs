@@ -1,0 +1,132 @@
+//! All the banks, and the changes that they must fade out for: artist, unison and oversampling.
+
+mod allocator;
+mod control;
+mod reader;
+mod renderer;
+mod unison;
+pub mod usage;
+
+use fearless_simd::Level;
+
+use crate::dsp::bus::Mixer;
+use crate::dsp::effects::Stereo;
+use crate::dsp::{Block, approach};
+use crate::engine::dirty::DirtyFlags;
+use crate::engine::oscillator::control::DC_FOLLOW;
+use crate::engine::oscillator::reader::RenderContext;
+use crate::engine::oscillator::renderer::{OscillatorRenderer, Scratch};
+use crate::engine::settings::{self, RENDERERS};
+use crate::engine::voice::pool::VoicePool;
+use crate::patch::choices::Oversampling;
+use crate::patch::table::OSCILLATORS;
+use crate::patch::{P, Patch};
+
+/// Seconds to fade out ahead of such a change, and as long to fade in.
+const FADE_TIME: f32 = 0.005;
+
+pub struct Oscillators {
+    pub level: Level,
+    /// Whether the banks are built as the patch says, and faded in.
+    pub settled: bool,
+    renderers: [OscillatorRenderer; RENDERERS],
+    mixer: Mixer,
+    scratch: Box<Scratch>,
+    block: Block,
+    sample_rate: f32,
+}
+
+impl Oscillators {
+    pub fn new(sample_rate: f32, frames: usize) -> Self {
+        Self {
+            level: Level::new(),
+            settled: false,
+            renderers: std::array::from_fn(OscillatorRenderer::new),
+            mixer: Mixer::new(sample_rate, frames),
+            scratch: Scratch::new(),
+            block: Block { frames, oversampling: 1 },
+            sample_rate,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.renderers.iter_mut().for_each(OscillatorRenderer::clear);
+        self.mixer.reset();
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.mixer.is_silent()
+    }
+
+    pub fn free_vacated(&mut self, pool: &mut VoicePool) {
+        while let Some(slot) = pool.take_vacated() {
+            self.renderers.iter_mut().for_each(|oscillator| oscillator.free(slot));
+        }
+    }
+
+    pub fn render(&mut self, patch: &Patch, pool: &mut VoicePool, [left, right]: &mut Stereo) {
+        if !self.settled {
+            self.rebuild(patch, pool);
+        }
+        let mut busy = self.renderers.each_ref().map(|oscillator| !oscillator.is_empty());
+        for &slot in &pool.active {
+            busy.iter_mut()
+                .zip(pool.voices[slot].state.usage)
+                .for_each(|(busy, used)| *busy |= used.any);
+        }
+        let rate = self.sample_rate * self.block.oversampling as f32;
+        for index in (0..RENDERERS).rev().filter(|&index| busy[index]) {
+            let (renderers, later) = self.renderers.split_at_mut(index + 1);
+            let (oscillator, next) =
+                (&mut renderers[index], later.first().filter(|_| index + 1 < OSCILLATORS));
+            let context = RenderContext {
+                oscillator: index,
+                structure: oscillator.structure,
+                level: self.level,
+                block: self.block,
+                rate,
+                period: 1.0 / rate,
+                dc_share: (DC_FOLLOW * self.block.frames as f32 / self.sample_rate).min(1.0),
+                fades: [oscillator.fade, next.map_or(0.0, |next| next.fade)],
+            };
+            oscillator.update_controls(&context, pool);
+            oscillator.render(&context, next, &mut self.scratch, &mut self.mixer);
+        }
+        self.mixer.finish(self.level, self.block, left, right);
+    }
+
+    fn rebuild(&mut self, patch: &Patch, pool: &mut VoicePool) {
+        let Oversampling(wanted) = patch.choice(P.main.oversampling);
+        let faded =
+            |oscillator: &OscillatorRenderer| oscillator.fade == 0.0 || oscillator.is_empty();
+        if wanted != self.block.oversampling
+            && self.mixer.is_silent()
+            && self.renderers.iter().all(faded)
+        {
+            self.block.oversampling = wanted;
+            self.renderers.iter_mut().for_each(OscillatorRenderer::clear);
+        }
+        let sounding = pool.is_sounding();
+        let step =
+            if sounding { self.block.frames as f32 / self.sample_rate / FADE_TIME } else { 1.0 };
+        let mut fading = false;
+        self.settled = true;
+        for (index, oscillator) in self.renderers.iter_mut().enumerate() {
+            let structure = settings::structure(patch, index);
+            if oscillator.structure != structure && faded(oscillator) {
+                oscillator.clear();
+                oscillator.structure = structure;
+            }
+            let goal =
+                f32::from(oscillator.structure == structure && wanted == self.block.oversampling);
+            fading |= oscillator.fade != goal;
+            oscillator.fade = approach(oscillator.fade, goal, step);
+            self.settled &= goal == 1.0 && oscillator.fade == 1.0;
+        }
+        if fading {
+            pool.active
+                .iter()
+                .for_each(|&slot| pool.voices[slot].values.mark(DirtyFlags::ALL_MIXES));
+        }
+    }
+}
