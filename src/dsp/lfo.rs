@@ -18,7 +18,7 @@ pub struct LfoSettings {
     pub integral_limit: f32,
     pub rail: f32,
     pub amplitude: f32,
-    /// In cycles.
+    /// The phase offset, in cycles.
     pub phase: f32,
     pub one_shot: bool,
 }
@@ -39,7 +39,7 @@ impl Lfo {
         Self { random, ..Self::default() }
     }
 
-    /// Goes back to the start of the cycle, with the loop as it stands.
+    /// Goes back to the start of the cycle. The PID loop keeps its state.
     pub fn restart(&mut self) {
         (self.cycles, self.taken) = (0.0, 0);
     }
@@ -56,7 +56,7 @@ impl Lfo {
         (cycles as f32 + settings.phase).fract()
     }
 
-    /// The output at `cycles` from the start.
+    /// Steps the loop up to `cycles` from the start, and returns the output there.
     pub fn run_to(&mut self, settings: &LfoSettings, cycles: f64) -> f32 {
         let place = cycles * STEPS as f64;
         let needed = place.floor() as i64 + 2;

@@ -2,7 +2,7 @@
 
 use crate::patch::Param;
 
-/// One note. Channels count from 0.
+/// One note. Its channel is 16 times the MIDI port plus the channel on that port, both from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Note {
     /// The host's ID for it, if it gave one.
@@ -20,7 +20,7 @@ pub struct Address {
 }
 
 impl Address {
-    /// A note that began without an ID can only be told by its channel and key.
+    /// Whether this addresses `note`. A note without an ID is matched by its channel and key.
     pub fn matches(self, note: Note) -> bool {
         let id_fits = match (self.id, note.id) {
             (Some(wanted), Some(id)) => wanted == id,
@@ -72,7 +72,7 @@ pub enum Event {
         address: Address,
         velocity: f32,
     },
-    /// Ends notes at once, whatever their envelopes and the pedals say.
+    /// Ends notes at once, ignoring their envelopes and the pedals.
     Choke(Address),
     Expression(Address, Expression),
     /// A MIDI control change, with a value from 0 to 127.
@@ -120,7 +120,7 @@ impl Default for Transport {
 }
 
 impl Transport {
-    /// As it stands `seconds` later.
+    /// The transport `seconds` later.
     pub(super) fn after(self, seconds: f64) -> Self {
         Self { beats: self.beats.map(|beats| beats + seconds * self.tempo / 60.0), ..self }
     }

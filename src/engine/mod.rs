@@ -31,7 +31,7 @@ use voice::BlockContext;
 
 /// The latency is two control blocks, one to gather events and one in the decimator.
 const MAX_LATENCY: f32 = 0.0015;
-/// The decimator works on no fewer.
+/// The shortest control block that the decimator can work on.
 const MIN_FRAMES: usize = 8;
 
 /// The synthesizer. Only [`Engine::new`] allocates.
@@ -40,7 +40,7 @@ const MIN_FRAMES: usize = 8;
 /// [`Engine::latency`] frames later. How the frames are split between calls changes nothing.
 pub struct Engine {
     sample_rate: f32,
-    /// In a control block.
+    /// The length of a control block.
     frames: usize,
     params: SmoothedParams,
     matrix: Matrix,
@@ -48,7 +48,7 @@ pub struct Engine {
     global: GlobalModulation,
     oscillators: Oscillators,
     output: Output,
-    /// At the start of the block that is gathering events.
+    /// The transport at the start of the block that is gathering events.
     transport: Transport,
     /// The last block, how much of it has been played, and whether it was rendered at all.
     audio: Stereo,
@@ -83,7 +83,7 @@ impl Engine {
         self.oscillators.level = level;
     }
 
-    /// In frames. It depends on the sample rate alone.
+    /// The latency in frames. It depends on the sample rate alone.
     pub fn latency(&self) -> usize {
         2 * self.frames
     }
@@ -108,7 +108,7 @@ impl Engine {
         if param == P.main.polyphony {
             self.notes.pool.limit(patch[param] as usize);
         } else if [P.voice.bend_range, P.voice.mpe_bend_range, P.voice.mpe].contains(&param) {
-            // Whichever spoke last, the knob or the controller, is right.
+            // A change of these parameters overrides what a controller has set by RPN.
             self.notes.steer(EventContext { frame: self.cursor, patch }, |channels| {
                 channels.forget_bend_ranges();
                 if param == P.voice.mpe {
@@ -123,13 +123,13 @@ impl Engine {
         Param::all().for_each(|param| self.set(param, patch[param]));
     }
 
-    /// Notes that are sounding keep their pitch.
+    /// Sets the tuning. Notes that are sounding keep their pitch.
     pub fn set_keys(&mut self, keys: &KeyTable) {
         // The bounds keep a scale of wild steps within what the arithmetic can hold.
         self.notes.tuning.0 = keys.0.map(|hertz| hertz.filter(|hertz| (1e-3..1e6).contains(hertz)));
     }
 
-    /// Between calls the position runs on by itself.
+    /// Sets the tempo and the song position, which runs on by itself between calls.
     pub fn set_transport(&mut self, transport: Transport) {
         let tempo = if transport.tempo > 0.0 {
             transport.tempo.clamp(1.0, 10_000.0)
@@ -144,8 +144,8 @@ impl Engine {
             Transport { tempo, beats }.after(-(self.cursor as f64) / f64::from(self.sample_rate));
     }
 
-    /// Takes back all that runs freely, so that a song plays alike each time. Not every host resets
-    /// its plugins before it exports.
+    /// Restarts the free-running LFOs and the random numbers, so that a song plays alike each time.
+    /// Not every host resets its plugins before it exports.
     fn rewind(&mut self) {
         self.notes.rewind();
         self.global.lfos.rewind();

@@ -5,11 +5,11 @@ use crate::patch::choices::{Choice, LfoMode, Source};
 use crate::patch::table::{ENVELOPES, LFOS, MAX_POLYPHONY, ROUTES};
 use crate::patch::{P, Param};
 
-/// Where one voice stands on one envelope.
+/// One voice's position on one envelope, which the editor draws as a dot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EnvelopeDot {
     pub gate: bool,
-    /// Since the gate last changed.
+    /// The time since the gate last changed.
     pub seconds: f32,
     pub level: f32,
 }

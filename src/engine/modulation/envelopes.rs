@@ -10,14 +10,15 @@ use crate::patch::P;
 use crate::patch::choices::{Chain, Source};
 use crate::patch::table::ENVELOPES;
 
-/// The share of the way to a new velocity's gain in one step.
+/// The one-pole smoothing coefficient, per envelope step, for a change of the velocity gain.
 const GAIN_EASE: f32 = 0.1;
 
-/// A value at the last step and at the next. Between them it runs in a line.
+/// A value at the last envelope step and at the next, for linear interpolation between them.
 type Span = [f32; 2];
 
+/// A key-down that waits for the next envelope step.
 #[derive(Clone, Copy, Debug)]
-struct Strike {
+struct Trigger {
     frame: f32,
     /// Whether the loudness must go on unbroken, though the velocity's gain changes.
     seamless: bool,
@@ -27,7 +28,7 @@ struct Strike {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Loudness {
     pub values: [f32; 3],
-    /// The frame of that step.
+    /// The frame of the block's last envelope step.
     pub knot: f32,
 }
 
@@ -35,7 +36,8 @@ pub struct Loudness {
 pub struct Envelopes {
     pub loops: [Envelope; ENVELOPES],
     settings: [EnvelopeSettings; ENVELOPES],
-    chains: [Option<Source>; ENVELOPES],
+    /// What each envelope follows if its leader is External.
+    external_sources: [Option<Source>; ENVELOPES],
     outputs: [Span; ENVELOPES],
     errors: [Span; ENVELOPES],
     /// The amp envelope times the velocity's gain.
@@ -44,12 +46,12 @@ pub struct Envelopes {
     /// Frames between steps, and from the block's start to the next step.
     period: f32,
     next: f32,
-    strike: Option<Strike>,
+    strike: Option<Trigger>,
     release: Option<f32>,
 }
 
 impl Envelopes {
-    /// Struck at `frame` of the coming block.
+    /// Envelopes that are triggered at `frame` of the coming block.
     pub fn new(sample_rate: f32, frame: usize) -> Self {
         let mut envelopes =
             Self { period: sample_rate / ENVELOPE_RATE, next: frame as f32, ..Self::default() };
@@ -58,7 +60,7 @@ impl Envelopes {
     }
 
     pub fn strike(&mut self, frame: usize, seamless: bool) {
-        self.strike.get_or_insert(Strike { frame: frame as f32, seamless });
+        self.strike.get_or_insert(Trigger { frame: frame as f32, seamless });
         self.release = None;
     }
 
@@ -75,7 +77,7 @@ impl Envelopes {
         self.loops[0].is_at_rest() && self.loudness == [0.0; 2] && self.strike.is_none()
     }
 
-    /// Runs through a block. `gain` is the velocity's.
+    /// Steps the envelopes through one block of `frames`. `gain` is the velocity gain.
     #[inline(always)]
     pub fn advance(
         &mut self,
@@ -85,18 +87,20 @@ impl Envelopes {
         in_use: &InUse,
         sources: &mut Sources,
     ) -> Loudness {
-        let start = self.at(self.loudness, 0.0);
+        let start = self.interpolate(self.loudness, 0.0);
         let mut turn = (start, 0.0);
         while self.next < frames {
             self.step(gain, values, in_use, sources);
             turn = (self.loudness[0], self.next);
             self.next += self.period;
         }
-        let loudness =
-            Loudness { values: [start, turn.0, self.at(self.loudness, frames)], knot: turn.1 };
+        let loudness = Loudness {
+            values: [start, turn.0, self.interpolate(self.loudness, frames)],
+            knot: turn.1,
+        };
         for index in (0..ENVELOPES).filter(|&index| in_use.envelopes[index]) {
-            sources.envelopes[index] = self.at(self.outputs[index], frames);
-            sources.errors[index] = self.at(self.errors[index], frames);
+            sources.envelopes[index] = self.interpolate(self.outputs[index], frames);
+            sources.errors[index] = self.interpolate(self.errors[index], frames);
         }
         self.next -= frames;
         self.strike
@@ -107,7 +111,7 @@ impl Envelopes {
         loudness
     }
 
-    fn at(&self, [last, next]: Span, frame: f32) -> f32 {
+    fn interpolate(&self, [last, next]: Span, frame: f32) -> f32 {
         if last == next { next } else { next + (last - next) * ((self.next - frame) / self.period) }
     }
 
@@ -134,7 +138,7 @@ impl Envelopes {
         {
             self.loops.iter_mut().for_each(Envelope::release);
         }
-        // The amp envelope last, as it is the usual end of a chain.
+        // The amp envelope steps last, as it is the one that most often follows another.
         for index in (0..ENVELOPES).rev().filter(|&index| in_use.envelopes[index]) {
             let released = if self.loops[index].gate() {
                 DirtyFlags::NONE
@@ -143,13 +147,14 @@ impl Envelopes {
             };
             if values.take(DirtyFlags::envelope(index) | released) {
                 self.settings[index] = settings::envelope(values.patch(), &P.env[index]);
-                self.chains[index] = Some(values.patch().choice::<Chain>(P.env[index].source).0);
+                self.external_sources[index] =
+                    Some(values.patch().choice::<Chain>(P.env[index].source).0);
             } else if self.loops[index].coast() {
                 (self.outputs[index][0], self.errors[index][0]) =
                     (self.outputs[index][1], self.errors[index][1]);
                 continue;
             }
-            let external = match self.chains[index] {
+            let external = match self.external_sources[index] {
                 Some(Source::Envelope(other)) => Some(&self.loops[other])
                     .filter(|other| !other.has_ended())
                     .map(Envelope::output),

@@ -20,21 +20,21 @@ fn retriggers(patch: &Patch, lfo: &LfoParams) -> bool {
 }
 
 impl Lfos {
-    /// The settings stay, as they are read afresh whenever the patch is.
+    /// Restarts every LFO with a new seed. The settings stay, as the dirty flags renew them.
     pub fn reset(&mut self, random: &mut Random) {
         self.loops.iter_mut().for_each(|lfo| *lfo = Lfo::new(random.fork()));
         self.outputs = [0.0; LFOS];
     }
 
-    /// For the set that all voices share.
+    /// Returns the global LFOs to their state in a new engine.
     pub fn rewind(&mut self) {
         self.reset(&mut Random::default().fork());
     }
 
-    /// Those that do not retrigger take up where the `shared` ones stand.
-    pub fn join(&mut self, shared: &Self, patch: &Patch) {
+    /// Starts a new voice's free-running LFOs from the state of the `global` ones.
+    pub fn join(&mut self, global: &Self, patch: &Patch) {
         for index in (0..LFOS).filter(|&index| !retriggers(patch, &P.lfo[index])) {
-            self.loops[index] = shared.loops[index];
+            self.loops[index] = global.loops[index];
         }
     }
 
@@ -44,7 +44,7 @@ impl Lfos {
         }
     }
 
-    /// Runs one on by `seconds`, to where `transport` stands.
+    /// Advances one LFO by `seconds`, or to the song position if it is locked to that.
     pub fn advance(
         &mut self,
         index: usize,
@@ -69,7 +69,7 @@ impl Lfos {
         self.outputs[index] = lfo.run_to(&self.settings[index], cycles);
     }
 
-    /// One as a source, for a note that is `age` seconds old.
+    /// One LFO's value as a modulation source, with the fade-in of a note `age` seconds old.
     pub fn value(&self, index: usize, patch: &Patch, age: f32) -> f32 {
         let (params, output) = (&P.lfo[index], self.outputs[index]);
         let depth = if age < patch[params.fade] { age / patch[params.fade] } else { 1.0 };

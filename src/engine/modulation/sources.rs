@@ -6,7 +6,7 @@ use crate::patch::choices::{Chain, Source};
 use crate::patch::table::{ENVELOPES, LFOS};
 use crate::patch::{P, Patch};
 
-/// What the player is doing to one note.
+/// The performance controls of one note: its key, velocity and every controller that reaches it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NoteControls {
     pub velocity: f32,
@@ -18,7 +18,7 @@ pub struct NoteControls {
     pub key_pressure: f32,
     pub timbre: f32,
     pub random: f32,
-    /// Bend and tuning.
+    /// The pitch offset from bend and tuning.
     pub semitones: f32,
     pub gain: f32,
     pub pan: f32,
@@ -32,8 +32,8 @@ impl NoteControls {
         }
     }
 
-    /// Compares bits, which takes no branch for each field.
-    pub fn is_on(mut self, mut target: Self) -> bool {
+    /// Whether every field equals `target`'s. It compares bits, which needs no branch per field.
+    pub fn has_reached(mut self, mut target: Self) -> bool {
         let pairs = self.fields().into_iter().zip(target.fields());
         pairs.fold(0, |bits, (value, target)| bits | (value.to_bits() ^ target.to_bits())) == 0
     }
@@ -99,7 +99,7 @@ impl Sources {
     }
 }
 
-/// Which envelopes and LFOs anything listens to. The others are not run.
+/// Which envelopes and LFOs a route or an External leader reads. The others are not run.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct InUse {
     pub envelopes: [bool; ENVELOPES],
@@ -115,9 +115,9 @@ impl InUse {
         }
     }
 
-    /// Adds whatever the envelopes in use have as External leaders.
+    /// Adds the sources that the envelopes in use follow as External leaders.
     pub fn add_chains(&mut self, patch: &Patch) {
-        // Once for each link that a chain can have.
+        // One envelope may follow another, so it takes a pass for each.
         for _ in 0..ENVELOPES {
             for (index, env) in P.env.iter().enumerate() {
                 if self.envelopes[index]

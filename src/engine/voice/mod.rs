@@ -170,7 +170,7 @@ impl Voice {
 
     fn smooth_controls(&mut self, seconds: f32) {
         let (controls, target) = (&mut self.state.sources.controls, self.state.note_state.controls);
-        if controls.is_on(target) {
+        if controls.has_reached(target) {
             return;
         }
         if controls.semitones != target.semitones {
