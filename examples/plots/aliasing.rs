@@ -1,16 +1,8 @@
 //! Aliasing at 48 kHz: the figures and the plot of the performance page.
 
-// The tests' meter and patches, so that the page and the tests measure alike.
-#[allow(dead_code)]
-#[path = "../../tests/engine/meters.rs"]
-mod meters;
-#[allow(dead_code)]
-#[path = "../../tests/engine/rig.rs"]
-mod rig;
-
 use crate::chart::{Axis, COLOURS, Line, Panel, figure};
-use meters::{Spectrum, decibels, from_multiple};
-use rig::{RATE, Rig, SINE, SQUARE, STUDY, TRIANGLE, hertz};
+use crate::meters::{Spectrum, decibels, from_multiple};
+use crate::rig::{RATE, Rig, SINE, SQUARE, STUDY, TRIANGLE, hertz};
 
 const KEYS: [u8; 4] = [60, 84, 96, 108];
 

@@ -4,6 +4,14 @@ mod aliasing;
 mod chart;
 mod studies;
 
+// The tests' meters and patches, so that the manual and the tests measure alike.
+#[allow(dead_code)]
+#[path = "../../tests/engine/meters.rs"]
+mod meters;
+#[allow(dead_code)]
+#[path = "../../tests/engine/rig.rs"]
+mod rig;
+
 use std::path::Path;
 use std::{fs, io};
 

@@ -1,12 +1,11 @@
 //! The papers' studies, drawn by the engine.
 
-use std::f32::consts::TAU;
-
-use realfft::RealFftPlanner;
 use setpoint::engine::{Engine, Event, preview};
 use setpoint::patch::Patch;
 
 use crate::chart::{Axis, COLOURS, Line, Panel, figure};
+use crate::meters::{Spectrum, decibels};
+use crate::rig::RATE;
 
 const STUDY_ARTIST: &str =
     "artist=Step points=4 p1.y=0 p2.x=0.33 p2.y=1 p3.x=0.67 p3.y=-1 p4.y=0 kp=0";
@@ -107,7 +106,6 @@ fn contour(settings: &str, seconds: f32) -> Panel {
 
 /// The PI study on its rails at C6, where aliasing is at its worst.
 fn spectrum(oversampling: &str) -> Panel {
-    const RATE: f32 = 48_000.0;
     const LENGTH: usize = 1 << 15;
     let mut patch = patch("osc1", &format!("{STUDY_ARTIST} kp=0.6 ki=0.3"));
     patch.assign("oversampling", oversampling).expect("it is one of the choices");
@@ -116,15 +114,10 @@ fn spectrum(oversampling: &str) -> Panel {
     let (mut audio, mut right) = (vec![0.0; LENGTH], vec![0.0; LENGTH]);
     // The first pass lets the attack go by.
     (0..2).for_each(|_| engine.process(&mut audio, &mut right));
-    for (n, sample) in audio.iter_mut().enumerate() {
-        *sample *= (0.5 - 0.5 * (TAU * n as f32 / LENGTH as f32).cos()).powi(2);
-    }
-    let fft = RealFftPlanner::new().plan_fft_forward(LENGTH);
-    let mut bins = fft.make_output_vec();
-    fft.process(&mut audio, &mut bins).expect("the lengths are the plan's");
-    let peaks = bins.chunks(64).map(|bins| bins.iter().map(|bin| bin.norm()).fold(1e-9, f32::max));
-    let loudest = peaks.clone().fold(0.0, f32::max);
-    let levels: Vec<_> = peaks.map(|peak| 20.0 * (peak / loudest).log10()).collect();
+    let (spectrum, width) = (Spectrum::new(&audio, RATE), f64::from(RATE) / 2.0 / 256.0);
+    let bands = (0..256).map(|n| spectrum.band(f64::from(n) * width, f64::from(n + 1) * width));
+    let loudest = bands.clone().fold(0.0, f64::max);
+    let levels: Vec<_> = bands.map(|power| decibels(power / loudest) as f32).collect();
     Panel {
         title: oversampling.to_owned(),
         x: Axis::new("kHz", 0.0..24.0, 4.0),

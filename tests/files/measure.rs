@@ -1,13 +1,18 @@
 //! Playing a patch, and measuring what comes out.
 
-use std::f32::consts::{PI, TAU};
+#[path = "../common/spectrum.rs"]
+mod spectrum;
 
-use realfft::RealFftPlanner;
+use std::sync::LazyLock;
+
 use setpoint::engine::{Engine, Event};
 use setpoint::patch::Patch;
 
+use spectrum::{Analyser, Spectrum, Window};
+
 pub const RATE: usize = 48_000;
 const SLICE: usize = 4096;
+const WINDOW: Window = Window::Tukey(SLICE / 4);
 /// A portrait shows this many dB below its loudest cell.
 const DEPTH: f32 = 50.0;
 
@@ -59,14 +64,12 @@ impl Take {
     /// How far the mean frequency of what lies within a semitone of `hertz` is from it, in cents,
     /// and what share of the power lies there.
     pub fn tuning(&self, hertz: f32) -> (f32, f32) {
-        let power = spectrum(&self.0[0]);
-        let cents = |bin: usize| {
-            1200.0 * (bin as f32 * RATE as f32 / self.0[0].len() as f32 / hertz).log2()
-        };
-        let near = || power.iter().enumerate().filter(|&(bin, _)| cents(bin).abs() < 100.0);
-        let inside: f32 = near().map(|(_, power)| power).sum();
-        let moment: f32 = near().map(|(bin, power)| cents(bin) * power).sum();
-        (moment / inside, inside / power.iter().sum::<f32>())
+        let spectrum = Spectrum::windowed(&self.0[0], RATE as f32, WINDOW);
+        let (hertz, semitone) = (f64::from(hertz), (1.0f64 / 12.0).exp2());
+        let near = || spectrum.bins(hertz / semitone, hertz * semitone);
+        let inside: f64 = near().map(|(_, power)| power).sum();
+        let moment: f64 = near().map(|(at, power)| 1200.0 * (at / hertz).log2() * power).sum();
+        ((moment / inside) as f32, (inside / spectrum.power.iter().sum::<f64>()) as f32)
     }
 
     /// The largest change of the spectrum in any slice of time that is not near silence, as a
@@ -94,8 +97,11 @@ impl Take {
         cells.iter().map(|slice| slice.iter().map(level).collect()).collect()
     }
 
+    /// The power spectrum of each slice of the left channel.
     fn slices(&self) -> impl Iterator<Item = Vec<f32>> {
-        self.0[0].chunks_exact(SLICE).map(spectrum)
+        static ANALYSER: LazyLock<Analyser> = LazyLock::new(|| Analyser::new(SLICE, WINDOW));
+        let spectra = self.0[0].chunks_exact(SLICE).map(|x| ANALYSER.spectrum(x, RATE as f32));
+        spectra.map(|spectrum| spectrum.power.iter().map(|&power| power as f32).collect())
     }
 }
 
@@ -112,18 +118,4 @@ fn energy(samples: &[f32]) -> f32 {
 
 fn decibels(power: f32) -> f32 {
     10.0 * power.log10()
-}
-
-/// Power in each bin. The window is flat but for its ends, so that attacks count.
-fn spectrum(samples: &[f32]) -> Vec<f32> {
-    thread_local!(static PLANNER: std::cell::RefCell<RealFftPlanner<f32>> = Default::default());
-    let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(samples.len()));
-    let window = |n: usize| {
-        let from_end = n.min(samples.len() - n) as f32 / (SLICE / 2) as f32;
-        0.5 - 0.5 * (TAU * from_end).min(PI).cos()
-    };
-    let mut input: Vec<_> = samples.iter().enumerate().map(|(n, x)| x * window(n)).collect();
-    let mut output = fft.make_output_vec();
-    fft.process(&mut input, &mut output).unwrap();
-    output.iter().map(|bin| bin.norm_sqr()).collect()
 }
