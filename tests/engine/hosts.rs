@@ -126,14 +126,15 @@ fn no_jump_of_a_parameter_clicks() {
         "{TRIANGLE} osc1.kp=0.01 osc2.artist=Sine osc3.artist=Sine chorus.mix=0.3 amp.kp=0.1 {}",
         route(1, "lfo1", "osc1.level", -0.1)
     );
+    // The other routes, LFOs and envelopes reach nothing in this patch.
     let in_use = |param: &Param| {
-        !["Route", "LFO", "Env"].iter().any(|group| param.spec().group.starts_with(group))
-            || param.spec().group.ends_with(" 1")
+        let owner = param.spec().id.split('.').next().unwrap();
+        ["route1", "lfo1"].contains(&owner)
+            || !["route", "lfo", "env"].iter().any(|kind| owner.starts_with(kind))
     };
-    // These bring in edges of their own.
-    let edgy = |id: &str| {
-        ["voice.noise", "osc1.kp", "osc1.ki", "osc1.kd", "amp.kp", "amp.ki", "amp.kd"].contains(&id)
-    };
+    // A cut of the wave would be a step of up to 1.
+    const CLICK: f32 = 0.1;
+    let mut faults = Vec::new();
     let mut rig = Rig::new(&base);
     for param in Param::all().filter(in_use) {
         let (spec, (min, max)) = (param.spec(), param.spec().range.bounds());
@@ -148,15 +149,20 @@ fn no_jump_of_a_parameter_clicks() {
             rig.engine.reset();
             rig.down(33).wait(0.03).engine.set(param, value);
             let audio = rig.play(0.03);
-            // A cut of the wave would be a step of up to 1.
-            assert!(
-                steepest(&audio) < if edgy(&spec.id) { 4.0 } else { 0.1 },
-                "{} to {value}: {}",
-                spec.id,
-                steepest(&audio)
-            );
+            if steepest(&audio) < CLICK {
+                continue;
+            }
+            // A value that brings edges of its own, such as noise, must fade them in, and on the
+            // way make none much steeper than those that it keeps.
+            let lasting = steepest(&rig.play(0.03));
+            let onset = steepest(&audio[..rig.engine.latency() + 48]);
+            if onset > CLICK.max(lasting / 4.0) || steepest(&audio) > 1.5 * lasting {
+                let steps = [onset, steepest(&audio), lasting];
+                faults.push(format!("{} to {value}: onset, ramp, after {steps:?}", spec.id));
+            }
         }
     }
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

@@ -175,15 +175,27 @@ fn the_random_source_holds_for_a_note_and_differs_between_notes() {
 
 #[test]
 fn every_continuous_parameter_is_a_target_along_its_taper() {
-    let mut rig = Rig::new("macro1=1 route1.source=Macro1 route1.amount=0.25");
-    let own = ["macro1", "route1.amount"].map(param);
+    let mut rig = Rig::new("macro1=1 route1.source=Macro1");
+    let (own, knobs) = (["macro1", "route1.amount"].map(param), patch(""));
     for target in
         Param::all().filter(|param| param.spec().range.is_continuous() && !own.contains(param))
     {
-        let (spec, knob) = (target.spec(), patch("")[target]);
-        rig.set("route1.target", &spec.id).frames(32);
-        let want = spec.range.plain(spec.range.normalize(knob) + 0.25);
-        assert_eq!(rig.engine.snapshot().modulated[0], Some((target, want)), "{}", spec.id);
+        let (spec, position) = (target.spec(), target.spec().range.normalize(knobs[target]));
+        // Towards the middle, since a route cannot move a knob past its end.
+        let amount = if position > 0.5 { -0.25 } else { 0.25 };
+        rig.set("route1.target", &spec.id).set("route1.amount", &amount.to_string()).frames(64);
+        let (routed, value) = rig.engine.snapshot().modulated[0].unwrap();
+        let moved = spec.range.normalize(value) - position;
+        assert!(routed == target && (moved - amount).abs() < 1e-5, "{}: {moved}", spec.id);
+    }
+}
+
+#[test]
+fn a_route_moves_a_linear_knob_by_a_difference_and_a_logarithmic_one_by_a_ratio() {
+    // The pitch knob spans 96 semitones, and the ratio knob eight octaves: a quarter is two octaves.
+    for target in ["voice.pitch", "osc1.ratio"] {
+        let audio = held(&format!("{SINE} {}", route(1, "Velocity", target, 0.25)), 57);
+        assert_near(frequency(&audio, RATE, 0.0), 880.0, 0.01);
     }
 }
 
@@ -268,16 +280,19 @@ fn sweeps_do_not_zipper() {
     let base = format!(
         "{TRIANGLE} osc1.amplitude=0.6 osc1.kp=0.05 osc1.ki=0.002 osc1.kd=0.1 osc1.level=0.6 osc1.p2.y=0.5 osc1.phase=180 lfo1.rate=3"
     );
+    let still = Rig::new(&base).down(81).wait(0.3).play(1.0);
     for target in ["kp", "ki", "kd", "p2.x", "p2.y", "level", "pan", "amplitude", "phase", "cents"]
     {
-        // A deep vibrato would spread the high harmonics past their skirts by itself.
+        // A deep vibrato would itself spread the high harmonics by more than 150 Hz.
         let amount = if target == "cents" { 0.03 } else { 0.15 };
         let audio =
             Rig::new(&format!("{base} {}", route(1, "lfo1", &format!("osc1.{target}"), amount)))
                 .down(81)
                 .wait(0.3)
                 .play(1.0);
-        // Steps at the control rate would put partials between the harmonics' skirts.
+        let depth = difference(&audio, &still);
+        assert!(depth > 0.003, "{target} is not swept: {depth}");
+        // Steps at the control rate would put partials between the harmonics, far from the sweep's sidebands.
         let zipper =
             Spectrum::new(&audio, RATE).impurity(|hertz| from_multiple(hertz, 880.0) - 150.0);
         assert!(zipper < -70.0, "{target}: {zipper} dB");
