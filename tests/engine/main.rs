@@ -7,6 +7,9 @@ mod cleanliness;
 mod effects;
 mod envelope;
 mod expression;
+#[path = "../common/fingerprint.rs"]
+mod fingerprint;
+mod fingerprints;
 mod hosts;
 mod meters;
 mod modulation;
@@ -14,6 +17,10 @@ mod notation;
 mod notes;
 mod oscillator;
 mod random;
+#[path = "../common/releases.rs"]
+mod releases;
 mod rig;
 mod sources;
 mod stability;
+
+use meters::spectrum;

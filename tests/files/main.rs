@@ -2,7 +2,6 @@
 
 mod bank;
 mod cli;
-mod fixture;
 mod library;
 mod mangled;
 mod measure;

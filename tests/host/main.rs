@@ -6,13 +6,20 @@
 mod cue;
 mod daw;
 mod expression;
+#[path = "../common/fingerprint.rs"]
+mod fingerprint;
 mod frozen;
 mod handler;
 mod measure;
 mod notes;
 mod params;
 mod processing;
+mod projects;
+#[path = "../common/releases.rs"]
+mod releases;
 mod soak;
+#[path = "../common/spectrum.rs"]
+mod spectrum;
 mod state;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod window;
