@@ -10,11 +10,10 @@ use crate::patch::table::Spec;
 use crate::patch::text::{is_unprintable, printable_json};
 
 pub fn params(json: bool) -> Result<(), String> {
-    let specs = Param::all().map(Param::spec);
     if json {
-        return print(&json_list(specs.map(param_json)));
+        return print(&json_list(Param::all().map(Param::spec).map(param_json)));
     }
-    let rows = specs.map(|spec| {
+    let rows = Param::all().map(Param::spec).map(|spec| {
         [spec.id.clone(), spec.name.clone(), spec.range.write(spec.default), values(&spec.range)]
     });
     print(&columns(["ID", "NAME", "DEFAULT", "VALUES"], rows))
@@ -25,21 +24,21 @@ pub fn presets(json: bool) -> Result<(), String> {
     for problem in library.problems() {
         warn(problem);
     }
-    let entries = library.entries().iter();
+    let entries = library.entries().iter().zip(library.records());
     if json {
-        return print(&json_list(entries.map(|entry| {
+        return print(&json_list(entries.map(|(entry, record)| {
             let labels = &entry.preset.labels;
             json!({
-                "name": labels.name,
+                "name": record.unique_name,
                 "category": labels.category,
                 "description": labels.description,
                 "file": entry.path.as_ref().map(|path| path.to_string_lossy()),
             })
         })));
     }
-    let rows = entries.map(|entry| {
+    let rows = entries.map(|(entry, record)| {
         let labels = &entry.preset.labels;
-        [&labels.name, &labels.category, &labels.description]
+        [&record.unique_name, &labels.category, &labels.description]
             .map(|words| words.replace(is_unprintable, " "))
     });
     let table = columns(["NAME", "CATEGORY", "DESCRIPTION"], rows);

@@ -6,6 +6,7 @@ mod keys;
 pub mod library;
 pub mod notation;
 pub(crate) mod paths;
+pub(crate) mod player;
 pub mod preset;
 mod random;
 pub mod range;

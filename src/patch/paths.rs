@@ -1,4 +1,4 @@
-//! What differs between systems when a file is written: links, reserved names and open files.
+//! What differs between systems in keeping files: folders, links, reserved names and open files.
 
 use std::path::{self, Path, PathBuf};
 use std::time::Duration;
@@ -6,6 +6,11 @@ use std::{fs, io, thread};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
+
+/// Setpoint's folder in the platform's place for an application's data.
+pub(crate) fn data_folder() -> PathBuf {
+    dirs::data_dir().unwrap_or_default().join("Setpoint")
+}
 
 /// The file that writing to `path` should make or replace: absolute, and at the end of any chain of
 /// symbolic links, whether or not it exists yet.

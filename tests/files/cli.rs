@@ -1,5 +1,7 @@
 //! The program, run as people run it.
 
+mod output;
+
 use std::fs;
 use std::process::{Command, Output};
 

@@ -1,5 +1,7 @@
 //! The user's presets on disk.
 
+mod packs;
+
 use std::fs;
 use std::path::Path;
 

@@ -1,5 +1,7 @@
 //! Standard MIDI Files in all their forms.
 
+mod songs;
+
 use setpoint::cli::render::midi::parse;
 use setpoint::cli::render::score::Action;
 

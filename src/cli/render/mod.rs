@@ -65,7 +65,12 @@ fn preset(wanted: &Path) -> Result<Preset, String> {
         return Preset::load(wanted);
     }
     let library = Library::open(Library::user_folder());
-    library.find(&wanted.to_string_lossy()).or_else(|unknown| {
+    let name = wanted.to_string_lossy();
+    if let others @ [_, ..] = &library.namesakes(&name)[..] {
+        let others = others.join("', '");
+        terminal::warn(format_args!("other presets are called '{name}' too: ask for '{others}'"));
+    }
+    library.find(&name).or_else(|unknown| {
         // A name may hold dots and slashes too, so names are tried before a missing path is reported.
         if wanted.extension().is_some() || wanted.components().count() > 1 {
             return Preset::load(wanted);

@@ -1,6 +1,6 @@
 //! The factory bank, embedded from `assets/presets`.
 
-use crate::patch::preset::Preset;
+use crate::patch::preset::{Preset, PresetFile};
 
 /// The bank's categories, in the order of a browser.
 pub const CATEGORIES: [&str; 10] =
@@ -53,5 +53,9 @@ const BANK: &[&str] = bank! {
 
 /// A test holds that every file is listed here and reads.
 pub fn factory_presets() -> impl Iterator<Item = Preset> {
-    BANK.iter().filter_map(|text| Preset::parse(text).ok())
+    files().map(|file| file.preset)
+}
+
+pub(super) fn files() -> impl Iterator<Item = PresetFile> {
+    BANK.iter().filter_map(|text| PresetFile::parse(text).ok())
 }

@@ -1,19 +1,26 @@
 //! The preset library: the factory bank, and the user's folder.
 
+mod changes;
 mod factory;
 mod favourites;
 mod folder;
+mod names;
+mod record;
+mod scan;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::{env, fmt, fs, io};
+use std::{env, mem};
 
-use super::atomic::AtomicFile;
 use super::notation::nearest;
 use super::preset::{INIT, Preset};
-use super::text::about;
+pub use changes::{Existing, SaveError, export};
 pub use factory::{CATEGORIES, factory_presets};
 use favourites::Favourites;
 pub use folder::file_name;
+pub(crate) use names::{Query, name_key};
+pub(crate) use record::Record;
+use scan::Scan;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
@@ -30,46 +37,22 @@ impl Entry {
 
     /// Whether every word of `query` is in the name, category or description.
     pub fn matches(&self, query: &str) -> bool {
+        Query::new(query).is_in(&self.search_key())
+    }
+
+    fn search_key(&self) -> String {
         let labels = &self.preset.labels;
-        let words = [&*labels.name, &labels.category, &labels.description].join(" ").to_lowercase();
-        query.to_lowercase().split_whitespace().all(|word| words.contains(word))
+        names::search_key(&[&*labels.name, &labels.category, &labels.description].join(" "))
     }
 }
 
-/// What to do when the name is taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Existing {
-    Keep,
-    Replace,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum SaveError {
-    /// This name is taken, and nothing was written. Ask, then try [`Existing::Replace`].
-    Exists(String),
-    Failed(String),
-}
-
-impl fmt::Display for SaveError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Exists(name) => write!(f, "'{name}' already exists"),
-            Self::Failed(message) => f.write_str(message),
-        }
-    }
-}
-
-impl From<String> for SaveError {
-    fn from(message: String) -> Self {
-        Self::Failed(message)
-    }
-}
-
-/// Every change first reads the folder again, as other instances share it.
+/// Every change to a preset first reads the folder again, as other instances share it.
 #[derive(Clone, Debug)]
 pub struct Library {
     folder: PathBuf,
     entries: Vec<Entry>,
+    /// One for each entry.
+    records: Vec<Record>,
     problems: Vec<String>,
 }
 
@@ -78,18 +61,21 @@ impl Library {
     pub fn user_folder() -> PathBuf {
         match env::var_os("SETPOINT_PRESETS").filter(|folder| !folder.is_empty()) {
             Some(folder) => folder.into(),
-            None => dirs::data_dir().unwrap_or_default().join("Setpoint").join("Presets"),
+            None => super::paths::data_folder().join("Presets"),
         }
     }
 
     /// The folder is created only once something is saved.
     pub fn open(folder: impl Into<PathBuf>) -> Self {
-        let factory =
-            factory_presets().map(|preset| Entry { preset, path: None, favourite: false });
-        let mut library =
-            Self { folder: folder.into(), entries: factory.collect(), problems: Vec::new() };
+        let mut library = Self::unread(folder.into());
         library.refresh();
         library
+    }
+
+    /// The factory bank alone, until the first refresh.
+    pub(crate) fn unread(folder: PathBuf) -> Self {
+        let (entries, records) = factory::files().map(Record::factory).unzip();
+        Self { folder, entries, records, problems: Vec::new() }
     }
 
     pub fn folder(&self) -> &Path {
@@ -101,145 +87,107 @@ impl Library {
         &self.entries
     }
 
+    /// In the order of [`Self::entries`].
+    pub(crate) fn records(&self) -> &[Record] {
+        &self.records
+    }
+
     /// A message for each file in the folder that could not be read.
     pub fn problems(&self) -> &[String] {
         &self.problems
     }
 
+    /// Reads the files that are new or have changed.
     pub fn refresh(&mut self) {
-        self.problems.clear();
-        self.entries.retain(|entry| entry.path.is_none());
-        let factory = self.entries.len();
-        for path in folder::preset_files(&self.folder, &mut self.problems) {
-            match Preset::load(&path) {
-                Ok(preset) => {
-                    self.entries.push(Entry { preset, path: Some(path), favourite: false })
-                }
-                Err(problem) => self.problems.push(problem),
-            }
-        }
-        self.entries[factory..]
-            .sort_by_cached_key(|entry| (name_key(entry.name()), entry.path.clone()));
-        match Favourites::load(&self.folder) {
-            Ok(favourites) => {
-                self.entries.iter_mut().for_each(|entry| entry.favourite = favourites.has(entry));
-            }
-            Err(problem) => self.problems.push(problem),
-        }
+        self.refresh_while(|| true);
     }
 
-    /// By name, in any case: the user's own first, then the factory's, then Init.
+    /// Asks `proceed` before looking at or reading each file. If it says no, the library stays as it
+    /// was, and the result is false.
+    pub(crate) fn refresh_while(&mut self, mut proceed: impl FnMut() -> bool) -> bool {
+        let Some(Scan { files, mut problems, .. }) = Scan::run(&self.folder, &mut proceed) else {
+            return false;
+        };
+        let paths = self.entries.iter().map(|entry| entry.path.as_deref().map(Path::as_os_str));
+        let known: HashMap<_, _> = paths.zip(0..).collect();
+        let mut keep: Vec<_> = self.entries.iter().map(|entry| entry.path.is_none()).collect();
+        let mut loaded = Vec::new();
+        for (path, stamp) in files {
+            match known.get(&Some(path.as_os_str())) {
+                Some(&index) if stamp.is_some() && self.records[index].stamp == stamp => {
+                    keep[index] = true;
+                }
+                _ if !proceed() => return false,
+                _ => match Record::load(&self.folder, &path, stamp) {
+                    Ok(preset) => loaded.push(preset),
+                    Err(problem) => problems.push(problem),
+                },
+            }
+        }
+        if !loaded.is_empty() || keep.contains(&false) {
+            self.merge(&keep, loaded);
+        }
+        match Favourites::load(&self.folder) {
+            Ok(favourites) => self.mark_favourites(&favourites),
+            Err(problem) => problems.push(problem),
+        }
+        problems.sort();
+        self.problems = problems;
+        true
+    }
+
+    /// By name, in any case and Unicode form: the user's own first, then the factory's, then Init. A
+    /// preset that shares its name also goes by the one that listings show, as `Lead (Pack B)`, and
+    /// any of the user's by its place in the folder, as `Pack B/Lead`.
     pub fn find(&self, name: &str) -> Result<Preset, String> {
-        let factory = || self.entries.iter().find(|entry| name_key(entry.name()) == name_key(name));
-        match self.user_entry(name).or_else(factory) {
-            Some(entry) => Ok(entry.preset.clone()),
+        match self.position(name) {
+            Some(index) => Ok(self.entries[index].preset.clone()),
             None if name_key(name) == name_key(INIT) => Ok(Preset::default()),
             None => {
-                let names = self.entries.iter().map(Entry::name).chain([INIT]);
+                let names = self.records.iter().map(|record| &*record.unique_name).chain([INIT]);
                 let nearest = nearest(name, names).unwrap_or(INIT);
                 Err(format!("unknown preset '{name}'; the nearest is '{nearest}'"))
             }
         }
     }
 
-    /// Stores a user preset under its own name, with runs of space in that made single.
-    pub fn save(&mut self, preset: &Preset, existing: Existing) -> Result<Entry, SaveError> {
-        let preset = named(preset, &preset.labels.name)?;
-        self.refresh();
-        let path = match (self.user_entry(&preset.labels.name), existing) {
-            (Some(taken), Existing::Keep) => return Err(SaveError::Exists(taken.name().into())),
-            (Some(Entry { path: Some(path), .. }), Existing::Replace) => {
-                export(&preset, path, existing)?;
-                path.clone()
-            }
-            _ => folder::add(&self.folder, &preset)?,
+    /// The unique names of the presets that are called `name` too, but that it does not find.
+    pub(crate) fn namesakes(&self, name: &str) -> Vec<&str> {
+        let key = name_key(name);
+        let sharing = self.records.iter().filter(|record| record.key == key);
+        sharing.map(|record| &*record.unique_name).filter(|name| name_key(name) != key).collect()
+    }
+
+    fn position(&self, name: &str) -> Option<usize> {
+        let (key, place) = (name_key(name), name_key(&name.replace('\\', "/")));
+        let is_at_place = |record: &Record| {
+            let forms = [&record.location, record.location_without_extension()];
+            forms.into_iter().any(|form| !form.is_empty() && name_key(form) == place)
         };
-        Ok(self.refreshed(&path)?)
+        let by_name = self.records.iter().position(|record| name_key(&record.unique_name) == key);
+        // A file that happens to be called Init.setpoint must not hide Init.
+        let by_place = || self.records.iter().position(is_at_place);
+        by_name.or_else(|| by_place().filter(|_| key != name_key(INIT)))
     }
 
-    /// Copies a file into the folder.
-    pub fn import(&mut self, path: &Path, existing: Existing) -> Result<Entry, SaveError> {
-        self.save(&Preset::load(path)?, existing)
+    /// Drops the entries that are not to be kept, and sorts the `loaded` ones in.
+    fn merge(&mut self, keep: &[bool], loaded: Vec<(Entry, Record)>) {
+        let old = mem::take(&mut self.entries).into_iter().zip(mem::take(&mut self.records));
+        let kept = old.zip(keep).filter_map(|(preset, &keep)| keep.then_some(preset));
+        let mut presets: Vec<_> = kept.chain(loaded).collect();
+        let factory_count = presets.partition_point(|(entry, _)| entry.path.is_none());
+        // Of two with one name, what the user saved at the top of the folder comes before a pack's.
+        presets[factory_count..].sort_by(|(_, a), (_, b)| {
+            let order = (&a.key, a.folder(), a.location_without_extension(), &a.location);
+            order.cmp(&(&b.key, b.folder(), b.location_without_extension(), &b.location))
+        });
+        names::make_unique(&mut presets);
+        (self.entries, self.records) = presets.into_iter().unzip();
     }
 
-    /// Never replaces another preset.
-    pub fn rename(&mut self, entry: &Entry, name: &str) -> Result<Entry, SaveError> {
-        let old = user_path(entry)?;
-        let preset = named(&Preset::load(old)?, name)?;
-        self.refresh();
-        if let Some(taken) = self.user_entry(name).filter(|taken| taken.path != entry.path) {
-            return Err(SaveError::Exists(taken.name().into()));
+    fn mark_favourites(&mut self, favourites: &Favourites) {
+        for (entry, record) in self.entries.iter_mut().zip(&self.records) {
+            entry.favourite = favourites.has(record);
         }
-        let favourite = self.entries.iter().any(|now| now.path == entry.path && now.favourite);
-        let path = if name_key(name) == name_key(entry.name()) {
-            export(&preset, old, Existing::Replace)?;
-            old.to_owned()
-        } else {
-            // The new file is whole before the old one goes.
-            let path = folder::add(old.parent().unwrap_or(&self.folder), &preset)?;
-            self.delete(entry)?;
-            path
-        };
-        let renamed = self.refreshed(&path)?;
-        self.set_favourite(&renamed, favourite)?;
-        Ok(Entry { favourite, ..renamed })
     }
-
-    pub fn delete(&mut self, entry: &Entry) -> Result<(), String> {
-        let path = user_path(entry)?;
-        fs::remove_file(path).map_err(|cause| about(path, cause))?;
-        self.set_favourite(entry, false)
-    }
-
-    pub fn set_favourite(&mut self, entry: &Entry, favourite: bool) -> Result<(), String> {
-        let outcome = Favourites::load(&self.folder).and_then(|list| list.store(entry, favourite));
-        self.refresh();
-        outcome
-    }
-
-    fn user_entry(&self, name: &str) -> Option<&Entry> {
-        let name = name_key(name);
-        self.entries.iter().find(|entry| entry.path.is_some() && name_key(entry.name()) == name)
-    }
-
-    fn refreshed(&mut self, path: &Path) -> Result<Entry, String> {
-        self.refresh();
-        let entry = self.entries.iter().find(|entry| entry.path.as_deref() == Some(path));
-        entry.cloned().ok_or_else(|| about(path, "it was written, but cannot be read back"))
-    }
-}
-
-/// Writes a preset to a file of the user's choosing.
-pub fn export(preset: &Preset, path: &Path, existing: Existing) -> Result<(), SaveError> {
-    let finish = match existing {
-        Existing::Keep => AtomicFile::create,
-        Existing::Replace => AtomicFile::replace,
-    };
-    AtomicFile::with_text(path, &preset.to_text()).and_then(finish).map_err(|cause| {
-        match cause.kind() {
-            io::ErrorKind::AlreadyExists => SaveError::Exists(path.display().to_string()),
-            _ => SaveError::Failed(about(path, cause)),
-        }
-    })
-}
-
-fn user_path(entry: &Entry) -> Result<&Path, String> {
-    let refusal = || format!("'{}' is a factory preset, which cannot be changed", entry.name());
-    entry.path.as_deref().ok_or_else(refusal)
-}
-
-fn named(preset: &Preset, name: &str) -> Result<Preset, String> {
-    let mut preset = preset.clone();
-    preset.labels.name = single_spaced(name);
-    if preset.labels.name.is_empty() { Err("a preset needs a name".into()) } else { Ok(preset) }
-}
-
-fn single_spaced(name: &str) -> String {
-    let words = name.split(|c: char| c.is_whitespace() || c.is_control());
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
-}
-
-/// The form in which names are compared: two with the same key are the same name.
-fn name_key(name: &str) -> String {
-    single_spaced(name).to_lowercase()
 }

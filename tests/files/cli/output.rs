@@ -7,7 +7,7 @@ use std::process::Stdio;
 use hound::WavReader;
 use tempfile::{TempDir, tempdir};
 
-use crate::cli::{command, setpoint};
+use super::{command, setpoint};
 use crate::support::{assert_mentions, write};
 
 /// Over the 8 MiB that are held back from a pipe, and quick because it is mostly silence.
@@ -20,7 +20,8 @@ fn as_file(folder: &TempDir, arguments: &str) -> Vec<u8> {
 
 fn file_names(folder: &TempDir) -> Vec<String> {
     let items = fs::read_dir(folder).unwrap();
-    let mut names: Vec<_> = items.map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> =
+        items.map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
 }
@@ -73,7 +74,8 @@ fn an_output_that_cannot_be_written_is_refused_before_the_render() {
     let mut permissions = fs::metadata(&locked).unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(&locked, permissions).unwrap();
-    for (path, cause) in [("locked.wav", "read-only"), ("new/", "folder"), ("no/a.wav", "a.wav: ")] {
+    for (path, cause) in [("locked.wav", "read-only"), ("new/", "folder"), ("no/a.wav", "a.wav: ")]
+    {
         let output = setpoint(&folder, &format!("render --hold 9000 -o {path}"));
         assert_mentions(String::from_utf8_lossy(&output.stderr), &[path, cause]);
         assert_eq!(file_names(&folder), ["locked.wav"]);

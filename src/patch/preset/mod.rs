@@ -1,0 +1,153 @@
+//! A preset, which is a patch with its labels, and its text format.
+
+mod syntax;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::player::{is_player_param, player_params};
+use super::session::Labels;
+use super::table::MACROS;
+use super::text::{self, about};
+use super::{Param, Patch};
+use syntax::{END, HEADER, Setting};
+
+pub const EXTENSION: &str = "setpoint";
+pub const INIT: &str = "Init";
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Preset {
+    pub labels: Labels,
+    pub patch: Patch,
+}
+
+impl Default for Preset {
+    /// Init.
+    fn default() -> Self {
+        Self { labels: Labels { name: INIT.into(), ..Labels::default() }, patch: Patch::default() }
+    }
+}
+
+impl Preset {
+    /// Reads a file in any encoding. One without a name takes the file's.
+    pub fn load(path: &Path) -> Result<Self, String> {
+        PresetFile::load(path).map(|file| file.preset)
+    }
+
+    /// The error names the line and the cause.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        PresetFile::parse(text).map(|file| file.preset)
+    }
+
+    /// Lists what differs from the defaults, in the order of the table. It reads back exactly.
+    pub fn to_text(&self) -> String {
+        self.text_naming(&[])
+    }
+
+    /// `named` are listed even at their defaults.
+    fn text_naming(&self, named: &[Param]) -> String {
+        let (mut settings, mut section) = (String::new(), None);
+        for param in Param::all() {
+            let (spec, value) = (param.spec(), self.patch[param]);
+            // A spare slot of a choice is written as the default is.
+            let is_default =
+                value == spec.default || spec.range.write(value) == spec.range.write(spec.default);
+            if is_default && !named.contains(&param) {
+                continue;
+            }
+            if section.replace(&spec.group) != Some(&spec.group) {
+                settings.push('\n');
+            }
+            settings += &format!("{} = {}\n", spec.id, spec.range.write(value));
+        }
+        let mut text = format!("{HEADER} 1\n");
+        for (key, label) in LABEL_KEYS.iter().zip(label_fields(&mut self.labels.clone())) {
+            if !label.is_empty() {
+                text += &format!("{key} = {}\n", syntax::quote(label));
+            }
+        }
+        format!("{text}{settings}\n{END}\n")
+    }
+}
+
+/// A preset as a file holds it, which a [`Preset`] cannot tell: a file that says `voice.mpe = off`
+/// switches MPE off, and one that leaves it out does not.
+#[derive(Clone, Debug)]
+pub(crate) struct PresetFile {
+    pub preset: Preset,
+    /// The player's parameters that the file names.
+    pub player_params: Vec<Param>,
+}
+
+impl PresetFile {
+    /// For saving a sound: the player's parameters are left out.
+    pub fn new(preset: &Preset) -> Self {
+        let mut preset = preset.clone();
+        player_params().for_each(|param| preset.patch.set(param, param.spec().default));
+        Self { preset, player_params: Vec::new() }
+    }
+
+    pub fn load(path: &Path) -> Result<Self, String> {
+        let mut file = Self::parse(&text::read(path)?).map_err(|cause| about(path, cause))?;
+        if file.preset.labels.name.trim().is_empty() {
+            // macOS keeps the accents of a file name apart from their letters.
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            file.preset.labels.name = stem.nfc().collect();
+        }
+        Ok(file)
+    }
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let preset = Preset { labels: Labels::default(), patch: Patch::default() };
+        let mut file = Self { preset, player_params: Vec::new() };
+        let (settings, mut seen) = (syntax::read_settings(text)?, HashMap::new());
+        for Setting { line, key, value } in &settings {
+            match seen.insert(key, line) {
+                Some(first) => Err(format!("{key} is already set on line {first}")),
+                None => file.assign(key, value),
+            }
+            .map_err(|cause| format!("line {line}: {cause}"))?;
+        }
+        Ok(file)
+    }
+
+    pub fn to_text(&self) -> String {
+        self.preset.text_naming(&self.player_params)
+    }
+
+    fn assign(&mut self, key: &str, value: &str) -> Result<(), String> {
+        let mut labels = LABEL_KEYS.iter().zip(label_fields(&mut self.preset.labels));
+        if let Some((_, label)) = labels.find(|(name, _)| **name == key) {
+            *label = syntax::unquote(value);
+            return Ok(());
+        }
+        self.preset.patch.assign(key, syntax::without_comment(value).trim_matches('"'))?;
+        let param = Param::from_id(key)?;
+        if is_player_param(param) {
+            self.player_params.push(param);
+        }
+        Ok(())
+    }
+}
+
+/// In the order of [`label_fields`].
+const LABEL_KEYS: [&str; 3 + MACROS] = [
+    "name",
+    "category",
+    "description",
+    "macro1.name",
+    "macro2.name",
+    "macro3.name",
+    "macro4.name",
+    "macro5.name",
+    "macro6.name",
+    "macro7.name",
+    "macro8.name",
+];
+
+fn label_fields(labels: &mut Labels) -> impl Iterator<Item = &mut String> {
+    let Labels { name, category, description, macros } = labels;
+    [name, category, description].into_iter().chain(macros)
+}
