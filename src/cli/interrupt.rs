@@ -4,6 +4,10 @@ use crate::patch::atomic;
 
 /// Runs on a thread of its own, so it may lock and allocate. The process must end after it.
 fn tidy_up() {
+    #[cfg(feature = "standalone")]
+    if let Err(problem) = super::play::memory::save() {
+        super::terminal::error(problem);
+    }
     // Leaking the lock keeps the other threads from beginning another file.
     std::mem::forget(atomic::remove_unfinished());
 }

@@ -8,6 +8,8 @@ mod params;
 mod processor;
 mod remote_controls;
 mod shared_state;
+#[cfg(any(test, feature = "standalone"))]
+pub(crate) mod standalone;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -37,6 +39,8 @@ pub struct Setpoint {
 impl Default for Setpoint {
     fn default() -> Self {
         let shared = Arc::new(SharedState::new());
+        #[cfg(feature = "standalone")]
+        standalone::instance::created(shared.clone());
         let (channel, queues) = EditorChannel::new();
         let editor_host = Arc::new(EditorHost::new(shared.clone(), channel.status.clone(), queues));
         Self { shared, editor_host, channel, processor: None }

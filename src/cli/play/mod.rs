@@ -1,5 +1,8 @@
 //! `setpoint play`: the editor as an app of its own.
 
+#[cfg(feature = "standalone")]
+pub(super) mod memory;
+
 /// Runs until the window is closed. `args` are the options after `play`.
 #[cfg(not(feature = "standalone"))]
 pub fn run(_args: Vec<String>) -> Result<(), String> {
@@ -19,11 +22,12 @@ pub fn run(mut args: Vec<String>) -> Result<(), String> {
         }
     }
     args.insert(0, "setpoint play".to_owned());
-    nice_plug::prelude::nice_export_standalone_with_args::<crate::plugin::Setpoint, _>(args)
-        .then_some(())
-        .ok_or_else(|| {
-            "could not start. `setpoint play --backend dummy` runs without audio or MIDI".to_owned()
-        })
+    memory::start();
+    if !nice_plug::prelude::nice_export_standalone_with_args::<crate::plugin::Setpoint, _>(args) {
+        let advice = "`setpoint play --backend dummy` runs without audio or MIDI";
+        return Err(format!("could not start. {advice}"));
+    }
+    memory::save()
 }
 
 #[cfg(feature = "standalone")]

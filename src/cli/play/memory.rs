@@ -1,0 +1,44 @@
+//! Makes the app reopen as it was closed.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use nice_plug::prelude::Params;
+
+use crate::cli::terminal::warn;
+use crate::patch::paths::data_folder;
+use crate::plugin::standalone::{StateFile, instance};
+
+const FILE: &str = "standalone.json";
+/// The most that a crash or a power cut can lose.
+const AUTOSAVE: Duration = Duration::from_secs(5);
+
+static STATE: Mutex<Option<StateFile>> = Mutex::new(None);
+
+/// Call this before the framework makes the plugin.
+pub fn start() {
+    instance::on_created(restore);
+}
+
+/// Does nothing unless the app is running.
+pub fn save() -> Result<(), String> {
+    STATE.lock().unwrap_or_else(PoisonError::into_inner).as_mut().map_or(Ok(()), StateFile::save)
+}
+
+fn restore(params: Arc<dyn Params>) {
+    let (file, problem) = StateFile::open(data_folder().join(FILE), params);
+    problem.into_iter().for_each(warn);
+    *STATE.lock().unwrap_or_else(PoisonError::into_inner) = Some(file);
+    // Without this thread the state is still saved on closing.
+    let _ = thread::Builder::new().spawn(|| {
+        let mut was_failing = false;
+        loop {
+            thread::sleep(AUTOSAVE);
+            let problem = save().err();
+            if !std::mem::replace(&mut was_failing, problem.is_some()) {
+                problem.into_iter().for_each(warn);
+            }
+        }
+    });
+}
