@@ -1,5 +1,7 @@
 //! The preset bar, the browser, and files.
 
+mod library;
+
 use std::fs;
 use std::path::Path;
 

@@ -6,7 +6,7 @@ use egui::{Align2, Button, Rect, Role, Ui, WidgetInfo, vec2};
 
 use super::Files;
 use super::dialogs::DialogKind;
-use super::loaded::{current, load, mark_as_saved, name};
+use super::loaded::{current, load, name};
 use super::picker::Purpose;
 use crate::editor::model::Model;
 use crate::editor::paint::icons::{self, Icon};
@@ -14,12 +14,15 @@ use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ACCENT, MUTED, PANEL, RAISED, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, menus};
-use crate::patch::library::Existing;
 use crate::patch::preset::Preset;
 use crate::patch::randomize;
 
 impl Files {
     pub fn bar(&mut self, ui: &Ui, model: &mut Model, mut rect: Rect) {
+        self.catalog.poll();
+        if self.catalog.is_reading() {
+            ui.ctx().request_repaint_after_secs(0.05);
+        }
         let [save, dice, more] = rect.take_right(96.0).columns(3.0);
         ui.painter().rect_filled(rect, 5, PANEL);
         let (previous, next) = (rect.cut_left(30.0), rect.cut_right(30.0));
@@ -45,7 +48,9 @@ impl Files {
         let response = ui.interact(rect, ui.scope_id().with("browse"), egui::Sense::click());
         if response.clicked() {
             self.browsing ^= true;
-            self.library.refresh();
+            if self.browsing {
+                self.catalog.refresh();
+            }
             self.scroll_to_loaded = true;
         }
         let painter = ui.painter();
@@ -86,31 +91,32 @@ impl Files {
 
     /// Loads the next or previous preset of the browser's list, wrapping at its ends.
     fn step(&mut self, model: &mut Model, forward: bool) {
-        let loaded_entry = self.entry(model);
-        let mut listed: Vec<_> = self.filter.apply(&self.library).collect();
+        let loaded = self.loaded_index(model);
+        self.listing.update(&self.catalog);
+        let mut listed = self.listing.rows.clone();
         if listed.is_empty() {
-            listed.extend(self.library.entries());
+            listed.extend(0..self.catalog.library().entries().len());
         }
         if !forward {
             listed.reverse();
         }
-        let place = listed.iter().position(|&entry| Some(entry) == loaded_entry.as_ref());
-        if let Some(entry) = place.and_then(|place| listed.get(place + 1)).or(listed.first()) {
-            load(model, &entry.preset);
+        let place = listed.iter().position(|&index| Some(index) == loaded);
+        if let Some(&index) = place.and_then(|place| listed.get(place + 1)).or(listed.first()) {
+            self.choose(model, index);
             self.scroll_to_loaded = true;
         }
     }
 
     /// Overwrites the user's preset only while the file still holds what was loaded from it.
     fn save(&mut self, model: &mut Model) {
-        self.library.refresh();
-        let own =
-            self.entry(model).filter(|entry| entry.path.is_some() && entry.preset == self.saved.1);
-        if own.is_none() {
-            return self.save_as(model);
-        }
-        match self.library.save(&current(model), Existing::Replace) {
-            Ok(entry) => mark_as_saved(model, &entry.preset),
+        self.catalog.wait();
+        let own = self.own_entry(model).filter(|entry| {
+            let on_disk = entry.path.as_deref().and_then(|path| Preset::load(path).ok());
+            on_disk.as_ref() == Some(&self.saved.1)
+        });
+        let Some(own) = own else { return self.save_as(model) };
+        match self.catalog.library_mut().overwrite(&own, &current(model)) {
+            Ok(entry) => self.saved_as(model, entry),
             Err(cause) => model.notice = Some(cause.to_string()),
         }
     }
@@ -123,7 +129,7 @@ impl Files {
         if ui.button("Save as…").clicked() {
             self.save_as(model);
         }
-        let own = self.entry(model).filter(|entry| entry.path.is_some());
+        let own = self.own_entry(model);
         let [rename, delete] =
             ["Rename…", "Delete…"].map(|label| ui.add_enabled(own.is_some(), Button::new(label)));
         match own {

@@ -2,10 +2,11 @@
 
 use egui::{Align2, Key, Rect, Role, Ui, vec2};
 
-use super::Files;
 use super::dialogs::DialogKind;
-use super::loaded::{load, name};
+use super::listing::Collection;
+use super::loaded::name;
 use super::picker::Purpose;
+use super::{Files, rows};
 use crate::editor::graphs::{cycle, output};
 use crate::editor::model::Model;
 use crate::editor::paint::icons::{self, Icon};
@@ -14,62 +15,19 @@ use crate::editor::paint::theme::{ACCENT, ALARM, BORDER, MUTED, PANEL, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::{self, Panel};
 use crate::editor::widgets::{button, control, entry};
-use crate::patch::library::{CATEGORIES, Entry, Library};
+use crate::patch::library::{Entry, Record};
 use crate::patch::table::OSCILLATORS;
 
 const ROW: f32 = 28.0;
-
-#[derive(Clone, Default, PartialEq)]
-enum Collection {
-    #[default]
-    All,
-    Favourites,
-    Yours,
-    Category(String),
-}
-
-impl Collection {
-    fn name(&self) -> &str {
-        match self {
-            Self::All => "All",
-            Self::Favourites => "Favourites",
-            Self::Yours => "Yours",
-            Self::Category(name) => name,
-        }
-    }
-
-    fn contains(&self, entry: &Entry) -> bool {
-        match self {
-            Self::All => true,
-            Self::Favourites => entry.favourite,
-            Self::Yours => entry.path.is_some(),
-            Self::Category(name) => entry.preset.labels.category == *name,
-        }
-    }
-}
-
-#[derive(Default)]
-pub struct Filter {
-    collection: Collection,
-    query: String,
-}
-
-impl Filter {
-    pub fn apply<'a>(&self, library: &'a Library) -> impl Iterator<Item = &'a Entry> {
-        let fits = |entry: &&Entry| {
-            self.collection.contains(entry) && (self.query.is_empty() || entry.matches(&self.query))
-        };
-        library.entries().iter().filter(fits)
-    }
-}
+/// The space between two groups of collections.
+const DIVIDER: f32 = 13.0;
 
 impl Files {
     pub fn browser(&mut self, ui: &mut Ui, model: &mut Model, mut rect: Rect) {
-        let loaded_entry = self.entry(model);
         self.collections(ui, rect.take_left(150.0));
         let details = rect.take_right(268.0);
-        self.list(ui, model, rect, loaded_entry.as_ref());
-        self.details(ui, model, details, loaded_entry);
+        self.list(ui, model, rect);
+        self.details(ui, model, details);
         if self.dialog.is_none()
             && !ui.ctx().any_popup_open()
             && ui.input(|input| input.key_pressed(Key::Escape))
@@ -80,111 +38,89 @@ impl Files {
 
     fn collections(&mut self, ui: &mut Ui, rect: Rect) {
         let Panel { mut ui, body, .. } = Panel::titled(ui, rect, "Presets");
-        let mut collections = vec![Collection::All, Collection::Favourites, Collection::Yours];
-        let used = self.library.entries().iter().map(|entry| entry.preset.labels.category.as_str());
-        for name in CATEGORIES.into_iter().chain(used) {
-            if !name.is_empty()
-                && !collections[3..].iter().any(|collection| collection.name() == name)
-            {
-                collections.push(Collection::Category(name.to_owned()));
-            }
-        }
-        panel::scrolled(
-            &mut ui,
-            body,
-            "Categories",
-            (collections.len() + 1) as f32 * ROW,
-            |ui, mut whole| {
-                for (index, collection) in collections.into_iter().enumerate() {
-                    if index == 3 {
-                        let divider = whole.cut_top(13.0).shrink2(vec2(8.0, 0.0));
-                        ui.painter().hline(divider.x_range(), divider.center().y, (1.0, BORDER));
-                    }
-                    let (row, chosen) = (whole.cut_top(ROW), self.filter.collection == collection);
-                    let response = button::row(
-                        ui,
-                        row,
-                        index,
-                        &format!("{} presets", collection.name()),
-                        chosen,
-                    );
-                    let mut inner = row.shrink2(vec2(8.0, 0.0));
-                    let count = self
-                        .library
-                        .entries()
-                        .iter()
-                        .filter(|entry| collection.contains(entry))
-                        .count();
-                    text::right(
-                        ui.painter(),
-                        inner.cut_right(32.0),
-                        &count.to_string(),
-                        11.0,
-                        MUTED,
-                    );
-                    text::left(
-                        ui.painter(),
-                        inner,
-                        collection.name(),
-                        12.5,
-                        if chosen { ACCENT } else { TEXT },
-                    );
-                    if response.clicked() {
-                        self.filter.collection = collection;
+        self.listing.update(&self.catalog);
+        let (groups, selected) = (&self.listing.groups, &mut self.listing.filter.collection);
+        let groups = || groups.iter().filter(|group| !group.is_empty());
+        let height = groups().map(|group| group.len() as f32 * ROW + DIVIDER).sum();
+        panel::scrolled(&mut ui, body, "Categories", height, |ui, mut whole| {
+            for (number, group) in groups().enumerate() {
+                if number > 0 {
+                    let divider = whole.cut_top(DIVIDER).shrink2(vec2(8.0, 0.0));
+                    ui.painter().hline(divider.x_range(), divider.center().y, (1.0, BORDER));
+                }
+                let rect = whole.cut_top(group.len() as f32 * ROW);
+                for (index, row) in rows::visible(ui, rect, ROW, group.len()) {
+                    let (collection, count) = &group[index];
+                    if collection_row(ui, row, index, collection, *count, collection == selected) {
+                        selected.clone_from(collection);
                     }
                 }
-            },
-        );
+            }
+        });
     }
 
-    fn list(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, loaded_entry: Option<&Entry>) {
+    fn list(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect) {
         ui.painter().rect_filled(rect, 7, PANEL);
         let (ui, mut body) = (&mut panel::scope(ui, rect, "Browser"), rect.shrink(8.0));
         let mut bar = body.take_top(28.0);
         if button::text(ui, bar.take_right(64.0), "Done").clicked() {
             self.browsing = false;
         }
-        entry::field(ui, bar, "Search", "Search names and descriptions", &mut self.filter.query);
+        let hint = "Search names, descriptions and folders";
+        entry::field(ui, bar, "Search", hint, &mut self.listing.filter.query);
         self.problems(ui, &mut body);
 
-        let listed: Vec<_> = self.filter.apply(&self.library).collect();
+        self.listing.update(&self.catalog);
+        let loaded = self.loaded_index(model);
+        let (listed, library) = (&self.listing.rows, self.catalog.library());
         if listed.is_empty() {
-            let words = match (&self.filter.collection, self.filter.query.is_empty()) {
-                (Collection::Favourites, true) => "Click the star beside a preset to keep it here.",
-                (Collection::Yours, true) => "Presets that you save or import appear here.",
-                _ => "No preset matches.",
-            };
-            text::centred(ui.painter(), body, words, 12.5, MUTED);
+            text::centred(ui.painter(), body, self.why_empty(), 12.5, MUTED);
         }
-        let (mut starred, scroll_to_loaded) = (None, std::mem::take(&mut self.scroll_to_loaded));
+        let scroll_to = loaded.filter(|_| self.scroll_to_loaded);
+        // The loaded preset may be among those that are still being read.
+        self.scroll_to_loaded &= loaded.is_none() && self.catalog.is_reading();
+        let (mut chosen, mut starred) = (None, None);
         panel::scrolled(ui, body, "Preset list", listed.len() as f32 * ROW, |ui, whole| {
-            for (index, &entry) in listed.iter().enumerate() {
-                let row = whole.cell(1, listed.len(), 0.0, index);
-                if scroll_to_loaded && loaded_entry == Some(entry) {
-                    ui.scroll_to_rect(row.expand(ROW), None);
-                }
-                // One row beyond each edge, so that the keyboard can move on to it.
-                if !ui.is_rect_visible(row.expand(2.0 * ROW)) {
-                    continue;
-                }
-                let response =
-                    button::row(ui, row, index, entry.name(), loaded_entry == Some(entry));
+            if let Some(Ok(place)) = scroll_to.map(|index| listed.binary_search(&index)) {
+                ui.scroll_to_rect(rows::row(whole, ROW, place).expand(ROW), None);
+            }
+            for (place, row) in rows::visible(ui, whole, ROW, listed.len()) {
+                let index = listed[place];
+                let (entry, record) = (&library.entries()[index], &library.records()[index]);
+                let is_loaded = loaded == Some(index);
+                let response = button::row(ui, row, place, &record.unique_name, is_loaded);
                 if response.clicked() {
-                    load(model, &entry.preset);
+                    chosen = Some(index);
                 }
                 self.browsing &= !response.double_clicked();
-                if preset_row(ui, row, index, entry, loaded_entry == Some(entry)) {
+                if preset_row(ui, row, place, entry, record, is_loaded) {
                     starred = Some(entry.clone());
+                }
+                if entry.path.is_some() {
+                    response.on_hover_text(&record.location);
                 }
             }
         });
+        if let Some(index) = chosen {
+            self.choose(model, index);
+        }
         if let Some(entry) = starred {
-            model.notice = self.library.set_favourite(&entry, !entry.favourite).err();
+            model.notice = self.catalog.library_mut().set_favourite(&entry, !entry.favourite).err();
+        }
+    }
+
+    fn why_empty(&self) -> &'static str {
+        let filter = &self.listing.filter;
+        match (&filter.collection, filter.query.is_empty()) {
+            _ if self.catalog.is_reading() => "Reading your presets…",
+            (Collection::Favourites, true) => "Click the star beside a preset to keep it here.",
+            (Collection::Yours, true) => "Presets that you save or import appear here.",
+            _ => "No preset matches.",
         }
     }
 
     fn problems(&self, ui: &Ui, body: &mut Rect) {
-        let problems = self.library.problems();
+        let problems = self.catalog.library().problems();
         if let Some(first) = problems.first() {
             let rect = body.take_bottom(38.0).shrink2(vec2(8.0, 0.0));
             let count = problems.len();
@@ -196,7 +132,7 @@ impl Files {
         }
     }
 
-    fn details(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect, loaded_entry: Option<Entry>) {
+    fn details(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect) {
         let Panel { ui, bar, mut body } = Panel::titled(ui, rect, "Loaded");
         let (painter, labels) = (ui.painter(), &model.sound.session().labels);
         text::right(painter, bar, &labels.category, 11.5, MUTED);
@@ -214,7 +150,7 @@ impl Files {
         output::scope(&ui, scope, &model.live);
         output::spectrum(&ui, spectrum, &model.live, None);
 
-        let own = loaded_entry.filter(|entry| entry.path.is_some());
+        let own = self.own_entry(model);
         let [mut top, bottom] = actions.rows(GAP);
         if let Some(entry) = own {
             let [save, rename, delete] = top.columns(GAP);
@@ -239,10 +175,37 @@ impl Files {
     }
 }
 
+/// Draws a collection's row. Returns whether it was clicked.
+fn collection_row(
+    ui: &Ui,
+    row: Rect,
+    index: usize,
+    collection: &Collection,
+    count: usize,
+    selected: bool,
+) -> bool {
+    let kind = if matches!(collection, Collection::Pack(_)) { "folder" } else { "presets" };
+    let response = button::row(ui, row, index, &format!("{} {kind}", collection.name()), selected);
+    let (painter, mut inner) = (ui.painter(), row.shrink2(vec2(8.0, 0.0)));
+    if matches!(collection, Collection::Pack(_)) {
+        icons::paint(painter, inner.cut_left(20.0).center() - vec2(3.0, 0.0), Icon::Folder, MUTED);
+    }
+    text::right(painter, inner.cut_right(32.0), &count.to_string(), 11.0, MUTED);
+    text::left(painter, inner, collection.name(), 12.5, if selected { ACCENT } else { TEXT });
+    response.clicked()
+}
+
 /// Draws a preset's row. Returns whether its star was clicked.
-fn preset_row(ui: &Ui, mut row: Rect, index: usize, entry: &Entry, loaded: bool) -> bool {
+fn preset_row(
+    ui: &Ui,
+    mut row: Rect,
+    index: usize,
+    entry: &Entry,
+    record: &Record,
+    loaded: bool,
+) -> bool {
     let (painter, labels) = (ui.painter(), &entry.preset.labels);
-    let name = format!("Favourite {}", entry.name());
+    let name = format!("Favourite {}", record.unique_name);
     let star = button::indexed_area(
         ui,
         row.cut_left(28.0),
@@ -256,8 +219,8 @@ fn preset_row(ui: &Ui, mut row: Rect, index: usize, entry: &Entry, loaded: bool)
     control::focus_ring(ui, &star);
     text::left(
         painter,
-        row.take_left(150.0),
-        entry.name(),
+        row.take_left(180.0),
+        &record.unique_name,
         12.5,
         if loaded { ACCENT } else { TEXT },
     );

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use egui::{Align2, Color32, Frame, Id, Key, Modal, Rect, Ui, vec2};
 
 use super::Files;
-use super::loaded::{current, load, mark_as_saved};
+use super::loaded::{current, name};
 use super::picker::{Picker, Purpose};
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ACCENT, ALARM, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, entry, panel};
-use crate::patch::library::{self, CATEGORIES, Entry, Existing, SaveError};
+use crate::patch::library::{self, CATEGORIES, Entry, Existing, SaveError, name_key};
 use crate::patch::preset::Preset;
 use crate::patch::session::Labels;
 
@@ -171,17 +171,27 @@ impl Files {
         match kind {
             DialogKind::Save(labels) => {
                 let preset = Preset { labels: labels.clone(), ..current(model) };
-                mark_as_saved(model, &self.library.save(&preset, existing)?.preset);
+                // Of two with the name, the one to replace is the one that is loaded.
+                let keeps_name = name_key(&labels.name) == name_key(name(model));
+                let own = self.own_entry(model).filter(|_| keeps_name);
+                let library = self.catalog.library_mut();
+                let entry = match (own, existing) {
+                    (Some(own), Existing::Replace) => library.overwrite(&own, &preset),
+                    _ => library.save(&preset, existing),
+                }?;
+                self.saved_as(model, entry);
             }
             DialogKind::Rename(name, entry) => {
-                let renamed = self.library.rename(entry, name)?.preset;
+                let Entry { preset: renamed, path, .. } =
+                    self.catalog.library_mut().rename(entry, name)?;
+                self.chosen_file = path;
                 model.sound.edit_session(|session| {
                     session.saved = renamed.to_text();
                     session.labels.name = renamed.labels.name;
                 });
             }
             DialogKind::Delete(entry) => {
-                self.library.delete(entry)?;
+                self.catalog.library_mut().delete(entry)?;
                 // The sound plays on, and now has no file.
                 model.sound.edit_session(|session| session.saved.clear());
             }
@@ -200,7 +210,12 @@ impl Files {
         existing: Existing,
     ) -> Result<(), SaveError> {
         match purpose {
-            Purpose::Import => load(model, &self.library.import(path, existing)?.preset),
+            Purpose::Import => {
+                let entry = self.catalog.library_mut().import(path, existing)?;
+                if let Some(index) = self.catalog.library().index_of(&entry) {
+                    self.choose(model, index);
+                }
+            }
             Purpose::Export => library::export(&current(model), path, existing)?,
             Purpose::Scala(kind) => kind.load(model, path)?,
         }

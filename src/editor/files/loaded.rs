@@ -1,6 +1,8 @@
 //! Moving presets into and out of the sound that is being edited.
 
 use crate::editor::model::Model;
+use crate::patch::Param;
+use crate::patch::player::player_params;
 use crate::patch::preset::{INIT, Preset};
 
 /// The current sound's name.
@@ -18,8 +20,18 @@ pub fn current(model: &Model) -> Preset {
     Preset { labels, patch: model.patch().clone() }
 }
 
+/// Replaces the sound. The player's parameters (MPE, Master Tune) stay as they are.
 pub fn load(model: &mut Model, preset: &Preset) {
-    model.sound.load(&preset.patch);
+    load_with(model, preset, &[]);
+}
+
+/// As [`load`], but those of the player's parameters that are `named` come from the preset too.
+pub fn load_with(model: &mut Model, preset: &Preset, named: &[Param]) {
+    let mut patch = preset.patch.clone();
+    for param in player_params().filter(|param| !named.contains(param)) {
+        patch.set(param, model.patch()[param]);
+    }
+    model.sound.load(&patch);
     mark_as_saved(model, preset);
 }
 

@@ -2,30 +2,38 @@
 
 mod bar;
 mod browser;
+mod catalog;
 mod dialogs;
+mod drives;
+mod listing;
 mod loaded;
 mod picker;
+mod rows;
 mod scala;
 
 use std::path::PathBuf;
 
-use browser::Filter;
+use catalog::Catalog;
 use dialogs::Dialog;
+use listing::Listing;
 use loaded::{current, name};
 use picker::{Picker, Purpose};
 pub use scala::Scala;
 
 use super::model::{Model, Previews};
 use crate::patch::Param;
-use crate::patch::library::{self, Entry, Library};
+use crate::patch::library::{self, Entry};
+use crate::patch::player::is_player_param;
 use crate::patch::preset::Preset;
 
 pub struct Files {
-    library: Library,
+    catalog: Catalog,
     browsing: bool,
     /// Whether the browser is to scroll to the loaded preset.
     scroll_to_loaded: bool,
-    filter: Filter,
+    listing: Listing,
+    /// The file that was last chosen or saved, which tells it from an exact copy.
+    chosen_file: Option<PathBuf>,
     dialog: Option<Dialog>,
     /// Where the file picker was last.
     folder: PathBuf,
@@ -37,10 +45,11 @@ pub struct Files {
 impl Files {
     pub fn new(presets: PathBuf) -> Self {
         Self {
-            library: Library::open(presets),
+            catalog: Catalog::new(presets),
             browsing: false,
             scroll_to_loaded: false,
-            filter: Filter::default(),
+            listing: Listing::default(),
+            chosen_file: None,
             dialog: None,
             folder: dirs::home_dir().unwrap_or_else(|| ".".into()),
             saved: (String::new(), Preset::default()),
@@ -81,21 +90,46 @@ impl Files {
         &self.saved.1
     }
 
+    /// Whether saving would change the preset. The player's parameters are not saved, so they do not count.
     fn has_changes(&mut self, model: &Model) -> bool {
         let (saved, sound) = (self.saved(model), &model.sound);
         // A value that has been through a host as a knob position may differ in its last digit.
         let moved = |param: Param| {
             let value = saved.patch[param];
             value != sound.patch()[param]
+                && !is_player_param(param)
                 && (param.spec().range.normalize(value) - sound.position(param)).abs() > 1e-6
         };
         Param::all().any(moved) || saved.labels.macros != sound.session().labels.macros
     }
 
-    /// The library's entry for the sound. Of two with its name, the one that it was loaded from.
-    fn entry(&mut self, model: &Model) -> Option<Entry> {
+    /// Where the sound stands in the library. Of two with its name, the one that it was loaded from.
+    fn loaded_index(&mut self, model: &Model) -> Option<usize> {
         self.saved(model);
-        let named = self.library.entries().iter().filter(|entry| entry.name() == name(model));
-        named.max_by_key(|entry| entry.preset == self.saved.1).cloned()
+        let (entries, name) = (self.catalog.library().entries(), name(model));
+        let named = entries.iter().enumerate().filter(|(_, entry)| entry.name() == name);
+        let likeness =
+            |entry: &Entry| (entry.preset == self.saved.1, entry.path == self.chosen_file);
+        named.max_by_key(|(_, entry)| likeness(entry)).map(|(index, _)| index)
+    }
+
+    /// The user's preset that the sound was loaded from or saved as.
+    fn own_entry(&mut self, model: &Model) -> Option<Entry> {
+        let index = self.loaded_index(model)?;
+        Some(&self.catalog.library().entries()[index]).filter(|entry| entry.path.is_some()).cloned()
+    }
+
+    /// Loads one of the library's presets.
+    fn choose(&mut self, model: &mut Model, index: usize) {
+        let library = self.catalog.library();
+        let (entry, record) = (&library.entries()[index], &library.records()[index]);
+        loaded::load_with(model, &entry.preset, &record.player_params);
+        self.chosen_file.clone_from(&entry.path);
+    }
+
+    /// Makes a preset that was just written the one that the sound is named after.
+    fn saved_as(&mut self, model: &mut Model, entry: Entry) {
+        loaded::mark_as_saved(model, &entry.preset);
+        self.chosen_file = entry.path;
     }
 }

@@ -7,6 +7,7 @@ use std::{fs, thread};
 use egui::{Rect, Ui, vec2};
 
 use super::scala::Scala;
+use super::{drives, rows};
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ACCENT, ALARM, MUTED, TEXT};
@@ -51,10 +52,11 @@ impl Picker {
 
     pub fn path(&self) -> PathBuf {
         // File managers copy a path with quotes around it, and people write ~ for home.
-        let typed = Path::new(self.name.trim().trim_matches('"'));
+        let text = self.name.trim().trim_matches('"');
+        let typed = drives::typed_root(text).unwrap_or_else(|| text.into());
         match (typed.strip_prefix("~"), dirs::home_dir()) {
             (Ok(rest), Some(home)) => home.join(rest),
-            _ => self.folder.join(typed),
+            _ => self.folder.join(&typed),
         }
     }
 
@@ -62,6 +64,9 @@ impl Picker {
         let mut path = self.path();
         if path.is_dir() {
             return Err("Choose a file".into());
+        }
+        if drives::is_list(&self.folder) && !path.is_absolute() {
+            return Err("Choose a drive".into());
         }
         if self.purpose == Purpose::Export && !has_extension(&path, preset::EXTENSION) {
             path.add_extension(preset::EXTENSION);
@@ -108,7 +113,7 @@ impl Picker {
             }
             Ok(items) => {
                 let scope = format!("Files in {}", self.folder.display());
-                match rows(ui, rect.shrink(4.0), &scope, items, &self.name) {
+                match item_list(ui, rect.shrink(4.0), &scope, items, &self.name) {
                     Some((item, _)) if item.is_folder => next = Some(item.path.clone()),
                     Some((item, twice)) => (self.name, submitted) = (item.name.clone(), twice),
                     None => {}
@@ -130,7 +135,7 @@ impl Picker {
     fn navigation_bar(&self, ui: &Ui, mut rect: Rect) -> Option<PathBuf> {
         let mut next = None;
         if button::icon(ui, rect.take_left(28.0), Icon::Left, "Parent folder", None).clicked() {
-            next = self.folder.parent().map(Path::to_owned);
+            next = drives::parent(&self.folder);
         }
         for (name, folder) in
             [("Downloads", dirs::download_dir as fn() -> _), ("Home", dirs::home_dir)]
@@ -140,7 +145,8 @@ impl Picker {
             }
         }
         // The end of a long path says more than its start.
-        let path: Vec<char> = self.folder.to_string_lossy().chars().collect();
+        let title = if drives::is_list(&self.folder) { Path::new("Drives") } else { &self.folder };
+        let path: Vec<char> = title.to_string_lossy().chars().collect();
         let cut = path.len().saturating_sub(42);
         let shown: String = (cut > 0).then_some('…').iter().chain(&path[cut..]).collect();
         text::left(ui.painter(), rect, &shown, 11.5, TEXT);
@@ -149,7 +155,7 @@ impl Picker {
 }
 
 /// Returns the item clicked, and whether it was clicked twice.
-fn rows<'a>(
+fn item_list<'a>(
     ui: &mut Ui,
     rect: Rect,
     scope: &str,
@@ -158,11 +164,8 @@ fn rows<'a>(
 ) -> Option<(&'a Item, bool)> {
     let mut clicked = None;
     panel::scrolled(ui, rect, scope, items.len() as f32 * ROW, |ui, whole| {
-        for (index, item) in items.iter().enumerate() {
-            let mut row = whole.cell(1, items.len(), 0.0, index);
-            if !ui.is_rect_visible(row.expand(2.0 * ROW)) {
-                continue;
-            }
+        for (index, mut row) in rows::visible(ui, whole, ROW, items.len()) {
+            let item = &items[index];
             let response = button::row(ui, row, index, &item.name, item.name == chosen);
             let icon = row.cut_left(28.0).center();
             if item.is_folder {
@@ -186,6 +189,10 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 }
 
 fn list(folder: &Path, extension: &str) -> Listing {
+    if drives::is_list(folder) {
+        let item = |path: PathBuf| Item { name: path.display().to_string(), path, is_folder: true };
+        return Ok(drives::roots().map(item).collect());
+    }
     let entries = fs::read_dir(folder).map_err(|cause| format!("{}: {cause}", folder.display()))?;
     let item = |entry: fs::DirEntry| {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
