@@ -22,7 +22,7 @@ routes can move every continuous one.
 
 pub fn page() -> String {
     let mut page = INTRODUCTION.to_owned();
-    for section in grouped(Param::all().map(Param::spec), |spec| title(spec)) {
+    for section in grouped(Param::in_table_order().map(Param::spec), |spec| title(spec)) {
         let title = title(section[0]);
         page += &format!("\n## {title}\n\n");
         if title == "Envelopes" {

@@ -13,7 +13,7 @@ pub fn params(json: bool) -> Result<(), String> {
     if json {
         return print(&json_list(Param::all().map(Param::spec).map(param_json)));
     }
-    let rows = Param::all().map(Param::spec).map(|spec| {
+    let rows = Param::in_table_order().map(Param::spec).map(|spec| {
         [spec.id.clone(), spec.name.clone(), spec.range.write(spec.default), values(&spec.range)]
     });
     print(&columns(["ID", "NAME", "DEFAULT", "VALUES"], rows))

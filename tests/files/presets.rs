@@ -1,6 +1,7 @@
 //! The preset format.
 
 use setpoint::patch::preset::Preset;
+use setpoint::patch::range::Range;
 use setpoint::patch::{P, Param};
 use tempfile::tempdir;
 
@@ -121,9 +122,44 @@ fn a_preset_cut_anywhere_is_refused() {
 fn a_newer_format_a_foreign_file_and_a_huge_one_get_clear_messages() {
     let folder = tempdir().unwrap();
     let error = |bytes: &[u8]| Preset::load(&write(&folder, "x.setpoint", bytes)).unwrap_err();
-    assert_mentions(error(b"Setpoint preset 2\n{new}"), &["x.setpoint", "format 2", "update"]);
+    assert_mentions(error(b"Setpoint preset 3\n{new}"), &["x.setpoint", "format 3", "update"]);
     assert_mentions(error(b"{\"synth\": 1}"), &["x.setpoint", "line 1", "not a Setpoint preset"]);
     assert_mentions(error(b""), &["x.setpoint", "empty"]);
     assert_mentions(error(b"MThd\0\0\0\x06"), &["x.setpoint", "not a text file"]);
     assert_mentions(error(&vec![b' '; (1 << 20) + 1]), &["x.setpoint", "1 MiB"]);
+}
+
+#[test]
+fn a_preset_is_written_in_the_lowest_format_that_holds_it() {
+    // Hosts number the first release's parameters first, and it ended with the routes.
+    let last_released = P.routes[31].amount;
+    let format = |param: Param, value: f32| {
+        let mut preset = Preset::default();
+        preset.patch.set(param, value);
+        let text = preset.to_text();
+        assert_eq!(Preset::parse(&text), Ok(preset));
+        text.lines()
+            .next()
+            .unwrap()
+            .strip_prefix("Setpoint preset ")
+            .unwrap()
+            .parse::<u8>()
+            .unwrap()
+    };
+    let expected = |is_old: bool| if is_old { 1 } else { 2 };
+    assert!(Param::all().any(|param| param > last_released));
+    for param in Param::all() {
+        let (spec, (min, _)) = (param.spec(), param.spec().range.bounds());
+        let other = if spec.default == min { min + 1.0 } else { min };
+        assert_eq!(format(param, other), expected(param <= last_released), "{}", spec.id);
+        if let Some(target) = param.as_target() {
+            assert_eq!(format(P.routes[3].target, target), expected(param <= last_released));
+        }
+    }
+    for param in [P.routes[0].source, P.routes[31].via] {
+        let Range::Choice { names, .. } = param.spec().range else { unreachable!() };
+        for (index, name) in names.iter().enumerate() {
+            assert_eq!(format(param, index as f32), expected(index < 28), "{name}");
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! A preset, which is a patch with its labels, and its text format.
 
+mod format;
 mod syntax;
 
 use std::collections::HashMap;
@@ -41,15 +42,16 @@ impl Preset {
         PresetFile::parse(text).map(|file| file.preset)
     }
 
-    /// Lists what differs from the defaults, in the order of the table. It reads back exactly.
+    /// Lists what differs from the defaults, in the order of the table and in the lowest format that
+    /// holds it. It reads back exactly.
     pub fn to_text(&self) -> String {
         self.text_naming(&[])
     }
 
     /// `named` are listed even at their defaults.
     fn text_naming(&self, named: &[Param]) -> String {
-        let (mut settings, mut section) = (String::new(), None);
-        for param in Param::all() {
+        let (mut settings, mut format, mut section) = (String::new(), 1, None);
+        for param in Param::in_table_order() {
             let (spec, value) = (param.spec(), self.patch[param]);
             // A spare slot of a choice is written as the default is.
             let is_default =
@@ -57,12 +59,13 @@ impl Preset {
             if is_default && !named.contains(&param) {
                 continue;
             }
-            if section.replace(&spec.group) != Some(&spec.group) {
+            if section.replace(param.section()) != Some(param.section()) {
                 settings.push('\n');
             }
             settings += &format!("{} = {}\n", spec.id, spec.range.write(value));
+            format = format.max(format::lowest(param, value));
         }
-        let mut text = format!("{HEADER} 1\n");
+        let mut text = format!("{HEADER} {format}\n");
         for (key, label) in LABEL_KEYS.iter().zip(label_fields(&mut self.labels.clone())) {
             if !label.is_empty() {
                 text += &format!("{key} = {}\n", syntax::quote(label));

@@ -1,8 +1,8 @@
 //! The lines of a preset file: its header, settings, comments and quoting.
 
+use super::format::NEWEST;
 use crate::patch::text::{self, excerpt};
 
-const NEWEST: usize = 1;
 pub const HEADER: &str = "Setpoint preset";
 /// Only what differs from the defaults is listed, so nothing else would show a file cut short.
 pub const END: &str = "end";
