@@ -56,6 +56,7 @@ fn main() -> Outcome {
     studio.views()?;
     if window.is_some() {
         studio.menus_and_dialogs()?;
+        studio.plant_parts()?;
     }
     Ok(())
 }
@@ -124,6 +125,32 @@ impl Studio {
         self.screen.press(from, PointerButton::Primary, true);
         [from.lerp(to, 0.5), to, to].into_iter().for_each(|pos| self.screen.point(pos));
         self.shoot("drag")
+    }
+
+    /// Each part of the process diagram at work.
+    fn plant_parts(&mut self) -> Outcome {
+        self.escape();
+        self.screen.press(egui::Pos2::ZERO, PointerButton::Primary, false);
+        self.screen.click("Show Osc 1");
+        for (name, part, settings) in [
+            ("burst", "Artist", "burst=2.5 kp=0.003 ki=0.001 headroom=3"),
+            ("cascade", "Cascade", "cascade=1 kp=0.02 ki=0.002 tap=0.3 shift=-7 headroom=3"),
+            ("slew", "Valve", "slew=0.6 kp=0.02 ki=0.002 headroom=2"),
+            ("stiction", "Valve", "stiction=0.25 slew=0.1"),
+            ("silent", "Tap", "tap=0.5"),
+            ("string", "Recycle", "recycle=String burst=1 kp=0.03 decay=8"),
+            ("tube", "Tank", "recycle=Tube kp=0.2"),
+        ] {
+            let mut preset = Preset::default();
+            for (id, value) in settings.split(' ').filter_map(|setting| setting.split_once('=')) {
+                preset.patch.assign(&format!("osc1.{id}"), value)?;
+            }
+            self.screen.host.load(&preset);
+            self.screen.wait(30);
+            self.screen.click(&format!("Show {part}"));
+            self.shoot(&format!("plant-{name}"))?;
+        }
+        Ok(())
     }
 
     fn escape(&mut self) {

@@ -48,6 +48,9 @@ fn every_parameter_has_a_control_with_a_name_and_a_value() {
     for osc in &P.osc {
         tour.open(&osc.level.spec().group);
         tour.points(osc.pids.points);
+        let cascade = osc.fm.map(|_| "Cascade");
+        let parts = ["Artist", "Controller", "Valve", "Tank", "Tap", "Recycle"];
+        parts.into_iter().chain(cascade).for_each(|part| tour.open(part));
     }
     for env in &P.env {
         tour.open(&env.leader.spec().group);

@@ -5,6 +5,7 @@ mod coverage;
 mod keyboard;
 mod knobs;
 mod mock;
+mod plant;
 mod presets;
 mod rig;
 mod routing;

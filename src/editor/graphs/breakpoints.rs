@@ -65,9 +65,11 @@ pub fn toolbar(
     }
 }
 
+/// Draws the breakpoints as handles, and adds one on a double click on `canvas`.
 pub fn edit(
     ui: &Ui,
     model: &mut Model,
+    canvas: &Response,
     pids: &PidsParams,
     axes: Axes,
     snap: bool,
@@ -79,13 +81,13 @@ pub fn edit(
     // The points stand on the setpoint, which Amplitude scales.
     let axes = Axes { top: axes.top / model.patch()[pids.amplitude].max(0.1), ..axes };
     let snap = snap != ui.input(|input| input.modifiers.alt);
-    let name = format!("{} chart", pids.points.spec().group);
-    let canvas = ui.interact(axes.rect, ui.scope_id().with("canvas"), Sense::CLICK);
-    canvas.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &name));
-    if let Some(at) = canvas.interact_pointer_pos().filter(|_| canvas.double_clicked()) {
-        add(ui, model, pids, rounded(axes.to_cycle(at), snap));
+    // The canvas may reach past the cycle, over an overview.
+    if canvas.hover_pos().is_some_and(|at| axes.rect.contains(at)) {
+        if let Some(at) = canvas.interact_pointer_pos().filter(|_| canvas.double_clicked()) {
+            add(ui, model, pids, rounded(axes.to_cycle(at), snap));
+        }
+        canvas.clone().on_hover_text_at_pointer("Double-click to add a breakpoint.");
     }
-    canvas.on_hover_text_at_pointer("Double-click to add a breakpoint.");
 
     let mut to_remove = None;
     for index in 0..shapes::count(model.patch(), pids) {

@@ -14,10 +14,14 @@ use crate::patch::table::GainParams;
 use crate::patch::{Param, Patch};
 
 const CELLS: usize = 40;
+/// A map wider than this has room to name its axes and regions.
+const WIDE: f32 = 165.0;
+const LABEL_HEIGHT: f32 = 12.0;
 const HELP: &str = "Drag up for more Ki: the loop overshoots and rings, ever higher. \
     Drag left for less Kp: the ring lasts longer.";
 
-/// The behaviour at each corner of a grid of knob positions, column by column.
+/// The behaviour at each corner of a grid of knob positions, column by column. Frequencies are in
+/// cycles per step, so that one grid serves every Shift and note.
 pub type ResponseGrid = Vec<Behaviour>;
 
 /// How the loop behaves after the guard, and whether the guard changed its gains.
@@ -50,7 +54,7 @@ impl LoopMap<'_> {
         self.ring_lines(painter, plot, &responses);
         chart::line(painter, &self.threshold(plot, kd), 1.4, self.colour);
         self.limits(painter, plot, kd, model.patch().is_on(self.params.guard));
-        if rect.width() > 180.0 {
+        if plot.width() > WIDE {
             text::tick(painter, plot.left_top() + vec2(3.0, 0.0), Align2::LEFT_TOP, "↑ Ki");
             text::tick(
                 painter,
@@ -123,8 +127,7 @@ impl LoopMap<'_> {
             let value = |step: usize| param.spec().range.plain(step as f32 / CELLS as f32);
             (0..=CELLS).map(value).collect::<Vec<_>>()
         });
-        let column =
-            |&kp: &f32| kis.iter().map(move |&ki| Gains { kp, ki, kd }.response(self.rate));
+        let column = |&kp: &f32| kis.iter().map(move |&ki| Gains { kp, ki, kd }.response(1.0));
         kps.iter().flat_map(column).collect()
     }
 
@@ -171,9 +174,12 @@ impl LoopMap<'_> {
 
     fn ring_lines(&self, painter: &Painter, plot: Rect, responses: &ResponseGrid) {
         let ring = |behaviour: &Behaviour| match *behaviour {
-            Behaviour::Ringing { ring_hz, .. } => ring_hz,
+            Behaviour::Ringing { ring_hz, .. } => ring_hz * self.rate,
             _ => 0.0,
         };
+        // A line is left out where its label would run into the one below, or the map's corners.
+        let mut lowest = plot.bottom() - 0.12 * plot.height();
+        let highest = plot.top() + if plot.width() > WIDE { LABEL_HEIGHT } else { -2.0 };
         for &(hertz, label) in self.rings {
             let crossing = |(column, rows): (usize, &[Behaviour])| {
                 let above =
@@ -185,8 +191,10 @@ impl LoopMap<'_> {
             };
             let line: Vec<_> =
                 responses.chunks(CELLS + 1).enumerate().map_while(crossing).collect();
+            let Some(start) = line.first().filter(|start| start.y < lowest) else { continue };
+            lowest = start.y - LABEL_HEIGHT;
             chart::line(painter, &line, 1.0, self.colour.gamma_multiply(0.5));
-            if let Some(start) = line.first() {
+            if lowest > highest {
                 painter.text(
                     *start + vec2(3.0, -1.0),
                     Align2::LEFT_BOTTOM,
@@ -226,7 +234,7 @@ impl LoopMap<'_> {
         if guarded {
             chart::dashed(painter, &inside(&edge(GUARD_LOAD)), MUTED);
         }
-        if unstable.len() > 1 && plot.width() > 160.0 {
+        if unstable.len() > 1 && plot.width() > WIDE {
             text::tag(
                 painter,
                 pos2(plot.right() - 2.0, plot.center().y),

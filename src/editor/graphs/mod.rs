@@ -7,3 +7,5 @@ pub mod cycle;
 pub mod effects;
 pub mod loop_map;
 pub mod output;
+mod overview;
+pub mod process;

@@ -1,8 +1,9 @@
 //! Which parameters have no effect on the sound as it stands, and why.
 
 use super::params::group;
-use super::{routing, shapes};
+use super::{companions, routing, shapes};
 use crate::dsp::leader::LeaderKind;
+use crate::dsp::recycle::Recycle;
 use crate::patch::choices::{Source, VoiceMode};
 use crate::patch::table::{EnvParams, PidsParams};
 use crate::patch::{P, Param, Patch};
@@ -19,15 +20,19 @@ impl Activity {
         self.reasons[param.index()]
     }
 
+    pub fn is_target(&self, param: Param) -> bool {
+        self.targets.contains(&param)
+    }
+
     /// Whether a knob is above zero, or a route can lift it.
     pub fn is_up(&self, patch: &Patch, param: Param) -> bool {
-        patch[param] > 0.0 || self.targets.contains(&param)
+        patch[param] > 0.0 || self.is_target(param)
     }
 
     /// Whether an oscillator reaches the output, by itself or through the one before.
     pub fn is_heard(&self, patch: &Patch, index: usize) -> bool {
         let modulates = |carrier: usize| {
-            let links = [P.osc[carrier].fm, P.osc[carrier].am];
+            let links = [P.osc[carrier].fm, P.osc[carrier].am, P.osc[carrier].plant.cascade];
             links.into_iter().flatten().any(|link| self.is_up(patch, link))
                 && self.is_heard(patch, carrier)
         };
@@ -44,6 +49,10 @@ impl Activity {
             this.require(patch[osc.unison] > 1.0, &[osc.detune, osc.spread], "Unison is 1.");
             this.require(this.is_up(patch, osc.level), &[osc.pan], "Level is 0.");
             this.require(patch.is_on(osc.retrigger), &[osc.pids.phase], "Retrigger is off.");
+            let no_corner = "At Kp 1 the loop has no corner to move. Turning Shift lowers Kp.";
+            this.require(!companions::lacks_corner(patch, osc), &[osc.plant.shift], no_corner);
+            let recycles = patch.choice::<Recycle>(osc.plant.recycle) != Recycle::Off;
+            this.require(recycles, &[osc.plant.decay], "Recycle is off.");
         }
         for lfo in &P.lfo {
             this.pids(patch, &lfo.pids);
@@ -92,7 +101,7 @@ impl Activity {
         use LeaderKind::{Adsr, Exponential, External, Staircase, Trapezoid};
         const UNUSED: &str = "This leader does not use it.";
         let leader: LeaderKind = patch.choice(env.leader);
-        let decays = patch[env.sustain] < 1.0 || self.targets.contains(&env.sustain);
+        let decays = patch[env.sustain] < 1.0 || self.is_target(env.sustain);
         self.require(decays, &[env.decay], "Sustain is 100 %.");
         self.require(
             matches!(leader, Exponential | Trapezoid | Staircase),

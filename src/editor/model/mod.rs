@@ -1,28 +1,32 @@
 //! What the editor knows and how it changes the sound, apart from any drawing.
 
 mod activity;
+pub mod companions;
 mod history;
 pub mod live;
 mod params;
+pub mod plant;
 mod previews;
 pub mod routing;
 pub mod shapes;
+pub mod silence;
 mod sound;
 pub mod spectrum;
+pub mod wave;
 
 use std::sync::Arc;
 
 use activity::Activity;
 pub use history::Direction;
 use live::Live;
-pub use params::{gains, group};
+pub use params::{gains, group, is_breakpoint};
 pub use previews::{Cached, Previews};
 use routing::Route;
 pub use sound::Sound;
 
 use super::Host;
 use crate::patch::choices::Source;
-use crate::patch::{Param, Patch};
+use crate::patch::{P, Param, Patch};
 
 /// The state that all widgets share: the sound, live data from the engine, and cached previews.
 pub struct Model {
@@ -41,6 +45,8 @@ pub struct Model {
     pub next_hovered_source: Option<Source>,
     /// A message that stays until it is dismissed.
     pub notice: Option<String>,
+    /// The oscillator into which the user has asked to import a cycle, until the picker opens.
+    pub cycle_import: Option<usize>,
 }
 
 impl Model {
@@ -56,6 +62,7 @@ impl Model {
             hovered_source: None,
             next_hovered_source: None,
             notice: None,
+            cycle_import: None,
         }
     }
 
@@ -114,6 +121,8 @@ impl Model {
     pub fn connect(&mut self, source: Source, target: Param) {
         if let Err(cause) = routing::connect(&mut self.sound, source, target) {
             self.notice = Some(cause);
+        } else if let Some(osc) = P.osc.iter().find(|osc| osc.plant.shift == target) {
+            companions::prepare_for_shift(&mut self.sound, osc);
         }
     }
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::params::{gains, group};
+use super::wave::Wave;
 use crate::dsp::gains::{ENVELOPE_RATE, Response};
 use crate::dsp::leader::LeaderKind;
-use crate::engine::preview::{self, Contour, Cycle};
+use crate::engine::preview::{self, Contour};
 use crate::patch::table::{ENVELOPES, EnvParams, LFOS, OSCILLATORS};
 use crate::patch::{P, Param, Patch};
 
@@ -27,20 +28,21 @@ impl<T> Cached<T> {
 
 #[derive(Default)]
 pub struct Previews {
-    oscillators: [Cached<Cycle>; OSCILLATORS],
-    lfos: [Cached<Cycle>; LFOS],
+    oscillators: [Cached<Wave>; OSCILLATORS],
+    lfos: [Cached<Wave>; LFOS],
     envelopes: [Cached<Contour>; ENVELOPES],
 }
 
 impl Previews {
-    pub fn oscillator(&mut self, patch: &Patch, index: usize, hertz: f32) -> Arc<Cycle> {
+    pub fn oscillator(&mut self, patch: &Patch, index: usize, hertz: f32) -> Arc<Wave> {
         let mut key = values(patch, [P.osc[index].level]);
         key.extend([hertz, patch[P.main.oversampling]]);
-        self.oscillators[index].get(key, || preview::oscillator(patch, index, hertz))
+        self.oscillators[index].get(key, || preview::oscillator(patch, index, hertz).into())
     }
 
-    pub fn lfo(&mut self, patch: &Patch, index: usize) -> Arc<Cycle> {
-        self.lfos[index].get(values(patch, [P.lfo[index].rate]), || preview::lfo(patch, index))
+    pub fn lfo(&mut self, patch: &Patch, index: usize) -> Arc<Wave> {
+        self.lfos[index]
+            .get(values(patch, [P.lfo[index].rate]), || preview::lfo(patch, index).into())
     }
 
     pub fn envelope(&mut self, patch: &Patch, index: usize) -> Arc<Contour> {

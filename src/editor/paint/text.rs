@@ -53,15 +53,30 @@ pub fn caption(painter: &Painter, rect: Rect, label: &str, colour: Color32) {
 
 /// Wrapped text from the top left, cut off at the last line that fits.
 pub fn paragraph(painter: &Painter, rect: Rect, text: &str, colour: Color32) -> Rect {
-    const LEADING: f32 = 17.0;
-    let mut job = LayoutJob::simple(text.to_owned(), fonts::plain(12.5), colour, rect.width());
-    job.wrap.max_rows = ((rect.height() / LEADING) as usize).max(1);
+    wrapped(painter, rect, Align2::LEFT_TOP, text, [12.5, 17.0], colour)
+}
+
+/// A small wrapped explanation, centred vertically.
+pub fn hint(painter: &Painter, rect: Rect, text: &str) -> Rect {
+    wrapped(painter, rect, Align2::LEFT_CENTER, text, [11.0, 14.0], MUTED)
+}
+
+fn wrapped(
+    painter: &Painter,
+    rect: Rect,
+    align: Align2,
+    text: &str,
+    [size, leading]: [f32; 2],
+    colour: Color32,
+) -> Rect {
+    let mut job = LayoutJob::simple(text.to_owned(), fonts::plain(size), colour, rect.width());
+    job.wrap.max_rows = ((rect.height() / leading) as usize).max(1);
     for section in &mut job.sections {
-        section.format.line_height = Some(LEADING);
+        section.format.line_height = Some(leading);
     }
     let galley = painter.layout_job(job);
-    let used = Rect::from_min_size(rect.min, galley.size());
-    painter.galley(rect.min, galley, colour);
+    let used = align.align_size_within_rect(galley.size(), rect);
+    painter.galley(used.min, galley, colour);
     used
 }
 
@@ -76,6 +91,16 @@ pub fn tag(painter: &Painter, at: Pos2, align: Align2, text: &str, colour: Color
     let rect = align.anchor_size(at, galley.size() + vec2(8.0, 2.0));
     painter.rect_filled(rect, 3, CHART_FILL.gamma_multiply(0.88));
     painter.galley(rect.min + vec2(4.0, 1.0), galley, colour);
+    rect
+}
+
+/// A framed message over a chart. Returns the area it covers.
+pub fn banner(painter: &Painter, centre: Pos2, text: &str, colour: Color32) -> Rect {
+    let galley = painter.layout_no_wrap(text.to_owned(), fonts::plain(12.0), TEXT);
+    let rect = Rect::from_center_size(centre, galley.size() + vec2(20.0, 10.0));
+    let fill = CHART_FILL.lerp_to_gamma(colour, 0.16);
+    painter.rect(rect, 4, fill, (1.0, colour), egui::StrokeKind::Inside);
+    painter.galley(rect.min + vec2(10.0, 5.0), galley, TEXT);
     rect
 }
 

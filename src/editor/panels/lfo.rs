@@ -32,10 +32,10 @@ impl Lfos {
 
         let mut knobs = body.take_bottom(KNOB_ROW);
         let [mode, switches @ ..] = body.take_right(88.0).rows::<6>(3.0);
-        let cycle = model.previews.lfo(&model.modulated, self.selected);
+        let wave = model.previews.lfo(&model.modulated, self.selected);
         let playhead =
             model.live.is_sounding().then(|| model.live.snapshot.lfo_phases[self.selected]);
-        let chart = CycleChart { pids: shape, cycle: &cycle, colour, output: "Output", playhead };
+        let chart = CycleChart { pids: shape, wave: &wave, colour, output: "Output", playhead };
         chart.show(ui, model, body, &mut self.snap);
 
         choice::segments(ui, model, mode, lfo.mode, colour);

@@ -63,7 +63,8 @@ fn link(ui: &mut Ui, model: &mut Model, rect: Rect, carrier: usize, params: [Par
     let lower = column.cut_bottom(KNOB_ROW);
     let upper = column.cut_bottom(KNOB_ROW + 14.0).band(KNOB_ROW);
     column.cut_top(28.0);
-    let flowing = params.iter().any(|&param| model.activity.is_up(model.patch(), param));
+    let mut inlets = params.into_iter().chain(P.osc[carrier].plant.cascade);
+    let flowing = inlets.any(|param| model.activity.is_up(model.patch(), param));
     let (painter, colour) = (ui.painter(), if flowing { ACCENT } else { BORDER });
     painter.hline(
         column.left() + 6.0..=column.right() - 8.0,

@@ -2,8 +2,8 @@
 
 use egui::{Color32, Rect, Ui};
 
-use crate::editor::model::Model;
 use crate::editor::model::shapes::SHAPES;
+use crate::editor::model::{Model, companions};
 use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
 use crate::editor::widgets::{button, choice, knob, panel};
@@ -22,7 +22,9 @@ const ICONS: [Icon; SHAPES.len()] = [
 /// The artist's list and the one-click shapes, at the right of `rect`.
 pub fn artist(ui: &Ui, model: &mut Model, mut rect: Rect, pids: &PidsParams, colour: Color32) {
     let cells = rect.take_right(166.0).columns::<{ SHAPES.len() }>(2.0);
+    let before = model.patch().choice(pids.artist);
     choice::list(ui, model, rect.cut_right(96.0), pids.artist);
+    companions::adapt_to_artist(&mut model.sound, pids, before);
     for ((shape, icon), cell) in SHAPES.iter().zip(ICONS).zip(cells) {
         let lit = shape.is_drawn(model.patch(), pids).then_some(colour);
         let name = format!("{} {} shape", pids.artist.spec().group, shape.name);

@@ -129,7 +129,12 @@ pub fn tab(
         ui.painter().rect_filled(bar, 1, colour);
     }
     control::focus_ring(ui, &response);
-    let source_hovers = dragging_source && !selected && response.contains_pointer();
+    opens_tab(ui, &response, dragging_source && !selected)
+}
+
+/// Whether a tab was clicked or, with `on_drag`, the pointer has come to rest on it.
+pub fn opens_tab(ui: &Ui, response: &Response, on_drag: bool) -> bool {
+    let source_hovers = on_drag && response.contains_pointer();
     if source_hovers {
         ui.ctx().request_repaint();
     }

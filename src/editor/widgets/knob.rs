@@ -14,7 +14,8 @@ use crate::editor::paint::icons::{arc, direction};
 use crate::editor::paint::layout::{Cut, KNOB_ROW};
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{BACKGROUND, BORDER, MUTED, RAISED, TEXT, source_colour};
-use crate::patch::Param;
+use crate::patch::table::Section;
+use crate::patch::{P, Param};
 
 const SWEEP: f32 = 1.5 * PI;
 const CAPTION: f32 = 13.0;
@@ -31,14 +32,20 @@ fn origin(param: Param) -> f32 {
     if min == -max { 0.5 } else { 0.0 }
 }
 
+/// A parameter's label, abbreviated where the table's is too wide for a knob.
+fn short_label(param: Param) -> &'static str {
+    match param.section() {
+        Section::Oscillator(index) if param == P.osc[index].pids.integral_limit => "I Limit",
+        Section::Lfo(index) if param == P.lfo[index].pids.integral_limit => "I Limit",
+        _ if param == P.voice.mpe_bend_range => "MPE Range",
+        _ => &param.spec().label,
+    }
+}
+
 /// Knobs side by side, under the labels that the table gives them.
 pub fn row(ui: &mut Ui, model: &mut Model, rect: Rect, params: &[Param], colour: Color32) {
     for (index, &param) in params.iter().enumerate() {
-        let label = match param.spec().label.as_str() {
-            "Integral Limit" => "I Limit",
-            "MPE Bend Range" => "MPE Range",
-            label => label,
-        };
+        let label = short_label(param);
         knob(ui, model, rect.cell(params.len(), 1, 0.0, index), param, label, colour);
     }
 }

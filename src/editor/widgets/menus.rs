@@ -2,10 +2,11 @@
 
 use egui::{Button, FocusDirection, Popup, Response, RichText, Ui};
 
-use crate::editor::model::{Model, group};
+use crate::editor::model::{Model, group, is_breakpoint};
 use crate::editor::paint::theme::source_colour;
 use crate::patch::Param;
 use crate::patch::choices::{Choice, Source};
+use crate::patch::table::Section;
 
 /// The most entries in one column, so that a menu fits the window.
 const COLUMN: usize = 15;
@@ -78,9 +79,11 @@ pub fn sources(ui: &mut Ui, model: &Model, current: Option<Source>) -> Option<So
 /// Lists the modulation targets, in a submenu for each section.
 pub fn targets(ui: &mut Ui, current: Option<Param>) -> Option<Param> {
     let is_target = |param: &Param| param.as_target().is_some();
-    let is_amount = |param: &Param| crate::patch::P.routes.iter().any(|slot| slot.amount == *param);
-    let mut heads: Vec<Param> = Param::all().filter(is_target).filter(|p| !is_amount(p)).collect();
-    heads.dedup_by_key(|param| &param.spec().group);
+    let is_amount =
+        |param: &Param| is_target(param) && matches!(param.section(), Section::Route(_));
+    let mut heads: Vec<Param> =
+        Param::in_table_order().filter(is_target).filter(|p| !is_amount(p)).collect();
+    heads.dedup_by_key(|param| param.section());
     let mut picked = None;
     let mut submenu = |ui: &mut Ui, title: &str, entries: &dyn Fn() -> Vec<(Param, RichText)>| {
         ui.menu_button(title, |ui| picked = picked.or(list(ui, &entries(), current)));
@@ -89,7 +92,7 @@ pub fn targets(ui: &mut Ui, current: Option<Param>) -> Option<Param> {
         let entry = |param: Param| (param, RichText::new(&param.spec().label));
         submenu(ui, &head.spec().group, &|| {
             let mut params: Vec<_> = group(head).filter(is_target).collect();
-            params.sort_by_key(|param| param.spec().label.starts_with("Point"));
+            params.sort_by_key(|&param| is_breakpoint(param));
             params.into_iter().map(entry).collect()
         });
     }
