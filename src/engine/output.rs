@@ -6,13 +6,13 @@ use crate::dsp::effects::chorus::{Chorus, ChorusSettings};
 use crate::dsp::effects::echo::{self, Echo, EchoSettings};
 use crate::dsp::effects::limiter::Limiter;
 use crate::dsp::effects::reverb::{Reverb, ReverbSettings};
-use crate::dsp::effects::{Effect, Insert, Stereo, scale};
+use crate::dsp::effects::{Effect, Insert, Stereo, ramp_gain};
 use crate::dsp::{approach, ease};
 use crate::patch::choices::Division;
 use crate::patch::{P, Param, Patch};
 
 /// Seconds in which "all sound off" fades the tails.
-const HUSH_TIME: f32 = 0.005;
+const FADE_TIME: f32 = 0.005;
 /// The volume's time constant. It can be modulated by whichever note is newest, and so can jump.
 const VOLUME_TIME: f32 = 0.002;
 
@@ -25,8 +25,9 @@ pub struct Output {
     volume: (f32, f32),
     /// The gain at the end of the last block.
     gain: f32,
-    /// The gain of the fade, and whether it is on its way down.
-    hush: (f32, bool),
+    /// The gain of the fade that "all sound off" starts.
+    fade: f32,
+    fading_out: bool,
     frames: usize,
     block_seconds: f32,
 }
@@ -40,7 +41,8 @@ impl Output {
             limiter: Limiter::new(sample_rate, frames),
             volume: (0.0, 1.0),
             gain: 1.0,
-            hush: (1.0, false),
+            fade: 1.0,
+            fading_out: false,
             frames,
             block_seconds: frames as f32 / sample_rate,
         }
@@ -49,7 +51,7 @@ impl Output {
     pub fn reset(&mut self) {
         self.clear_effects();
         self.limiter.clear();
-        self.hush = (1.0, false);
+        (self.fade, self.fading_out) = (1.0, false);
     }
 
     fn clear_effects(&mut self) {
@@ -64,7 +66,7 @@ impl Output {
 
     /// Fades out the effects' tails, and empties them.
     pub fn hush(&mut self) {
-        self.hush.1 |= !self.is_silent();
+        self.fading_out |= !self.is_silent();
     }
 
     /// With `fresh`, nothing was sounding before this block. `draining` holds while choked voices
@@ -77,9 +79,9 @@ impl Output {
         draining: bool,
         audio: &mut Stereo,
     ) {
-        if self.hush == (0.0, true) {
+        if self.fading_out && self.fade == 0.0 {
             self.clear_effects();
-            self.hush.1 = draining;
+            self.fading_out = draining;
         }
         let mix = |on: Param, mix: Param| patch.is_on(on).then(|| patch[mix]);
         self.chorus.process(|| chorus(patch), mix(P.chorus.on, P.chorus.mix), fresh, audio);
@@ -95,10 +97,10 @@ impl Output {
         if decibels != self.volume.0 {
             self.volume = (decibels, (decibels * (LOG2_10 / 20.0)).exp2());
         }
-        self.hush.0 =
-            approach(self.hush.0, f32::from(!self.hush.1), self.block_seconds / HUSH_TIME);
-        let gain = self.volume.1 * self.hush.0;
-        scale(audio, [if fresh { gain } else { self.gain }, gain], self.frames);
+        self.fade =
+            approach(self.fade, f32::from(!self.fading_out), self.block_seconds / FADE_TIME);
+        let gain = self.volume.1 * self.fade;
+        ramp_gain(audio, [if fresh { gain } else { self.gain }, gain], self.frames);
         self.gain = gain;
         self.limiter.process(patch.is_on(P.main.limiter), audio);
     }

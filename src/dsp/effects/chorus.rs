@@ -1,8 +1,9 @@
-//! Two drifting copies on each side, a quarter of a cycle apart.
+//! A chorus: two delayed copies on each side, whose delays a sine moves. The right side's sine is
+//! a quarter of a cycle ahead.
 
 use std::f32::consts::TAU;
 
-use super::delay::Line;
+use super::delay::DelayLine;
 use super::{Effect, SILENT, Stereo, peak};
 use crate::dsp::ease;
 
@@ -19,7 +20,7 @@ pub struct ChorusSettings {
 pub struct Chorus {
     sample_rate: f32,
     frames: usize,
-    lines: [Line; 2],
+    lines: [DelayLine; 2],
     phase: f32,
     /// The drift in seconds, and each copy's delay in frames, as the last block left them.
     state: Option<(f32, [[f32; 2]; 2])>,
@@ -30,7 +31,7 @@ impl Chorus {
         Self {
             sample_rate,
             frames,
-            lines: [(); 2].map(|()| Line::new(LONGEST * sample_rate)),
+            lines: [(); 2].map(|()| DelayLine::new(LONGEST * sample_rate)),
             phase: 0.0,
             state: None,
         }
@@ -47,13 +48,13 @@ impl Effect for Chorus {
     type Settings = ChorusSettings;
 
     fn clear(&mut self) {
-        self.lines.iter_mut().for_each(Line::clear);
+        self.lines.iter_mut().for_each(DelayLine::clear);
         (self.phase, self.state) = (0.0, None);
     }
 
     fn process(&mut self, settings: &ChorusSettings, dry: &Stereo) -> (Stereo, f32) {
         let seconds = self.frames as f32 / self.sample_rate;
-        // A fast drift is made shallower, so that it stays a shimmer and not a siren.
+        // Detuning grows with rate times depth, so a fast drift is made shallower.
         let target = settings.depth * DRIFT / (1.0 + settings.rate / 2.0);
         let (drift, from) = self.state.unwrap_or_else(|| (target, self.delays(target)));
         let drift = ease(drift * 1e3, target * 1e3, seconds / 0.05) / 1e3;
@@ -67,7 +68,7 @@ impl Effect for Chorus {
                 let step = (to - from) / self.frames as f32;
                 for (frame, wet) in wet[side].iter_mut().take(self.frames).enumerate() {
                     let age = from + step * frame as f32 + (self.frames - frame) as f32;
-                    *wet += between(line, age) * std::f32::consts::FRAC_1_SQRT_2;
+                    *wet += interpolate(line, age) * std::f32::consts::FRAC_1_SQRT_2;
                 }
             }
         }
@@ -84,7 +85,7 @@ impl Effect for Chorus {
 }
 
 /// Catmull-Rom interpolation, `age` frames ago.
-fn between(line: &Line, age: f32) -> f32 {
+fn interpolate(line: &DelayLine, age: f32) -> f32 {
     let whole = (age as i32).max(2);
     let t = age - whole as f32;
     let [a, b, c, d] = [-1, 0, 1, 2].map(|k| line.at((whole + k) as usize));

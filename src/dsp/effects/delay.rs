@@ -3,15 +3,15 @@
 use crate::dsp::MAX_FRAMES;
 
 /// Seconds that a tap takes to cross-fade to a new delay.
-const MOVE_TIME: f32 = 0.03;
+const CROSSFADE_TIME: f32 = 0.03;
 
-pub struct Line {
+pub struct DelayLine {
     buffer: Vec<f32>,
-    /// Frames written since it was cleared. Anything older reads as zero, so clearing is instant.
+    /// Frames written since the line was cleared. Anything older reads as zero, so clearing is instant.
     written: usize,
 }
 
-impl Line {
+impl DelayLine {
     pub fn new(longest: f32) -> Self {
         // Not zeros: those would be mapped lazily, and fault on the audio thread.
         Self {
@@ -41,7 +41,7 @@ impl Line {
             .map_or(0.0, |index| self.buffer[index & (self.buffer.len() - 1)])
     }
 
-    /// A block that begins `age` frames ago.
+    /// Fills `block` with the frames that begin `age` frames ago.
     pub fn read(&self, age: usize, block: &mut [f32]) {
         let start = self.written.checked_sub(age).map(|index| index & (self.buffer.len() - 1));
         match start.and_then(|start| self.buffer.get(start..start + block.len())) {
@@ -54,51 +54,51 @@ impl Line {
     }
 }
 
-/// A line read at a whole number of frames, which keeps the treble through any number of passes.
-pub struct Delay {
-    line: Line,
+/// A delay line read at a whole number of frames, which keeps the treble through any number of passes.
+pub struct CrossfadingDelay {
+    line: DelayLine,
     age: usize,
-    /// The age that it is fading to, and how far it has come.
-    moving: Option<(usize, f32)>,
+    /// The age that the tap is fading to, and the fade's progress from 0 to 1.
+    crossfade: Option<(usize, f32)>,
     fade_step: f32,
 }
 
-impl Delay {
+impl CrossfadingDelay {
     pub fn new(longest_seconds: f32, sample_rate: f32) -> Self {
         Self {
-            line: Line::new(longest_seconds * sample_rate),
+            line: DelayLine::new(longest_seconds * sample_rate),
             age: 0,
-            moving: None,
-            fade_step: 1.0 / (MOVE_TIME * sample_rate),
+            crossfade: None,
+            fade_step: 1.0 / (CROSSFADE_TIME * sample_rate),
         }
     }
 
     pub fn clear(&mut self) {
         self.line.clear();
-        (self.age, self.moving) = (0, None);
+        (self.age, self.crossfade) = (0, None);
     }
 
     pub fn write(&mut self, block: &[f32]) {
         self.line.write(block);
     }
 
-    /// A block that begins `age` frames ago, and no less than its own length.
+    /// Fills `block` from `age` frames ago, or from its own length ago if that is more.
     pub fn read(&mut self, age: usize, block: &mut [f32]) {
         let age = age.max(block.len());
         if self.age == 0 {
             self.age = age;
-        } else if age != self.age && self.moving.is_none() {
-            self.moving = Some((age, 0.0));
+        } else if age != self.age && self.crossfade.is_none() {
+            self.crossfade = Some((age, 0.0));
         }
         self.line.read(self.age, block);
-        if let Some((age, mut share)) = self.moving {
+        if let Some((age, mut share)) = self.crossfade {
             let mut other = [0.0; MAX_FRAMES];
             self.line.read(age, &mut other[..block.len()]);
             for (frame, other) in block.iter_mut().zip(other) {
                 share = (share + self.fade_step).min(1.0);
                 *frame += (other - *frame) * share;
             }
-            (self.age, self.moving) =
+            (self.age, self.crossfade) =
                 if share < 1.0 { (self.age, Some((age, share))) } else { (age, None) };
         }
     }

@@ -1,7 +1,7 @@
 //! A feedback delay.
 
-use super::delay::Delay;
-use super::{Effect, FLOOR, SILENCE, SILENT, Stereo, low_pass_share, peak};
+use super::delay::CrossfadingDelay;
+use super::{DENORMAL_GUARD, Effect, SILENCE, SILENT, Stereo, one_pole_coefficient, peak};
 
 pub const LONGEST: f32 = 4.0;
 
@@ -15,16 +15,16 @@ pub struct EchoSettings {
 pub struct Echo {
     sample_rate: f32,
     frames: usize,
-    delays: [Delay; 2],
+    delays: [CrossfadingDelay; 2],
     filters: [f32; 2],
     /// The feedback and the share of ping-pong, as the last block left them.
-    eased: Option<[f32; 2]>,
+    smoothed: Option<[f32; 2]>,
 }
 
 impl Echo {
     pub fn new(sample_rate: f32, frames: usize) -> Self {
-        let delays = [(); 2].map(|()| Delay::new(LONGEST, sample_rate));
-        Self { sample_rate, frames, delays, filters: [0.0; 2], eased: None }
+        let delays = [(); 2].map(|()| CrossfadingDelay::new(LONGEST, sample_rate));
+        Self { sample_rate, frames, delays, filters: [0.0; 2], smoothed: None }
     }
 }
 
@@ -32,8 +32,8 @@ impl Effect for Echo {
     type Settings = EchoSettings;
 
     fn clear(&mut self) {
-        self.delays.iter_mut().for_each(Delay::clear);
-        (self.filters, self.eased) = ([0.0; 2], None);
+        self.delays.iter_mut().for_each(CrossfadingDelay::clear);
+        (self.filters, self.smoothed) = ([0.0; 2], None);
     }
 
     fn process(&mut self, settings: &EchoSettings, dry: &Stereo) -> (Stereo, f32) {
@@ -45,18 +45,18 @@ impl Effect for Echo {
             );
         }
         // From no filter at all down to 500 Hz.
-        let share = low_pass_share(
+        let share = one_pole_coefficient(
             500.0 / (settings.damping * settings.damping).max(1e-6),
             self.sample_rate,
         );
         let target = [settings.feedback, f32::from(settings.ping_pong)];
-        let [mut feedback, mut cross] = self.eased.unwrap_or(target);
-        let pace = 100.0 / self.sample_rate;
+        let [mut feedback, mut cross] = self.smoothed.unwrap_or(target);
+        let smoothing = 100.0 / self.sample_rate;
         for frame in 0..self.frames {
-            feedback += (target[0] - feedback) * pace + FLOOR;
-            cross += (target[1] - cross) * pace + FLOOR;
+            feedback += (target[0] - feedback) * smoothing + DENORMAL_GUARD;
+            cross += (target[1] - cross) * smoothing + DENORMAL_GUARD;
             for (filter, wet) in self.filters.iter_mut().zip(&wet) {
-                *filter += (wet[frame] + FLOOR - *filter) * share;
+                *filter += (wet[frame] + DENORMAL_GUARD - *filter) * share;
             }
             let [left, right] = self.filters.map(|filter| filter * feedback);
             let straight = [dry[0][frame] + left, dry[1][frame] + right];
@@ -66,7 +66,7 @@ impl Effect for Echo {
                     straight[side] + (crossed[side] - straight[side]) * cross.max(1e-9);
             }
         }
-        self.eased = Some([feedback, cross]);
+        self.smoothed = Some([feedback, cross]);
         for (delay, fed) in self.delays.iter_mut().zip(&fed) {
             delay.write(&fed[..self.frames]);
         }

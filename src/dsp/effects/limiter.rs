@@ -4,7 +4,7 @@ use super::{Stereo, peak};
 
 /// -3 dBFS. Below it the audio is untouched.
 const THRESHOLD: f32 = 0.708;
-/// The gain is held across a low note's cycle, so that it does not distort it.
+/// The gain is held across a low note's cycle, so that the note is not distorted.
 const HOLD: f32 = 0.04;
 const RELEASE: f32 = 0.12;
 
@@ -14,33 +14,33 @@ pub struct Limiter {
     block_seconds: f32,
     /// The peak that the gain is set for.
     level: f32,
-    /// Seconds since the audio last came near it.
-    waited: f32,
+    /// Seconds since the audio last came near `level`.
+    held_for: f32,
 }
 
 impl Limiter {
     pub fn new(sample_rate: f32, frames: usize) -> Self {
-        Self { frames, block_seconds: frames as f32 / sample_rate, level: THRESHOLD, waited: 0.0 }
+        Self { frames, block_seconds: frames as f32 / sample_rate, level: THRESHOLD, held_for: 0.0 }
     }
 
     pub fn clear(&mut self) {
-        (self.level, self.waited) = (THRESHOLD, 0.0);
+        (self.level, self.held_for) = (THRESHOLD, 0.0);
     }
 
     pub fn gain(&self) -> f32 {
         gain_for(self.level)
     }
 
-    /// When it is switched off, it lets go as it would after a peak.
+    /// A limiter that is switched off releases its gain as it would after a peak.
     pub fn process(&mut self, on: bool, audio: &mut Stereo) {
         let loudest = if on { peak(&audio[0]).max(peak(&audio[1])) } else { 0.0 };
         if loudest <= THRESHOLD && self.level <= THRESHOLD {
             return;
         }
-        self.waited =
-            if loudest > 0.95 * self.level { 0.0 } else { self.waited + self.block_seconds };
+        self.held_for =
+            if loudest > 0.95 * self.level { 0.0 } else { self.held_for + self.block_seconds };
         let from = self.gain();
-        let fallen = if self.waited > HOLD {
+        let fallen = if self.held_for > HOLD {
             self.level * (1.0 - self.block_seconds / RELEASE)
         } else {
             self.level
@@ -48,10 +48,10 @@ impl Limiter {
         self.level = fallen.max(loudest).max(THRESHOLD);
         let step = (self.gain() - from) / self.frames as f32;
         let [left, right] = audio;
-        let caught = f32::from(on);
+        let enabled = f32::from(on);
         for frame in 0..left.len() {
             // A peak that comes before the gain has fallen is rounded off by the same curve.
-            let size = (left[frame].abs().max(right[frame].abs()) * caught).max(THRESHOLD);
+            let size = (left[frame].abs().max(right[frame].abs()) * enabled).max(THRESHOLD);
             let gain = gain_for(size).min(from + step * (frame as i32 + 1) as f32);
             (left[frame], right[frame]) = (left[frame] * gain, right[frame] * gain);
         }

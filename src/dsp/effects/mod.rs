@@ -22,11 +22,11 @@ pub const SILENT: Stereo = [[0.0; MAX_FRAMES]; 2];
 pub trait Effect {
     type Settings;
 
-    /// Forgets all past input, in a time that does not depend on how much there is.
+    /// Forgets all past input, in constant time.
     fn clear(&mut self);
-    /// The wet signal for one block, and the peak of what it put into its memory.
+    /// Returns the wet signal for one block, and the peak of what the effect stored for later.
     fn process(&mut self, settings: &Self::Settings, dry: &Stereo) -> (Stereo, f32);
-    /// The longest that something can stay in its memory unheard, in seconds.
+    /// Seconds for which the stored peak must stay silent before the effect may be cleared.
     fn memory(settings: &Self::Settings) -> f32;
     /// Seconds from a loud input to silence.
     fn tail(settings: &Self::Settings) -> f32;
@@ -40,23 +40,29 @@ pub struct Insert<E> {
     /// The gains of the dry signal, the wet one, and the effect's input. Without the last, an
     /// effect switched on during a note would play the note's cut-off start.
     gains: [f32; 3],
-    /// Seconds for which its memory has taken in nothing, or `None` while it is empty.
-    quiet: Option<f32>,
+    /// Seconds for which the effect has stored only silence, or `None` while it is clear.
+    quiet_for: Option<f32>,
 }
 
 impl<E: Effect> Insert<E> {
     pub fn new(effect: E, sample_rate: f32, frames: usize) -> Self {
-        Self { effect, frames, block_seconds: frames as f32 / sample_rate, gains: OFF, quiet: None }
+        Self {
+            effect,
+            frames,
+            block_seconds: frames as f32 / sample_rate,
+            gains: OFF,
+            quiet_for: None,
+        }
     }
 
     pub fn clear(&mut self) {
-        if self.quiet.take().is_some() {
+        if self.quiet_for.take().is_some() {
             self.effect.clear();
         }
     }
 
     pub fn is_silent(&self) -> bool {
-        self.quiet.is_none()
+        self.quiet_for.is_none()
     }
 
     /// `mix` is `None` when the effect is off. With `fresh`, nothing was sounding before this block.
@@ -78,26 +84,26 @@ impl<E: Effect> Insert<E> {
         }
         let settings = settings();
         let mut input = *audio;
-        scale(&mut input, [from[2], self.gains[2]], self.frames);
+        ramp_gain(&mut input, [from[2], self.gains[2]], self.frames);
         let (mut wet, peak) = self.effect.process(&settings, &input);
-        scale(audio, [from[0], self.gains[0]], self.frames);
-        scale(&mut wet, [from[1], self.gains[1]], self.frames);
+        ramp_gain(audio, [from[0], self.gains[0]], self.frames);
+        ramp_gain(&mut wet, [from[1], self.gains[1]], self.frames);
         audio
             .as_flattened_mut()
             .iter_mut()
             .zip(wet.as_flattened())
             .for_each(|(dry, wet)| *dry += wet);
-        let quiet =
-            if peak < SILENCE { self.quiet.unwrap_or(0.0) + self.block_seconds } else { 0.0 };
-        self.quiet = Some(quiet);
-        if quiet > E::memory(&settings) {
+        let quiet_for =
+            if peak < SILENCE { self.quiet_for.unwrap_or(0.0) + self.block_seconds } else { 0.0 };
+        self.quiet_for = Some(quiet_for);
+        if quiet_for > E::memory(&settings) {
             self.clear();
         }
     }
 }
 
-/// Applies a gain that moves in a line over `frames`.
-pub fn scale(audio: &mut Stereo, [from, to]: [f32; 2], frames: usize) {
+/// Applies a gain that moves linearly over `frames`.
+pub fn ramp_gain(audio: &mut Stereo, [from, to]: [f32; 2], frames: usize) {
     let step = (to - from) / frames as f32;
     for side in audio {
         side.iter_mut()
@@ -106,18 +112,18 @@ pub fn scale(audio: &mut Stereo, [from, to]: [f32; 2], frames: usize) {
     }
 }
 
-/// The largest size in a block.
+/// The largest magnitude in a block.
 pub fn peak(block: &[f32; MAX_FRAMES]) -> f32 {
-    // Sizes order as their bits do, and comparing integers vectorises.
+    // Magnitudes order as their bits do, and comparing integers vectorises.
     f32::from_bits(
         block.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits() as i32)) as u32
     )
 }
 
 /// How far a one-pole low-pass at `hertz` moves toward its input in one frame.
-fn low_pass_share(hertz: f32, sample_rate: f32) -> f32 {
+fn one_pole_coefficient(hertz: f32, sample_rate: f32) -> f32 {
     1.0 - (-std::f32::consts::TAU * hertz / sample_rate).exp()
 }
 
 /// Added inside feedback paths, so that a dying signal never reaches the slow subnormal numbers.
-const FLOOR: f32 = 1e-20;
+const DENORMAL_GUARD: f32 = 1e-20;

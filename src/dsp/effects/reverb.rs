@@ -2,8 +2,8 @@
 
 use std::array;
 
-use super::delay::Delay;
-use super::{Effect, FLOOR, SILENT, Stereo, low_pass_share, peak};
+use super::delay::CrossfadingDelay;
+use super::{DENORMAL_GUARD, Effect, SILENT, Stereo, one_pole_coefficient, peak};
 use crate::dsp::{MAX_FRAMES, ease};
 
 const LINES: usize = 16;
@@ -28,7 +28,7 @@ pub struct ReverbSettings {
     pub predelay: f32,
 }
 
-/// What the settings mean for each line.
+/// The delay and the gains of each line, worked out from the settings.
 #[derive(Clone, Copy)]
 struct Room {
     settings: ReverbSettings,
@@ -60,9 +60,9 @@ pub struct Reverb {
     sample_rate: f32,
     frames: usize,
     crossover: f32,
-    predelays: [Delay; 2],
-    diffusers: [[Delay; 4]; 2],
-    lines: [Delay; LINES],
+    predelays: [CrossfadingDelay; 2],
+    diffusers: [[CrossfadingDelay; 4]; 2],
+    lines: [CrossfadingDelay; LINES],
     filters: [f32; LINES],
     room: Option<Room>,
 }
@@ -72,17 +72,17 @@ impl Reverb {
         Self {
             sample_rate,
             frames,
-            crossover: low_pass_share(CROSSOVER, sample_rate),
-            predelays: array::from_fn(|_| Delay::new(LONGEST_PREDELAY, sample_rate)),
+            crossover: one_pole_coefficient(CROSSOVER, sample_rate),
+            predelays: array::from_fn(|_| CrossfadingDelay::new(LONGEST_PREDELAY, sample_rate)),
             diffusers: DIFFUSERS
-                .map(|side| side.map(|length| Delay::new(length / 1000.0, sample_rate))),
-            lines: array::from_fn(|_| Delay::new(LONGEST, sample_rate)),
+                .map(|side| side.map(|length| CrossfadingDelay::new(length / 1000.0, sample_rate))),
+            lines: array::from_fn(|_| CrossfadingDelay::new(LONGEST, sample_rate)),
             filters: [0.0; LINES],
             room: None,
         }
     }
 
-    fn furnish(&mut self, wanted: &ReverbSettings) -> Room {
+    fn smoothed_room(&mut self, wanted: &ReverbSettings) -> Room {
         let room = match self.room {
             Some(room) if room.settings == *wanted => room,
             Some(Room { settings: now, .. }) => {
@@ -110,7 +110,7 @@ impl Reverb {
                 diffuser
                     .read((length / 1000.0 * self.sample_rate) as usize, &mut held[..self.frames]);
                 for (signal, held) in signal.iter_mut().zip(&mut held) {
-                    let fed = *signal + DIFFUSION * *held + FLOOR;
+                    let fed = *signal + DIFFUSION * *held + DENORMAL_GUARD;
                     (*signal, *held) = (*held - DIFFUSION * fed, fed);
                 }
                 diffuser.write(&held[..self.frames]);
@@ -128,12 +128,12 @@ impl Effect for Reverb {
             .iter_mut()
             .chain(self.diffusers.as_flattened_mut())
             .chain(&mut self.lines)
-            .for_each(Delay::clear);
+            .for_each(CrossfadingDelay::clear);
         (self.filters, self.room) = ([0.0; LINES], None);
     }
 
     fn process(&mut self, settings: &ReverbSettings, dry: &Stereo) -> (Stereo, f32) {
-        let room = self.furnish(settings);
+        let room = self.smoothed_room(settings);
         let input = self.diffuse(settings.predelay, dry);
         let (mut blocks, mut wet) = ([[0.0; MAX_FRAMES]; LINES], SILENT);
         for (index, (line, block)) in self.lines.iter_mut().zip(&mut blocks).enumerate() {
@@ -151,7 +151,7 @@ impl Effect for Reverb {
                 block[frame] = *low * room.bass[index] + (block[frame] - *low) * room.treble[index];
             }
         }
-        scatter(&mut blocks);
+        hadamard(&mut blocks);
         for (index, (line, block)) in self.lines.iter_mut().zip(&mut blocks).enumerate() {
             let gain = if index.count_ones() % 3 == 1 { -room.input } else { room.input };
             block
@@ -173,8 +173,8 @@ impl Effect for Reverb {
     }
 }
 
-/// The Hadamard transform across the lines: each feeds all, and four times the level comes out.
-fn scatter(blocks: &mut [[f32; MAX_FRAMES]; LINES]) {
+/// The Hadamard transform across the lines: each line feeds all, with a gain of four.
+fn hadamard(blocks: &mut [[f32; MAX_FRAMES]; LINES]) {
     for span in [1, 2, 4, 8] {
         for pair in blocks.chunks_exact_mut(2 * span) {
             let (first, second) = pair.split_at_mut(span);
