@@ -120,14 +120,11 @@ fn chorus(patch: &Patch) -> ChorusSettings {
 
 fn echo(patch: &Patch, tempo: f64) -> EchoSettings {
     let Division(beats) = patch.choice(P.echo.division);
-    let mut seconds =
-        if patch.is_on(P.echo.sync) { (beats * 60.0 / tempo) as f32 } else { patch[P.echo.time] };
-    // Halving keeps a note value that is too long on the beat.
-    while seconds > echo::LONGEST {
-        seconds /= 2.0;
-    }
+    let tempo = patch.is_on(P.echo.sync).then_some(tempo);
+    let seconds =
+        echo::shortened(tempo.map_or(patch[P.echo.time], |tempo| (beats * 60.0 / tempo) as f32));
     let (feedback, damping) = (patch[P.echo.feedback], patch[P.echo.damping]);
-    EchoSettings { seconds, feedback, damping, ping_pong: patch.is_on(P.echo.ping_pong) }
+    EchoSettings { seconds, tempo, feedback, damping, ping_pong: patch.is_on(P.echo.ping_pong) }
 }
 
 fn reverb(patch: &Patch) -> ReverbSettings {

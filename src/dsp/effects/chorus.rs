@@ -3,7 +3,7 @@
 
 use std::f32::consts::TAU;
 
-use super::delay::DelayLine;
+use super::delay::{DelayLine, History};
 use super::{Effect, SILENT, Stereo, peak};
 use crate::dsp::ease;
 
@@ -31,7 +31,7 @@ impl Chorus {
         Self {
             sample_rate,
             frames,
-            lines: [(); 2].map(|()| DelayLine::new(LONGEST * sample_rate)),
+            lines: [(); 2].map(|()| DelayLine::new((LONGEST * sample_rate) as usize)),
             phase: 0.0,
             state: None,
         }
@@ -88,6 +88,8 @@ impl Effect for Chorus {
 fn interpolate(line: &DelayLine, age: f32) -> f32 {
     let whole = (age as i32).max(2);
     let t = age - whole as f32;
-    let [a, b, c, d] = [-1, 0, 1, 2].map(|k| line.at((whole + k) as usize));
+    let mut nearest = [0.0; 4];
+    line.read(whole as usize + 2, &mut nearest);
+    let [d, c, b, a] = nearest;
     b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
 }

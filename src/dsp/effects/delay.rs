@@ -1,50 +1,73 @@
-//! Delay lines, and taps on them that can move without a click.
+//! Delay lines, and a tap on them that can move without a click.
 
 use crate::dsp::MAX_FRAMES;
 
 /// Seconds that a tap takes to cross-fade to a new delay.
 const CROSSFADE_TIME: f32 = 0.03;
 
-pub struct DelayLine {
-    buffer: Vec<f32>,
-    /// Frames written since the line was cleared. Anything older reads as zero, so clearing is instant.
-    written: usize,
+/// Past audio, addressed by its age in frames. The newest frame has the age 1.
+pub trait History {
+    /// Forgets everything, in constant time.
+    fn clear(&mut self);
+    /// Blocks are all of one length, a power of two up to [`MAX_FRAMES`].
+    fn write(&mut self, block: &[f32]);
+    /// Fills `block` with the frames that begin `age` frames ago.
+    fn read(&self, age: usize, block: &mut [f32]);
 }
 
-impl DelayLine {
-    pub fn new(longest: f32) -> Self {
+/// A ring buffer.
+pub struct DelayLine<T = f32> {
+    buffer: Vec<T>,
+    /// Where the next frame goes.
+    head: usize,
+    /// Frames held since the line was cleared. Anything older reads as zero.
+    filled: usize,
+}
+
+impl<T: Copy + From<u8>> DelayLine<T> {
+    /// Holds `longest` frames, and two blocks more.
+    pub fn new(longest: usize) -> Self {
+        let length = (longest + 2 * MAX_FRAMES).next_multiple_of(MAX_FRAMES);
         // Not zeros: those would be mapped lazily, and fault on the audio thread.
-        Self {
-            buffer: vec![
-                f32::MIN_POSITIVE;
-                (longest as usize + 2 * MAX_FRAMES).next_power_of_two()
-            ],
-            written: 0,
-        }
+        Self { buffer: vec![T::from(1); length], head: 0, filled: 0 }
     }
 
-    pub fn clear(&mut self) {
-        self.written = 0;
+    fn forget(&mut self) {
+        (self.head, self.filled) = (0, 0);
     }
 
-    pub fn write(&mut self, block: &[f32]) {
-        // Blocks and the buffer are powers of two long, so a block never wraps.
-        let start = self.written & (self.buffer.len() - 1);
-        self.buffer[start..start + block.len()].copy_from_slice(block);
-        self.written += block.len();
+    fn push(&mut self, block: &[T]) {
+        // The buffer is a whole number of blocks long, so a block never wraps.
+        let end = self.head + block.len();
+        self.buffer[self.head..end].copy_from_slice(block);
+        self.head = if end == self.buffer.len() { 0 } else { end };
+        self.filled = (self.filled + block.len()).min(self.buffer.len());
     }
 
-    /// The frame written `age` frames ago, where 1 is the newest.
-    pub fn at(&self, age: usize) -> f32 {
-        self.written
-            .checked_sub(age)
-            .map_or(0.0, |index| self.buffer[index & (self.buffer.len() - 1)])
+    /// Where the frame of this age is, if the line holds it.
+    #[inline]
+    fn index(&self, age: usize) -> Option<usize> {
+        let wrap = if age > self.head { self.buffer.len() } else { 0 };
+        (age <= self.filled).then(|| self.head + wrap - age)
     }
 
-    /// Fills `block` with the frames that begin `age` frames ago.
-    pub fn read(&self, age: usize, block: &mut [f32]) {
-        let start = self.written.checked_sub(age).map(|index| index & (self.buffer.len() - 1));
-        match start.and_then(|start| self.buffer.get(start..start + block.len())) {
+    fn at(&self, age: usize) -> T {
+        self.index(age).map_or(T::from(0), |index| self.buffer[index])
+    }
+}
+
+impl History for DelayLine {
+    fn clear(&mut self) {
+        self.forget();
+    }
+
+    fn write(&mut self, block: &[f32]) {
+        self.push(block);
+    }
+
+    #[inline]
+    fn read(&self, age: usize, block: &mut [f32]) {
+        match self.index(age).and_then(|start| self.buffer.get(start..start + block.len())) {
             Some(frames) => block.copy_from_slice(frames),
             None => block
                 .iter_mut()
@@ -54,9 +77,68 @@ impl DelayLine {
     }
 }
 
-/// A delay line read at a whole number of frames, which keeps the treble through any number of passes.
-pub struct CrossfadingDelay {
-    line: DelayLine,
+/// A delay line whose older part takes half the memory: it is kept in 16 bits with a scale for each
+/// block, which leaves an error 96 dB under that block's peak. Every instance pays for its longest
+/// echo, because memory that is first touched on the audio thread can stall it.
+pub struct LongDelayLine {
+    recent: DelayLine,
+    /// The age at which frames are copied from `recent` to `older`.
+    boundary: usize,
+    older: DelayLine<i16>,
+    scales: DelayLine,
+    /// The base 2 logarithm of a block's length.
+    block_bits: u32,
+}
+
+impl LongDelayLine {
+    /// Of the `longest` frames, the newest `exact` keep their full precision.
+    pub fn new(exact: usize, longest: usize, frames: usize) -> Self {
+        Self {
+            recent: DelayLine::new(exact),
+            boundary: exact,
+            older: DelayLine::new(longest - exact),
+            scales: DelayLine::new((longest - exact) / frames),
+            block_bits: frames.ilog2(),
+        }
+    }
+}
+
+impl History for LongDelayLine {
+    fn clear(&mut self) {
+        self.recent.forget();
+        self.older.forget();
+        self.scales.forget();
+    }
+
+    fn write(&mut self, block: &[f32]) {
+        /// Adding 1.5 × 2²³ leaves the nearest integer in the low bits. Unlike a cast, it vectorises.
+        const ROUND: f32 = 12_582_912.0;
+        if self.recent.filled + block.len() > self.boundary {
+            let mut leaving = [0.0; MAX_FRAMES];
+            self.recent.read(self.boundary, &mut leaving[..block.len()]);
+            let scale = super::peak(&leaving).max(super::DENORMAL_GUARD) / f32::from(i16::MAX);
+            let packed = leaving.map(|frame| (frame * scale.recip() + ROUND).to_bits() as i16);
+            self.older.push(&packed[..block.len()]);
+            self.scales.push(&[scale]);
+        }
+        self.recent.push(block);
+    }
+
+    fn read(&self, age: usize, block: &mut [f32]) {
+        let packed = age.saturating_sub(self.boundary);
+        let (older, recent) = block.split_at_mut(packed.min(block.len()));
+        for (frame, age) in older.iter_mut().zip((0..packed).rev()) {
+            let scale = self.scales.at((age >> self.block_bits) + 1);
+            *frame = f32::from(self.older.at(age + 1)) * scale;
+        }
+        self.recent.read(age.min(self.boundary), recent);
+    }
+}
+
+/// A delay of a whole number of frames, which keeps the treble through any number of passes. It
+/// cross-fades when its length changes.
+pub struct CrossfadingDelay<L = DelayLine> {
+    pub line: L,
     age: usize,
     /// The age that the tap is fading to, and the fade's progress from 0 to 1.
     crossfade: Option<(usize, f32)>,
@@ -65,12 +147,13 @@ pub struct CrossfadingDelay {
 
 impl CrossfadingDelay {
     pub fn new(longest_seconds: f32, sample_rate: f32) -> Self {
-        Self {
-            line: DelayLine::new(longest_seconds * sample_rate),
-            age: 0,
-            crossfade: None,
-            fade_step: 1.0 / (CROSSFADE_TIME * sample_rate),
-        }
+        Self::on(DelayLine::new((longest_seconds * sample_rate) as usize), sample_rate)
+    }
+}
+
+impl<L: History> CrossfadingDelay<L> {
+    pub fn on(line: L, sample_rate: f32) -> Self {
+        Self { line, age: 0, crossfade: None, fade_step: 1.0 / (CROSSFADE_TIME * sample_rate) }
     }
 
     pub fn clear(&mut self) {
@@ -100,6 +183,34 @@ impl CrossfadingDelay {
             }
             (self.age, self.crossfade) =
                 if share < 1.0 { (self.age, Some((age, share))) } else { (age, None) };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_line_reads_as_a_plain_one_at_every_age() {
+        for frames in [8, 32] {
+            let (mut long, mut plain) = (LongDelayLine::new(301, 900, frames), DelayLine::new(900));
+            for block in 0..3000 / frames {
+                // The level falls by 120 dB, so that one scale could not serve all blocks.
+                let sample = |n: usize| (n as f32).cos() * (-0.0046 * n as f32).exp();
+                let input: Vec<f32> = (block * frames..).take(frames).map(sample).collect();
+                long.write(&input);
+                plain.write(&input);
+                for age in 50..=900 {
+                    let (mut got, mut want) = ([0.0; 50], [0.0; 50]);
+                    long.read(age, &mut got);
+                    plain.read(age, &mut want);
+                    let peak = want.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
+                    let allowed = if age <= 301 { 0.0 } else { 1e-4 * peak };
+                    let near = got.iter().zip(want).all(|(a, b)| (a - b).abs() <= allowed);
+                    assert!(near, "block {block}, age {age}");
+                }
+            }
         }
     }
 }

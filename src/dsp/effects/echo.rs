@@ -1,21 +1,39 @@
 //! A feedback delay.
 
-use super::delay::CrossfadingDelay;
+use super::delay::{CrossfadingDelay, History, LongDelayLine};
+use super::tempo_follower::{self, TempoFollower};
 use super::{DENORMAL_GUARD, Effect, SILENCE, SILENT, Stereo, one_pole_coefficient, peak};
+use crate::dsp::MAX_FRAMES;
 
-pub const LONGEST: f32 = 4.0;
+/// The longest time between repeats, in seconds.
+pub const LONGEST: f32 = 12.0;
+const TOLERANCE: f32 = 0.001;
+/// Repeats up to this many seconds apart are stored at full precision.
+const LONGEST_EXACT: f32 = 4.0;
 
 pub struct EchoSettings {
     pub seconds: f32,
+    /// The tempo that `seconds` comes from, if the echo is synced.
+    pub tempo: Option<f64>,
     pub feedback: f32,
     pub damping: f32,
     pub ping_pong: bool,
 }
 
+/// Halves a time until it fits, which keeps a note value that is too long on the beat.
+pub fn shortened(mut seconds: f32) -> f32 {
+    // A MIDI file's tempo is rounded, so a time that should just fit may be over by a hair.
+    while seconds > LONGEST + TOLERANCE {
+        seconds /= 2.0;
+    }
+    seconds
+}
+
 pub struct Echo {
     sample_rate: f32,
     frames: usize,
-    delays: [CrossfadingDelay; 2],
+    delays: [CrossfadingDelay<LongDelayLine>; 2],
+    follower: TempoFollower,
     filters: [f32; 2],
     /// The feedback and the share of ping-pong, as the last block left them.
     smoothed: Option<[f32; 2]>,
@@ -23,8 +41,32 @@ pub struct Echo {
 
 impl Echo {
     pub fn new(sample_rate: f32, frames: usize) -> Self {
-        let delays = [(); 2].map(|()| CrossfadingDelay::new(LONGEST, sample_rate));
-        Self { sample_rate, frames, delays, filters: [0.0; 2], smoothed: None }
+        let [exact, longest] = [LONGEST_EXACT, LONGEST + TOLERANCE + tempo_follower::REACH]
+            .map(|seconds| (seconds * sample_rate).ceil() as usize);
+        let delay =
+            || CrossfadingDelay::on(LongDelayLine::new(exact, longest, frames), sample_rate);
+        Self {
+            sample_rate,
+            frames,
+            delays: [delay(), delay()],
+            follower: TempoFollower::new(sample_rate, frames),
+            filters: [0.0; 2],
+            smoothed: None,
+        }
+    }
+
+    /// The delay in frames for this block.
+    fn delay(&mut self, settings: &EchoSettings) -> usize {
+        let exact = (settings.seconds * self.sample_rate).round() as usize;
+        self.follower.delay(exact, settings.tempo, |age, sum| {
+            let mut block = [0.0; MAX_FRAMES];
+            for (index, sum) in sum.chunks_mut(MAX_FRAMES).enumerate() {
+                for delay in &self.delays {
+                    delay.line.read(age - index * MAX_FRAMES, &mut block[..sum.len()]);
+                    sum.iter_mut().zip(block).for_each(|(sum, frame)| *sum += frame);
+                }
+            }
+        })
     }
 }
 
@@ -33,16 +75,15 @@ impl Effect for Echo {
 
     fn clear(&mut self) {
         self.delays.iter_mut().for_each(CrossfadingDelay::clear);
+        self.follower.clear();
         (self.filters, self.smoothed) = ([0.0; 2], None);
     }
 
     fn process(&mut self, settings: &EchoSettings, dry: &Stereo) -> (Stereo, f32) {
         let (mut wet, mut fed) = (SILENT, SILENT);
+        let age = self.delay(settings);
         for (delay, wet) in self.delays.iter_mut().zip(&mut wet) {
-            delay.read(
-                (settings.seconds * self.sample_rate).round() as usize,
-                &mut wet[..self.frames],
-            );
+            delay.read(age, &mut wet[..self.frames]);
         }
         // From no filter at all down to 500 Hz.
         let share = one_pole_coefficient(

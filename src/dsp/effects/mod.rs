@@ -5,6 +5,7 @@ mod delay;
 pub mod echo;
 pub mod limiter;
 pub mod reverb;
+mod tempo_follower;
 
 use super::{MAX_FRAMES, approach};
 

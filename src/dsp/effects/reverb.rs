@@ -76,7 +76,7 @@ impl Reverb {
             predelays: array::from_fn(|_| CrossfadingDelay::new(LONGEST_PREDELAY, sample_rate)),
             diffusers: DIFFUSERS
                 .map(|side| side.map(|length| CrossfadingDelay::new(length / 1000.0, sample_rate))),
-            lines: array::from_fn(|_| CrossfadingDelay::new(LONGEST, sample_rate)),
+            lines: LENGTHS.map(|length| CrossfadingDelay::new(length / 1000.0, sample_rate)),
             filters: [0.0; LINES],
             room: None,
         }
