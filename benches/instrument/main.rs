@@ -103,6 +103,32 @@ fn voices() {
     }
 }
 
+/// What each effect adds to a note, and all of them, held still and with an LFO on each.
+fn effects() {
+    const EFFECTS: [(&str, &str); 8] = [
+        ("drive", "amount"),
+        ("servo", "shift"),
+        ("eq", "mid.frequency"),
+        ("regulator", "kp"),
+        ("phaser", "centre"),
+        ("chorus", "depth"),
+        ("echo", "time"),
+        ("reverb", "size"),
+    ];
+    const COSTLY: &str = "servo.slew=0.0005 servo.stiction=0.05 phaser.notches=6";
+    let dry = still(&Patch::default(), 1, 512);
+    let added = |settings: &str| still(&patch(&format!("{COSTLY} {settings}")), 1, 512) - dry;
+    let (mut all, mut routes) = (String::new(), String::new());
+    for (number, (id, knob)) in (1..).zip(EFFECTS) {
+        report(id, added(&format!("{id}.on=on")));
+        all += &format!(" {id}.on=on");
+        let route = format!(" route{number}");
+        routes += &format!("{route}.source=LFO1{route}.target={id}.{knob}{route}.amount=0.2");
+    }
+    report("all eight effects", added(&all));
+    report("all eight effects, each modulated", added(&(all + &routes)));
+}
+
 fn presets() {
     let mut costs: Vec<_> = factory_presets()
         .map(|preset| (still(&preset.patch, 16, 512), preset.labels.name))
@@ -193,9 +219,10 @@ fn rare_blocks() {
 
 /// Runs the parts named in the arguments, or all.
 fn main() {
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("instances", instances),
         ("voices", voices),
+        ("effects", effects),
         ("small_blocks", small_blocks),
         ("rare_blocks", rare_blocks),
         ("presets", presets),

@@ -133,14 +133,10 @@ impl Dice {
     }
 
     fn effects(&mut self) {
-        for (on, mix, chance) in [
-            (P.chorus.on, P.chorus.mix, 0.3),
-            (P.echo.on, P.echo.mix, 0.25),
-            (P.reverb.on, P.reverb.mix, 0.6),
-        ] {
-            if self.chance(chance) {
-                self.patch.set(on, 1.0);
-                self.draw(mix, 0.12, 0.35);
+        for effect in P.effects.controls.iter().filter(|effect| effect.random_chance > 0.0) {
+            if self.chance(effect.random_chance) {
+                self.patch.set(effect.on, 1.0);
+                effect.mix.into_iter().for_each(|mix| self.draw(mix, 0.12, 0.35));
             }
         }
     }

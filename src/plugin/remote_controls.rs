@@ -29,8 +29,28 @@ fn page(knobs: [Param; 8]) -> Page {
     (knobs[0].spec().group.clone(), knobs)
 }
 
+/// The first release's two pages, and then pages for each later effect, filled up with the macros.
+fn effect_pages() -> Vec<Page> {
+    let (chorus, e, r) = (P.chorus, P.echo, P.reverb);
+    let echo = [e.on, e.time, e.sync, e.division, e.feedback, e.damping, e.ping_pong, e.mix];
+    let space = [r.on, r.decay, r.size, r.mix, chorus.on, chorus.rate, chorus.depth, chorus.mix];
+    let mut pages = vec![page(echo), ("Reverb and Chorus".to_owned(), space)];
+    for on in P.effects.controls.map(|effect| effect.on).into_iter().filter(|on| on.format() > 1) {
+        let own = Param::all().filter(|param| param.section() == on.section());
+        let knobs: Vec<Param> = own.chain(P.macros.into_iter().take(7)).collect();
+        for (index, &knobs) in knobs.as_chunks().0.iter().enumerate() {
+            let name = &on.spec().group;
+            pages.push((
+                if index == 0 { name.clone() } else { format!("{name} {}", index + 1) },
+                knobs,
+            ));
+        }
+    }
+    pages
+}
+
 fn sections() -> [(&'static str, Vec<Page>); 5] {
-    let (v, chorus, e, r) = (P.voice, P.chorus, P.echo, P.reverb);
+    let v = P.voice;
     let voice = [v.mode, v.glide, v.octave, v.velocity, v.noise, v.filter, v.pan, P.main.volume];
     let oscillators = P.osc.map(|osc| {
         let (pids, g) = (osc.pids, osc.pids.gains);
@@ -45,13 +65,11 @@ fn sections() -> [(&'static str, Vec<Page>); 5] {
         let g = lfo.pids.gains;
         page([g.kp, g.ki, g.kd, lfo.pids.artist, lfo.rate, lfo.sync, lfo.division, lfo.fade])
     });
-    let echo = [e.on, e.time, e.sync, e.division, e.feedback, e.damping, e.ping_pong, e.mix];
-    let space = [r.on, r.decay, r.size, r.mix, chorus.on, chorus.rate, chorus.depth, chorus.mix];
     [
         ("Performance", vec![page(P.macros), page(voice)]),
         ("Oscillators", oscillators.into()),
         ("Envelopes", envelopes.into()),
         ("LFOs", lfos.into()),
-        ("Effects", vec![page(echo), ("Reverb and Chorus".to_owned(), space)]),
+        ("Effects", effect_pages()),
     ]
 }

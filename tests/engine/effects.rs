@@ -1,4 +1,11 @@
-//! Echo, chorus, reverb and the limiter.
+//! The effects. Echo, chorus, reverb and the limiter are tested here, and the rest in modules.
+
+mod chain;
+mod drive;
+mod filters;
+mod regulator;
+mod servo;
+mod tempo;
 
 use setpoint::engine::Transport;
 
@@ -8,6 +15,15 @@ use crate::rig::*;
 /// A blip and what follows it, with the latency removed.
 fn blip(rig: &mut Rig, seconds: f32) -> [Vec<f32>; 2] {
     rig.down(96).up(96).align().stereo(seconds)
+}
+
+/// What `settings` do to the level of a sine, in dB.
+fn gain_at(settings: &str, key: u8) -> f64 {
+    let level = |settings: &str| {
+        let audio = Rig::new(&format!("{SINE} {settings}")).down(key).wait(0.25).play(0.35);
+        Spectrum::new(&audio, RATE).amplitude(hertz(key))
+    };
+    decibels((level(settings) / level("")).powi(2))
 }
 
 #[test]

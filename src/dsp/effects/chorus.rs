@@ -4,7 +4,7 @@
 use std::f32::consts::TAU;
 
 use super::delay::{DelayLine, History};
-use super::{Effect, SILENT, Stereo, peak};
+use super::{Blend, Effect, SILENT, Stereo, stereo_peak};
 use crate::dsp::ease;
 
 /// The two copies' delays, and their largest drift, in seconds.
@@ -26,8 +26,32 @@ pub struct Chorus {
     state: Option<(f32, [[f32; 2]; 2])>,
 }
 
+impl ChorusSettings {
+    /// How far the delays move from their centres, in seconds.
+    pub fn drift(&self) -> f32 {
+        // Detuning grows with rate times depth, so a fast drift is made shallower.
+        self.depth * DRIFT / (1.0 + self.rate / 2.0)
+    }
+}
+
+/// The delays of each side's two copies in seconds, at a `phase` of the sine in cycles.
+pub fn delays(phase: f32, drift: f32) -> [[f32; 2]; 2] {
+    let (sine, cosine) = (phase * TAU).sin_cos();
+    [[sine, -sine], [cosine, -cosine]].map(|swings| [0, 1].map(|k| CENTRES[k] + swings[k] * drift))
+}
+
 impl Chorus {
-    pub fn new(sample_rate: f32, frames: usize) -> Self {
+    /// In frames.
+    fn delays(&self, drift: f32) -> [[f32; 2]; 2] {
+        delays(self.phase, drift).map(|side| side.map(|seconds| seconds * self.sample_rate))
+    }
+}
+
+impl Effect for Chorus {
+    type Settings = ChorusSettings;
+    const BLEND: Blend = Blend::EqualPower;
+
+    fn new(sample_rate: f32, frames: usize) -> Self {
         Self {
             sample_rate,
             frames,
@@ -37,16 +61,6 @@ impl Chorus {
         }
     }
 
-    fn delays(&self, drift: f32) -> [[f32; 2]; 2] {
-        let (sine, cosine) = (self.phase * TAU).sin_cos();
-        [[sine, -sine], [cosine, -cosine]]
-            .map(|swings| [0, 1].map(|k| (CENTRES[k] + swings[k] * drift) * self.sample_rate))
-    }
-}
-
-impl Effect for Chorus {
-    type Settings = ChorusSettings;
-
     fn clear(&mut self) {
         self.lines.iter_mut().for_each(DelayLine::clear);
         (self.phase, self.state) = (0.0, None);
@@ -54,8 +68,7 @@ impl Effect for Chorus {
 
     fn process(&mut self, settings: &ChorusSettings, dry: &Stereo) -> (Stereo, f32) {
         let seconds = self.frames as f32 / self.sample_rate;
-        // Detuning grows with rate times depth, so a fast drift is made shallower.
-        let target = settings.depth * DRIFT / (1.0 + settings.rate / 2.0);
+        let target = settings.drift();
         let (drift, from) = self.state.unwrap_or_else(|| (target, self.delays(target)));
         let drift = ease(drift * 1e3, target * 1e3, seconds / 0.05) / 1e3;
         self.phase = (self.phase + settings.rate * seconds).fract();
@@ -72,7 +85,7 @@ impl Effect for Chorus {
                 }
             }
         }
-        (wet, peak(&dry[0]).max(peak(&dry[1])))
+        (wet, stereo_peak(dry))
     }
 
     fn memory(_: &ChorusSettings) -> f32 {

@@ -1,5 +1,6 @@
 //! Delay lines, and a tap on them that can move without a click.
 
+use super::{DENORMAL_GUARD, ROUND, peak};
 use crate::dsp::MAX_FRAMES;
 
 /// Seconds that a tap takes to cross-fade to a new delay.
@@ -111,12 +112,10 @@ impl History for LongDelayLine {
     }
 
     fn write(&mut self, block: &[f32]) {
-        /// Adding 1.5 × 2²³ leaves the nearest integer in the low bits. Unlike a cast, it vectorises.
-        const ROUND: f32 = 12_582_912.0;
         if self.recent.filled + block.len() > self.boundary {
             let mut leaving = [0.0; MAX_FRAMES];
             self.recent.read(self.boundary, &mut leaving[..block.len()]);
-            let scale = super::peak(&leaving).max(super::DENORMAL_GUARD) / f32::from(i16::MAX);
+            let scale = peak(&leaving).max(DENORMAL_GUARD) / f32::from(i16::MAX);
             let packed = leaving.map(|frame| (frame * scale.recip() + ROUND).to_bits() as i16);
             self.older.push(&packed[..block.len()]);
             self.scales.push(&[scale]);

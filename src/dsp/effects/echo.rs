@@ -2,7 +2,9 @@
 
 use super::delay::{CrossfadingDelay, History, LongDelayLine};
 use super::tempo_follower::{self, TempoFollower};
-use super::{DENORMAL_GUARD, Effect, SILENCE, SILENT, Stereo, one_pole_coefficient, peak};
+use super::{
+    Blend, DENORMAL_GUARD, Effect, SILENCE, SILENT, Stereo, one_pole_coefficient, stereo_peak,
+};
 use crate::dsp::MAX_FRAMES;
 
 /// The longest time between repeats, in seconds.
@@ -11,6 +13,7 @@ const TOLERANCE: f32 = 0.001;
 /// Repeats up to this many seconds apart are stored at full precision.
 const LONGEST_EXACT: f32 = 4.0;
 
+#[derive(Clone, Copy)]
 pub struct EchoSettings {
     pub seconds: f32,
     /// The tempo that `seconds` comes from, if the echo is synced.
@@ -40,21 +43,6 @@ pub struct Echo {
 }
 
 impl Echo {
-    pub fn new(sample_rate: f32, frames: usize) -> Self {
-        let [exact, longest] = [LONGEST_EXACT, LONGEST + TOLERANCE + tempo_follower::REACH]
-            .map(|seconds| (seconds * sample_rate).ceil() as usize);
-        let delay =
-            || CrossfadingDelay::on(LongDelayLine::new(exact, longest, frames), sample_rate);
-        Self {
-            sample_rate,
-            frames,
-            delays: [delay(), delay()],
-            follower: TempoFollower::new(sample_rate, frames),
-            filters: [0.0; 2],
-            smoothed: None,
-        }
-    }
-
     /// The delay in frames for this block.
     fn delay(&mut self, settings: &EchoSettings) -> usize {
         let exact = (settings.seconds * self.sample_rate).round() as usize;
@@ -72,6 +60,22 @@ impl Echo {
 
 impl Effect for Echo {
     type Settings = EchoSettings;
+    const BLEND: Blend = Blend::EqualPower;
+
+    fn new(sample_rate: f32, frames: usize) -> Self {
+        let [exact, longest] = [LONGEST_EXACT, LONGEST + TOLERANCE + tempo_follower::REACH]
+            .map(|seconds| (seconds * sample_rate).ceil() as usize);
+        let delay =
+            || CrossfadingDelay::on(LongDelayLine::new(exact, longest, frames), sample_rate);
+        Self {
+            sample_rate,
+            frames,
+            delays: [delay(), delay()],
+            follower: TempoFollower::new(sample_rate, frames),
+            filters: [0.0; 2],
+            smoothed: None,
+        }
+    }
 
     fn clear(&mut self) {
         self.delays.iter_mut().for_each(CrossfadingDelay::clear);
@@ -111,7 +115,7 @@ impl Effect for Echo {
         for (delay, fed) in self.delays.iter_mut().zip(&fed) {
             delay.write(&fed[..self.frames]);
         }
-        (wet, peak(&fed[0]).max(peak(&fed[1])))
+        (wet, stereo_peak(&fed))
     }
 
     fn memory(settings: &EchoSettings) -> f32 {

@@ -1,6 +1,6 @@
 //! Holds the output under 0 dBFS. It has no look-ahead, so it adds no latency.
 
-use super::{Stereo, peak};
+use super::{Stereo, stereo_peak};
 
 /// -3 dBFS. Below it the audio is untouched.
 const THRESHOLD: f32 = 0.708;
@@ -33,7 +33,7 @@ impl Limiter {
 
     /// A limiter that is switched off releases its gain as it would after a peak.
     pub fn process(&mut self, on: bool, audio: &mut Stereo) {
-        let loudest = if on { peak(&audio[0]).max(peak(&audio[1])) } else { 0.0 };
+        let loudest = if on { stereo_peak(audio) } else { 0.0 };
         if loudest <= THRESHOLD && self.level <= THRESHOLD {
             return;
         }

@@ -2,27 +2,55 @@
 
 pub mod chorus;
 mod delay;
+pub mod drive;
 pub mod echo;
+pub mod equalizer;
+mod insert;
 pub mod limiter;
+mod oversampler;
+pub mod phaser;
+pub mod regulator;
 pub mod reverb;
+pub mod servo;
+mod smoother;
 mod tempo_follower;
+pub mod waveshaper;
 
-use super::{MAX_FRAMES, approach};
+use std::f32::consts::LOG2_10;
+
+pub use insert::{Insert, Routing};
+
+use super::MAX_FRAMES;
 
 /// -120 dB: a tail under this is cut to exact silence.
 const SILENCE: f32 = 1e-6;
-/// Seconds for the mix to cross its whole range.
-const MIX_TIME: f32 = 0.03;
+/// Time constants in which a loud signal, at +36 dB, decays to [`SILENCE`].
+const TIME_CONSTANTS_TO_SILENCE: f32 = 18.0;
 
-const OFF: [f32; 3] = [1.0, 0.0, 0.0];
+/// Adding 1.5 × 2²³ rounds to a whole number, and leaves that in the low bits. Unlike `round` and
+/// casts, it vectorises on every processor.
+const ROUND: f32 = 12_582_912.0;
 
-/// One block of left and right. Only its first frames are in use at low sample rates.
+/// One block of left and right. Only its first frames are in use at low sample rates, and the rest
+/// stay zero.
 pub type Stereo = [[f32; MAX_FRAMES]; 2];
 pub const SILENT: Stereo = [[0.0; MAX_FRAMES]; 2];
 
+/// How an effect's wet signal is mixed with the dry one.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Blend {
+    /// For a wet signal that comes later than the dry one, so that their powers add.
+    EqualPower,
+    /// For a wet signal that is the dry one reshaped, so that their amplitudes add.
+    Linear,
+}
+
 pub trait Effect {
     type Settings;
+    const BLEND: Blend;
 
+    /// `frames` is the length of every block. Only this may allocate.
+    fn new(sample_rate: f32, frames: usize) -> Self;
     /// Forgets all past input, in constant time.
     fn clear(&mut self);
     /// Returns the wet signal for one block, and the peak of what the effect stored for later.
@@ -31,76 +59,6 @@ pub trait Effect {
     fn memory(settings: &Self::Settings) -> f32;
     /// Seconds from a loud input to silence.
     fn tail(settings: &Self::Settings) -> f32;
-}
-
-/// An effect with its switch and mix. It costs nothing while it is off or has died away.
-pub struct Insert<E> {
-    effect: E,
-    frames: usize,
-    block_seconds: f32,
-    /// The gains of the dry signal, the wet one, and the effect's input. Without the last, an
-    /// effect switched on during a note would play the note's cut-off start.
-    gains: [f32; 3],
-    /// Seconds for which the effect has stored only silence, or `None` while it is clear.
-    quiet_for: Option<f32>,
-}
-
-impl<E: Effect> Insert<E> {
-    pub fn new(effect: E, sample_rate: f32, frames: usize) -> Self {
-        Self {
-            effect,
-            frames,
-            block_seconds: frames as f32 / sample_rate,
-            gains: OFF,
-            quiet_for: None,
-        }
-    }
-
-    pub fn clear(&mut self) {
-        if self.quiet_for.take().is_some() {
-            self.effect.clear();
-        }
-    }
-
-    pub fn is_silent(&self) -> bool {
-        self.quiet_for.is_none()
-    }
-
-    /// `mix` is `None` when the effect is off. With `fresh`, nothing was sounding before this block.
-    pub fn process(
-        &mut self,
-        settings: impl FnOnce() -> E::Settings,
-        mix: Option<f32>,
-        fresh: bool,
-        audio: &mut Stereo,
-    ) {
-        if mix.is_none() && self.gains == OFF {
-            return self.clear();
-        }
-        let target = mix.map_or(OFF, |mix| [(1.0 - mix).sqrt(), mix.sqrt(), 1.0]);
-        let from = if fresh { target } else { self.gains };
-        self.gains = [0, 1, 2].map(|k| approach(from[k], target[k], self.block_seconds / MIX_TIME));
-        if self.is_silent() && *audio == SILENT {
-            return;
-        }
-        let settings = settings();
-        let mut input = *audio;
-        ramp_gain(&mut input, [from[2], self.gains[2]], self.frames);
-        let (mut wet, peak) = self.effect.process(&settings, &input);
-        ramp_gain(audio, [from[0], self.gains[0]], self.frames);
-        ramp_gain(&mut wet, [from[1], self.gains[1]], self.frames);
-        audio
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(wet.as_flattened())
-            .for_each(|(dry, wet)| *dry += wet);
-        let quiet_for =
-            if peak < SILENCE { self.quiet_for.unwrap_or(0.0) + self.block_seconds } else { 0.0 };
-        self.quiet_for = Some(quiet_for);
-        if quiet_for > E::memory(&settings) {
-            self.clear();
-        }
-    }
 }
 
 /// Applies a gain that moves linearly over `frames`.
@@ -121,6 +79,43 @@ pub fn peak(block: &[f32; MAX_FRAMES]) -> f32 {
     )
 }
 
+fn stereo_peak([left, right]: &Stereo) -> f32 {
+    peak(left).max(peak(right))
+}
+
+pub fn decibels_to_gain(decibels: f32) -> f32 {
+    (decibels * (LOG2_10 / 20.0)).exp2()
+}
+
+/// A one-pole low-pass for both sides.
+#[derive(Clone, Copy)]
+struct OnePole {
+    coefficient: f32,
+    state: [f32; 2],
+}
+
+impl OnePole {
+    fn new(hertz: f32, sample_rate: f32) -> Self {
+        Self { coefficient: one_pole_coefficient(hertz, sample_rate), state: [0.0; 2] }
+    }
+
+    fn clear(&mut self) {
+        self.state = [0.0; 2];
+    }
+
+    /// Returns what lies under the corner and what lies over it, which sum to `input`.
+    #[inline(always)]
+    fn split(&mut self, side: usize, input: f32) -> (f32, f32) {
+        let low = &mut self.state[side];
+        *low += (input + DENORMAL_GUARD - *low) * self.coefficient;
+        (*low, input - *low)
+    }
+}
+
+/// The corner of the high-pass after an effect that can make DC, in Hz.
+const DC_CORNER: f32 = 5.0;
+const DC_TAIL: f32 = TIME_CONSTANTS_TO_SILENCE / (std::f32::consts::TAU * DC_CORNER);
+
 /// How far a one-pole low-pass at `hertz` moves toward its input in one frame.
 fn one_pole_coefficient(hertz: f32, sample_rate: f32) -> f32 {
     1.0 - (-std::f32::consts::TAU * hertz / sample_rate).exp()
@@ -128,3 +123,9 @@ fn one_pole_coefficient(hertz: f32, sample_rate: f32) -> f32 {
 
 /// Added inside feedback paths, so that a dying signal never reaches the slow subnormal numbers.
 const DENORMAL_GUARD: f32 = 1e-20;
+
+/// Zeroes filter states that are on their way to the subnormal numbers. It is for states that a
+/// constant [`DENORMAL_GUARD`] does not reach, such as a band-pass's.
+fn flush_denormals(states: &mut [f32]) {
+    states.iter_mut().filter(|state| state.abs() < DENORMAL_GUARD).for_each(|state| *state = 0.0);
+}

@@ -3,7 +3,7 @@
 use std::array;
 
 use super::delay::CrossfadingDelay;
-use super::{DENORMAL_GUARD, Effect, SILENT, Stereo, one_pole_coefficient, peak};
+use super::{Blend, DENORMAL_GUARD, Effect, SILENT, Stereo, one_pole_coefficient, peak};
 use crate::dsp::{MAX_FRAMES, ease};
 
 const LINES: usize = 16;
@@ -30,17 +30,18 @@ pub struct ReverbSettings {
 
 /// The delay and the gains of each line, worked out from the settings.
 #[derive(Clone, Copy)]
-struct Room {
+pub struct Room {
     settings: ReverbSettings,
-    ages: [usize; LINES],
+    /// In frames.
+    pub ages: [usize; LINES],
     /// The gain of one pass, below and above the crossover.
-    bass: [f32; LINES],
-    treble: [f32; LINES],
+    pub bass: [f32; LINES],
+    pub treble: [f32; LINES],
     input: f32,
 }
 
 impl Room {
-    fn new(settings: ReverbSettings, sample_rate: f32) -> Self {
+    pub fn new(settings: ReverbSettings, sample_rate: f32) -> Self {
         let seconds = LENGTHS.map(|length| length / 1000.0 * (0.2 + 0.8 * settings.size));
         let pass = |decay: f32| seconds.map(|seconds| (-1000f32.ln() * seconds / decay).exp());
         let bass = pass(settings.decay);
@@ -68,20 +69,6 @@ pub struct Reverb {
 }
 
 impl Reverb {
-    pub fn new(sample_rate: f32, frames: usize) -> Self {
-        Self {
-            sample_rate,
-            frames,
-            crossover: one_pole_coefficient(CROSSOVER, sample_rate),
-            predelays: array::from_fn(|_| CrossfadingDelay::new(LONGEST_PREDELAY, sample_rate)),
-            diffusers: DIFFUSERS
-                .map(|side| side.map(|length| CrossfadingDelay::new(length / 1000.0, sample_rate))),
-            lines: LENGTHS.map(|length| CrossfadingDelay::new(length / 1000.0, sample_rate)),
-            filters: [0.0; LINES],
-            room: None,
-        }
-    }
-
     fn smoothed_room(&mut self, wanted: &ReverbSettings) -> Room {
         let room = match self.room {
             Some(room) if room.settings == *wanted => room,
@@ -122,6 +109,21 @@ impl Reverb {
 
 impl Effect for Reverb {
     type Settings = ReverbSettings;
+    const BLEND: Blend = Blend::EqualPower;
+
+    fn new(sample_rate: f32, frames: usize) -> Self {
+        Self {
+            sample_rate,
+            frames,
+            crossover: one_pole_coefficient(CROSSOVER, sample_rate),
+            predelays: array::from_fn(|_| CrossfadingDelay::new(LONGEST_PREDELAY, sample_rate)),
+            diffusers: DIFFUSERS
+                .map(|side| side.map(|length| CrossfadingDelay::new(length / 1000.0, sample_rate))),
+            lines: LENGTHS.map(|length| CrossfadingDelay::new(length / 1000.0, sample_rate)),
+            filters: [0.0; LINES],
+            room: None,
+        }
+    }
 
     fn clear(&mut self) {
         self.predelays

@@ -5,7 +5,7 @@
 //! never move.
 
 mod builder;
-mod effects;
+pub(crate) mod effects;
 mod loops;
 mod performance;
 mod plant;
@@ -14,6 +14,7 @@ use std::array;
 use std::sync::LazyLock;
 
 use builder::{Builder, fraction, selector};
+use effects::Effects;
 pub use effects::{ChorusParams, EchoParams, ReverbParams};
 pub use loops::{EnvParams, GainParams, LfoParams, MAX_UNISON, OscParams, PidsParams};
 pub use performance::{MAX_POLYPHONY, MainParams, RouteParams, VoiceParams};
@@ -87,7 +88,6 @@ impl Param {
     }
 
     /// The first file format that has this parameter.
-    #[allow(dead_code)]
     pub(crate) fn format(self) -> usize {
         P.origins[self.index()].1
     }
@@ -137,6 +137,8 @@ pub struct Table {
     pub chorus: ChorusParams,
     pub echo: EchoParams,
     pub reverb: ReverbParams,
+    /// Every effect, those three included.
+    pub(crate) effects: Effects,
     pub routes: [RouteParams; ROUTES],
     specs: Vec<Spec>,
     /// Each parameter's section and first format.
@@ -157,6 +159,7 @@ impl Table {
     }
 
     fn declare(b: &mut Builder) -> Self {
+        let effects;
         Self {
             main: MainParams::new(b),
             voice: VoiceParams::new(b),
@@ -168,9 +171,13 @@ impl Table {
             osc: array::from_fn(|index| OscParams::new(b, index)),
             env: array::from_fn(|index| EnvParams::new(b, index)),
             lfo: array::from_fn(|index| LfoParams::new(b, index)),
-            chorus: ChorusParams::new(b),
-            echo: EchoParams::new(b),
-            reverb: ReverbParams::new(b),
+            effects: {
+                effects = Effects::new(b);
+                effects
+            },
+            chorus: effects.chorus,
+            echo: effects.echo,
+            reverb: effects.reverb,
             routes: array::from_fn(|index| RouteParams::new(b, index)),
             specs: Vec::new(),
             origins: Vec::new(),

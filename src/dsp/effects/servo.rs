@@ -1,0 +1,174 @@
+//! The whole mix as the setpoint of one more loop: the oscillators' own, at about their rate.
+
+use std::f32::consts::TAU;
+
+use super::oversampler::Oversampler;
+use super::smoother::Coefficients;
+use super::{
+    Blend, DC_CORNER, DC_TAIL, Effect, OnePole, SILENCE, Stereo, TIME_CONSTANTS_TO_SILENCE,
+    ramp_gain, stereo_peak,
+};
+use crate::dsp::approach;
+use crate::dsp::bounds::Rails;
+use crate::dsp::gains::{Gains, OSCILLATOR_RATE, Response};
+use crate::dsp::pid::{FLOOR, Pid};
+
+/// High enough for a large chord. Only a strong resonance reaches it.
+const RAIL: f32 = 16.0;
+/// An oscillator's default.
+const INTEGRAL_LIMIT: f32 = 5000.0;
+/// With slew or stiction a loop can hunt for ever, so it is faded out once its input has been
+/// silent for as long as the linear loop would ring, or for this many seconds.
+const LONGEST_RING: f32 = 4.0;
+const FADE_OUT_TIME: f32 = 0.25;
+const FADE_IN_TIME: f32 = 0.005;
+
+#[derive(Clone, Copy)]
+pub struct ServoSettings {
+    /// As an oscillator's are, and always guarded.
+    pub gains: Gains,
+    /// In semitones.
+    pub shift: f32,
+    pub tap: f32,
+    /// The least seconds for a swing from -1 to 1.
+    pub slew: f32,
+    pub stiction: f32,
+    pub mix: f32,
+}
+
+impl ServoSettings {
+    /// How the loop behaves without slew and stiction.
+    pub fn response(&self) -> Response {
+        self.gains.guarded().response(shifted_rate(self.shift))
+    }
+
+    /// Seconds from the end of the input to the start of the fade.
+    fn ring_time(&self) -> f32 {
+        let decay_hz = match self.response() {
+            Response::Smooth { corner_hz } => corner_hz,
+            Response::Ringing { ring_hz, damping } => ring_hz * damping,
+            Response::Adrift | Response::Unstable => 0.0,
+        };
+        (TIME_CONSTANTS_TO_SILENCE / (TAU * decay_hz)).min(LONGEST_RING) + DC_TAIL
+    }
+}
+
+/// The steps per second at which the gains, as they are, would have the shifted response.
+fn shifted_rate(shift: f32) -> f32 {
+    OSCILLATOR_RATE * (shift / 12.0).exp2()
+}
+
+pub struct Servo {
+    frames: usize,
+    block_seconds: f32,
+    step_rate: f32,
+    oversampler: Oversampler,
+    coefficients: Coefficients<8, 10>,
+    loops: [Pid<f32>; 2],
+    stuck: [bool; 2],
+    /// A stuck output would otherwise be left as DC.
+    dc: OnePole,
+    /// Seconds since the input fell silent.
+    silent_for: f32,
+    fade: f32,
+}
+
+impl Effect for Servo {
+    type Settings = ServoSettings;
+    const BLEND: Blend = Blend::Linear;
+
+    fn new(sample_rate: f32, frames: usize) -> Self {
+        let oversampler = Oversampler::new(sample_rate, frames, 0.99 * OSCILLATOR_RATE);
+        let (block_seconds, step_rate) =
+            (frames as f32 / sample_rate, sample_rate * oversampler.factor() as f32);
+        Self {
+            frames,
+            block_seconds,
+            step_rate,
+            oversampler,
+            coefficients: Coefficients::new(block_seconds),
+            loops: Default::default(),
+            stuck: [true; 2],
+            dc: OnePole::new(DC_CORNER, step_rate),
+            silent_for: 0.0,
+            fade: 1.0,
+        }
+    }
+
+    fn clear(&mut self) {
+        self.oversampler.clear();
+        self.coefficients.clear();
+        self.dc.clear();
+        self.stuck = [true; 2];
+        (self.loops, self.silent_for, self.fade) = (Default::default(), 0.0, 1.0);
+    }
+
+    fn process(&mut self, settings: &ServoSettings, dry: &Stereo) -> (Stereo, f32) {
+        let ServoSettings { gains, shift, tap, slew, stiction, mix } = *settings;
+        // Kp and the root of Ki are in proportion to frequencies, so they move together.
+        let targets = [gains.kp, gains.ki.sqrt(), gains.kd, shift, tap, slew * 1e3, stiction, mix];
+        let mut wet = self.oversampler.run(dry, |audio| {
+            let ramps = self
+                .coefficients
+                .advance(targets, audio.len(), |smoothed| coefficients(smoothed, self.step_rate));
+            let (mut loops, mut dc) = (self.loops, self.dc);
+            for (step, frame) in audio.iter_mut().enumerate() {
+                let [kp, ki, kd, integral, slew, stiction, low, band, high, dry] =
+                    ramps.map(|ramp| ramp.at(step));
+                for (side, (sample, pid)) in frame.iter_mut().zip(&mut loops).enumerate() {
+                    let (error, stuck) = (*sample - pid.y, &mut self.stuck[side]);
+                    *stuck = match *stuck {
+                        true => error.abs() <= stiction,
+                        false => error.abs() < stiction / 4.0 || error * pid.error < 0.0,
+                    } && stiction > 0.0;
+                    let reach = if *stuck { 0.0 } else { slew };
+                    let (bottom, top) = ((pid.y - reach).max(-RAIL), (pid.y + reach).min(RAIL));
+                    let mut rails = Rails { low: bottom, high: top, integral };
+                    pid.step(*sample + FLOOR, Gains { kp, ki, kd }, &mut rails);
+                    let tapped = pid.y * low + pid.integral * band + pid.error * high;
+                    *sample = dc.split(side, tapped).1 + *sample * dry;
+                }
+            }
+            (self.loops, self.dc) = (loops, dc);
+        });
+
+        let peak = stereo_peak(dry);
+        self.silent_for = if peak < SILENCE { self.silent_for + self.block_seconds } else { 0.0 };
+        let over = self.silent_for > DC_TAIL && self.silent_for > settings.ring_time();
+        let (target, time) = if over { (0.0, FADE_OUT_TIME) } else { (1.0, FADE_IN_TIME) };
+        let fade = approach(self.fade, target, self.block_seconds / time);
+        ramp_gain(&mut wet, [std::mem::replace(&mut self.fade, fade), fade], self.frames);
+        (wet, peak.max(stereo_peak(&wet)))
+    }
+
+    fn memory(_: &ServoSettings) -> f32 {
+        0.05
+    }
+
+    fn tail(settings: &ServoSettings) -> f32 {
+        settings.ring_time() + FADE_OUT_TIME + 2.0 * Self::memory(settings)
+    }
+}
+
+/// For one step: the gains, the integral's limit, the longest move, the stiction, and the shares
+/// of the output, the integral, the error and the dry signal.
+fn coefficients(settings: [f32; 8], step_rate: f32) -> [f32; 10] {
+    let [kp, root_ki, kd, shift, tap, slew_ms, stiction, mix] = settings;
+    let rho = shifted_rate(shift) / step_rate;
+    let Gains { kp, ki, kd } = Gains { kp, ki: root_ki * root_ki, kd }.guarded().at_rate(rho);
+    let slew = (2e3 / (slew_ms * step_rate)).min(4.0 * RAIL);
+    let (low, high) = ((1.0 - 2.0 * tap).max(0.0), (2.0 * tap - 1.0).max(0.0));
+    let band = if ki > 0.0 { (1.0 - low - high) / ki.sqrt() } else { 0.0 };
+    [
+        kp,
+        ki,
+        kd,
+        INTEGRAL_LIMIT * ki / rho,
+        slew,
+        stiction,
+        low * mix,
+        band * mix,
+        high * mix,
+        1.0 - mix,
+    ]
+}
