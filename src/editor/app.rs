@@ -12,13 +12,14 @@ use super::paint::icons::Icon;
 use super::paint::layout::{Cut, GAP};
 use super::paint::text;
 use super::paint::theme::{ACCENT, ALARM, BACKGROUND, MUTED, PANEL, TEXT};
+use super::panels::effects::Effects;
 use super::panels::envelope::Envelopes;
 use super::panels::keyboard::Keyboard;
 use super::panels::lfo::Lfos;
 use super::panels::mixer::Mixer;
 use super::panels::oscillator::Oscillators;
 use super::panels::voice::Voice;
-use super::panels::{effects, header, output, routes, sources};
+use super::panels::{header, output, routes, sources};
 use super::size::Size;
 use super::widgets::{button, control, panel};
 use crate::patch::choices::Source;
@@ -48,6 +49,7 @@ pub struct Editor {
     envelopes: Envelopes,
     lfos: Lfos,
     mixer: Mixer,
+    effects: Effects,
     voice: Voice,
     keyboard: Keyboard,
 }
@@ -64,6 +66,7 @@ impl Editor {
             envelopes: Envelopes::default(),
             lfos: Lfos::default(),
             mixer: Mixer::default(),
+            effects: Effects::default(),
             voice: Voice::default(),
             keyboard: Keyboard::default(),
         }
@@ -173,7 +176,7 @@ impl Editor {
             }
             Page::Mixer => self.mixer.show(ui, model, rect),
             Page::Voice => self.voice.show(ui, model, &mut self.files, rect),
-            Page::Effects => effects::show(ui, model, rect),
+            Page::Effects => self.effects.show(ui, model, rect),
             Page::Routes => routes::show(ui, model, rect),
         }
     }

@@ -39,14 +39,9 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     });
 }
 
-/// `ring` marks the frequency at which the oscillator on show rings.
-pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
-    let painter = ui.painter();
-    chart::background(painter, rect);
-    let mut plot = rect.shrink(7.0);
-    plot.cut_bottom(10.0);
+/// The vertical lines of a frequency axis, with their labels under `plot`.
+pub fn frequency_grid(painter: &Painter, plot: Rect) {
     let x = |hertz: f32| plot.left() + plot.width() * spectrum::place(hertz);
-    let y = |decibels: f32| plot.top() + plot.height() * (decibels / FLOOR_DB).clamp(0.0, 1.0);
     for (decade, label) in [(10.0, ""), (100.0, "100"), (1e3, "1k"), (1e4, "10k")] {
         for hertz in
             (1..10).map(|step| decade * step as f32).filter(|hertz| (20.0..=2e4).contains(hertz))
@@ -56,6 +51,17 @@ pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
         }
         text::tick(painter, pos2(x(decade), plot.bottom() + 2.0), Align2::CENTER_TOP, label);
     }
+}
+
+/// `ring` marks the frequency at which the oscillator on show rings.
+pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
+    let painter = ui.painter();
+    chart::background(painter, rect);
+    let mut plot = rect.shrink(7.0);
+    plot.cut_bottom(10.0);
+    let x = |hertz: f32| plot.left() + plot.width() * spectrum::place(hertz);
+    let y = |decibels: f32| plot.top() + plot.height() * (decibels / FLOOR_DB).clamp(0.0, 1.0);
+    frequency_grid(painter, plot);
     for (decibels, label) in
         [(0.0, "0 dB"), (-24.0, "-24"), (-48.0, "-48"), (-72.0, "-72"), (FLOOR_DB, "")]
     {

@@ -34,8 +34,8 @@ pub fn turn(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
     let fine = ui.input(|input| input.modifiers.shift);
     if response.dragged_by(PointerButton::Primary) {
         drag(ui, sound, response, param, fine);
-    } else if response.hovered() {
-        nudge(sound, response, param, wheel(ui, response, in_steps(param, fine)), fine);
+    } else {
+        turn_by_wheel(ui, sound, response, param);
     }
     if response.double_clicked()
         || response.has_focus() && ui.input(|input| input.key_pressed(Key::Delete))
@@ -43,6 +43,14 @@ pub fn turn(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
         sound.reset(param);
     }
     keys(ui, sound, response, param);
+}
+
+/// Handles the wheel while the pointer is over a widget.
+pub fn turn_by_wheel(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
+    if response.hovered() {
+        let fine = ui.input(|input| input.modifiers.shift);
+        nudge(sound, response, param, wheel(ui, response, in_steps(param, fine)), fine);
+    }
 }
 
 /// Handles the arrow keys, Home and End, and the same actions from assistive technology.

@@ -9,4 +9,4 @@ pub mod knob;
 pub mod menus;
 pub mod panel;
 
-pub use adjust::{GESTURE_TIMEOUT, arrow_keys};
+pub use adjust::{GESTURE_TIMEOUT, arrow_keys, turn_by_wheel};
