@@ -10,6 +10,7 @@ fn spectrum(settings: &str, key: u8) -> Spectrum {
     Spectrum::new(&Rig::new(settings).down(key).wait(1.5).play(1.0), RATE)
 }
 
+/// Settings with which the loop clips against its rails.
 fn railed() -> String {
     format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3")
 }
@@ -22,7 +23,7 @@ fn row(name: &str, figures: [f64; 4]) -> String {
     format!("| {name} | {} |\n", figures.map(|figure| format!("{figure:.0}")).join(" | "))
 }
 
-/// The rows of the page's tables.
+/// The Markdown rows of the aliasing tables in docs/performance.md.
 pub fn tables() -> String {
     let limited = format!("{STUDY} osc1.kp=0.02 osc1.ki=0.005 osc1.integral_limit=1");
     let cases = [

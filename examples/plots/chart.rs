@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-/// Told apart under every kind of colour blindness.
+/// Line colours that stay distinct under the common kinds of colour blindness.
 pub const COLOURS: [&str; 4] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"];
 const GREY: &str = "#666";
 
 const PANEL: [f32; 2] = [280.0, 185.0];
-/// The plotting area inside a panel.
+/// The top left corner and the size of the plotting area inside a panel.
 const CORNER: [f32; 2] = [42.0, 26.0];
 const AREA: [f32; 2] = [222.0, 120.0];
 const LEGEND_HEIGHT: f32 = 26.0;
@@ -20,7 +20,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// With a tick at every multiple of `step`.
+    /// An axis with a tick at every multiple of `step`.
     pub fn new(label: &'static str, range: Range<f32>, step: f32) -> Self {
         let multiples =
             (range.start / step).ceil() as i32..=(range.end / step + 1e-3).floor() as i32;
@@ -28,21 +28,22 @@ impl Axis {
         Self { label, range, ticks }
     }
 
-    fn share(&self, value: f32) -> f32 {
+    /// Where `value` lies along the axis, from 0 to 1.
+    fn position(&self, value: f32) -> f32 {
         ((value - self.range.start) / (self.range.end - self.range.start)).clamp(0.0, 1.0)
     }
 }
 
 pub struct Line {
-    /// For the legend.
+    /// The line's name in the legend.
     pub name: &'static str,
-    /// Without a colour, it is a dashed guide.
+    /// A line without a colour is drawn as a dashed guide.
     pub colour: Option<&'static str>,
     pub points: Vec<[f32; 2]>,
 }
 
 impl Line {
-    /// Values spread evenly from x = 0 to x = `end`.
+    /// A line through values spread evenly from x = 0 to x = `end`.
     pub fn even(
         name: &'static str,
         colour: Option<&'static str>,
@@ -73,8 +74,8 @@ impl Panel {
     fn svg(&self, origin: [f32; 2]) -> String {
         let [left, top] = [0, 1].map(|k| origin[k] + CORNER[k]);
         let (right, bottom) = (left + AREA[0], top + AREA[1]);
-        let x = |value| (left + AREA[0] * self.x.share(value)).round();
-        let y = |value| (2.0 * (bottom - AREA[1] * self.y.share(value))).round() / 2.0;
+        let x = |value| (left + AREA[0] * self.x.position(value)).round();
+        let y = |value| (2.0 * (bottom - AREA[1] * self.y.position(value))).round() / 2.0;
         let mut svg = text([left, top - 8.0], r#"font-weight="bold""#, &self.title);
         let mut grid = String::new();
         for &tick in &self.x.ticks {
@@ -129,7 +130,8 @@ fn text([x, y]: [f32; 2], attributes: &str, words: &str) -> String {
     format!("<text x=\"{x}\" y=\"{y}\" {attributes}>{words}</text>\n")
 }
 
-/// Keeps the lowest and highest point in each column of pixels, and joins level runs.
+/// An SVG path, thinned to the lowest and highest point in each column of pixels and to the ends
+/// of flat runs.
 fn path(points: &[[f32; 2]]) -> String {
     let mut kept: Vec<[f32; 2]> = Vec::new();
     for column in points.chunk_by(|a, b| a[0] == b[0]) {

@@ -30,7 +30,7 @@ pub fn figures() -> Vec<(&'static str, String)> {
         ("ADSR", "kp=0.01 ki=0.004 leader=ADSR attack=0.05 sustain=0.4"),
     ]
     .map(|(mode, case)| {
-        let panel = contour(case, 1.5);
+        let panel = envelope(case, 1.5);
         let gains = case.split(' ').take_while(|setting| setting.starts_with('k'));
         Panel { title: format!("{mode}: {}", title(&gains.collect::<Vec<_>>().join(" "))), ..panel }
     });
@@ -52,7 +52,7 @@ pub fn figures() -> Vec<(&'static str, String)> {
         ("pitch", figure(3, &pitches.into_iter().flatten().collect::<Vec<_>>())),
         ("oversampling", figure(2, &["1x", "2x", "4x", "8x"].map(spectrum))),
         ("envelope-modes", figure(3, &modes)),
-        ("takeover", figure(3, &tails.map(|case| contour(case, 2.0)))),
+        ("takeover", figure(3, &tails.map(|case| envelope(case, 2.0)))),
     ]
 }
 
@@ -69,6 +69,7 @@ fn title(settings: &str) -> String {
     settings.replace(' ', ", ").replace('=', " ").replace('k', "K")
 }
 
+/// A panel of one oscillator cycle and its setpoint.
 fn cycle(settings: &str, hertz: f32) -> Panel {
     let cycle =
         preview::oscillator(&patch("osc1", &format!("{STUDY_ARTIST} {settings}")), 0, hertz);
@@ -83,7 +84,8 @@ fn cycle(settings: &str, hertz: f32) -> Panel {
     }
 }
 
-fn contour(settings: &str, seconds: f32) -> Panel {
+/// A panel of the amp envelope and its leader.
+fn envelope(settings: &str, seconds: f32) -> Panel {
     let patch = patch("amp", &format!("kr=100 kf=100 kp=0 {settings}"));
     let mut contour = preview::envelope(&patch, 0, 0.6);
     let mut lines = Vec::from(
@@ -104,7 +106,7 @@ fn contour(settings: &str, seconds: f32) -> Panel {
     Panel { title: title(settings), x, y, lines }
 }
 
-/// The PI study on its rails at C6, where aliasing is at its worst.
+/// A panel of the PI study's spectrum, clipping against its rails at C6, where it aliases most.
 fn spectrum(oversampling: &str) -> Panel {
     const LENGTH: usize = 1 << 15;
     let mut patch = patch("osc1", &format!("{STUDY_ARTIST} kp=0.6 ki=0.3"));

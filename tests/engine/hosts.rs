@@ -1,4 +1,4 @@
-//! What a host may do to the engine.
+//! The engine under a host: buffer sizes, sample rates, resets, the transport and automation.
 
 use setpoint::engine::Transport;
 use setpoint::patch::range::Range;
@@ -7,7 +7,7 @@ use setpoint::patch::{Param, Patch};
 use crate::meters::{cents, crossings, frequency, peak, steepest};
 use crate::rig::*;
 
-/// Every part that keeps state or draws random numbers.
+/// Settings that use every part of the engine that keeps state or draws random numbers.
 pub fn everything() -> String {
     let routes = [
         route(1, "lfo1", "osc1.ki", 0.1),
@@ -22,7 +22,7 @@ pub fn everything() -> String {
     )
 }
 
-/// A phrase with notes, automation and a bend, in buffers of the sizes that `size` gives.
+/// Interleaved stereo of a phrase with notes, automation and a bend, in buffers of the sizes that `size` gives.
 pub fn phrase(rig: &mut Rig, mut size: impl FnMut() -> usize) -> Vec<f32> {
     let cues: [(Move, usize); 5] = [
         (&|rig| rig.engine.set_transport(Transport { tempo: 133.0, beats: Some(3.0) }), 37),
@@ -166,7 +166,7 @@ fn no_jump_of_a_parameter_clicks() {
 }
 
 #[test]
-fn after_every_extreme_init_sounds_right() {
+fn init_sounds_as_new_after_every_parameter_was_at_an_extreme() {
     let init = Patch::default();
     let mut fresh = Rig::new("");
     fresh.engine.load(&init);
@@ -184,7 +184,7 @@ fn after_every_extreme_init_sounds_right() {
 
 #[test]
 fn tails_die_to_exact_zeros_without_subnormal_numbers() {
-    // These are what would make a dying sound slow.
+    // Arithmetic on subnormal numbers is slow on many processors.
     let mut rig = Rig::new(&format!(
         "{STUDY} osc1.kp=0.3 osc1.ki=0.01 amp.kf=20 echo.on=on echo.time=0.3 echo.feedback=0.01 reverb.on=on reverb.decay=0.2"
     ));

@@ -5,6 +5,7 @@ pub mod spectrum;
 
 pub use spectrum::{Spectrum, decibels, from_multiple};
 
+/// The largest magnitude. NaN counts as infinite, so that it fails every limit.
 pub fn peak(audio: &[f32]) -> f32 {
     audio.iter().fold(
         0.0,
@@ -20,11 +21,12 @@ pub fn rms(audio: &[f32]) -> f64 {
     (audio.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / audio.len() as f64).sqrt()
 }
 
-/// The largest change between two frames.
+/// The largest change from one frame to the next.
 pub fn steepest(audio: &[f32]) -> f32 {
     difference(audio, &audio[1..])
 }
 
+/// The largest difference between two signals, over the length of the shorter.
 pub fn difference(a: &[f32], b: &[f32]) -> f32 {
     peak(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>())
 }
@@ -39,7 +41,7 @@ pub fn mismatch(got: &[f64], want: &[f64]) -> f64 {
     decibels(error / want.iter().map(|want| want * want).sum::<f64>())
 }
 
-/// When `audio` rises through `level`, in seconds.
+/// The times at which `audio` rises through `level`, in seconds.
 pub fn crossings(audio: &[f32], rate: f32, level: f32) -> Vec<f64> {
     let rising =
         audio.windows(2).enumerate().filter(|(_, pair)| pair[0] < level && pair[1] >= level);

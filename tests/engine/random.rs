@@ -9,7 +9,7 @@ use setpoint::patch::{P, Param, Patch};
 
 use crate::meters::peak;
 
-/// The same cases on every run. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` ask for others.
+/// A proptest configuration with the same cases on every run. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` ask for others.
 pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
@@ -23,11 +23,12 @@ fn any_param(random: &mut Rng) -> Param {
     Param::from_index(random.usize(..Param::all().len())).unwrap()
 }
 
-/// Often an end of the range, where the faults are.
+/// A random value, often at an end of the range, where faults are likeliest.
 fn any_value(param: Param, random: &mut Rng) -> f32 {
     param.spec().range.plain(random.f32() * 1.4 - 0.2)
 }
 
+/// A random patch, with routes that often feed back into their own sources.
 pub fn patch_from(random: &mut Rng) -> Patch {
     let mut patch = Patch::default();
     let share = random.f32();
@@ -57,7 +58,7 @@ pub fn patch_from(random: &mut Rng) -> Patch {
     patch
 }
 
-/// One random event and some frames. Returns their peak.
+/// Sends one random event and renders up to 100 frames. Returns their peak.
 pub fn step(engine: &mut Engine, random: &mut Rng) -> f32 {
     let note = Note {
         id: random.bool().then(|| random.i32(..4)),
@@ -118,7 +119,7 @@ proptest! {
             let peak = step(&mut engine, random);
             prop_assert!(peak <= 1.0, "a peak of {}", peak);
         }
-        // Whatever the gains, a prompt leader and a short tail must end every voice.
+        // Whatever the gains, a fast release and a short tail must end every voice.
         for (param, value) in [(P.env[0].kf, 2000.0), (P.env[0].release, 0.005), (P.env[0].tail, 0.01)] {
             engine.set(param, value);
             for route in P.routes.iter().filter(|route| Param::from_target(patch[route.target]) == Some(param)) {

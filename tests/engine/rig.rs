@@ -6,14 +6,14 @@ use setpoint::patch::{Param, Patch};
 pub const RATE: f32 = 48_000.0;
 
 pub const SINE: &str = "osc1.artist=Sine";
-/// The paper's study shape.
+/// The stepped wave that the PIDS paper uses in its studies.
 pub const STUDY: &str = "osc1.artist=Step osc1.points=4 osc1.p1.y=0 osc1.p2.x=0.33 osc1.p2.y=1 osc1.p3.x=0.67 osc1.p3.y=-1 osc1.p4.y=0";
 pub const SQUARE: &str = "osc1.artist=Step osc1.points=3 osc1.p1.y=1 osc1.p2.x=0.5 osc1.p2.y=-1";
 pub const TRIANGLE: &str = "osc1.points=3 osc1.p1.y=-1 osc1.p2.x=0.5 osc1.p2.y=1 osc1.p3.y=-1";
-/// A constant artist with its DC kept, which makes the audio the voice's gain.
+/// An oscillator that outputs a constant 1, so that the audio equals the voice's gain.
 pub const CONSTANT: &str = "osc1.artist=Step osc1.p1.y=1 dc_block=off";
 
-/// Init at unity gain with an instant envelope, then `id=value` pairs.
+/// The Init patch at unity gain with an instant envelope, changed by `id=value` pairs.
 pub fn patch(settings: &str) -> Patch {
     let mut patch = Patch::default();
     for pair in format!("volume=0 limiter=off amp.kp=1 amp.kr=1000 amp.kf=1000 {settings}")
@@ -25,6 +25,7 @@ pub fn patch(settings: &str) -> Patch {
     patch
 }
 
+/// The `id=value` pairs that set up one modulation route.
 pub fn route(number: usize, source: &str, target: &str, amount: f32) -> String {
     format!(
         "route{number}.source={source} route{number}.target={target} route{number}.amount={amount}"
@@ -43,6 +44,7 @@ pub fn note(channel: u8, key: u8) -> Note {
     Note { id: None, channel, key }
 }
 
+/// An engine with chainable methods to play it.
 pub struct Rig {
     pub engine: Engine,
     pub rate: f32,
@@ -67,6 +69,7 @@ impl Rig {
         self
     }
 
+    /// Presses a key on the first channel at full velocity.
     pub fn down(&mut self, key: u8) -> &mut Self {
         self.send(Event::key_down(key, 1.0))
     }
@@ -83,10 +86,12 @@ impl Rig {
         self.send(Event::NoteOff { address: note.into(), velocity: 0.5 })
     }
 
+    /// Sends a MIDI control change.
     pub fn control(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {
         self.send(Event::Controller { channel, number, value })
     }
 
+    /// Renders `count` frames of both channels.
     pub fn frames(&mut self, count: usize) -> [Vec<f32>; 2] {
         let (mut left, mut right) = (vec![f32::NAN; count], vec![f32::NAN; count]);
         self.engine.process(&mut left, &mut right);
@@ -97,12 +102,13 @@ impl Rig {
         self.frames((seconds * self.rate).round() as usize)
     }
 
-    /// The left channel.
+    /// Renders `seconds` of audio and returns the left channel.
     pub fn play(&mut self, seconds: f32) -> Vec<f32> {
         let [left, _] = self.stereo(seconds);
         left
     }
 
+    /// Renders `seconds` of audio and discards it.
     pub fn wait(&mut self, seconds: f32) -> &mut Self {
         self.play(seconds);
         self
@@ -114,18 +120,18 @@ impl Rig {
         self
     }
 
-    /// A quarter of a second, once the sound has settled.
+    /// Skips 150 ms for the sound to settle, and returns the next 250 ms of the left channel.
     pub fn settled(&mut self) -> Vec<f32> {
         self.wait(0.15).play(0.25)
     }
 
-    /// The output's value after a moment, for [`CONSTANT`] patches.
+    /// The left channel's value 80 ms from now, for [`CONSTANT`] patches.
     pub fn level(&mut self) -> f32 {
         *self.play(0.08).last().unwrap()
     }
 }
 
-/// A held note, once it has settled.
+/// The left channel of one held note, after its attack.
 pub fn held(settings: &str, key: u8) -> Vec<f32> {
     Rig::new(settings).down(key).settled()
 }
@@ -136,7 +142,7 @@ pub fn assert_near(got: impl Into<f64>, want: f64, tolerance: f64) {
     assert!((got - want).abs() <= tolerance, "{got} is not within {tolerance} of {want}");
 }
 
-/// Something done to a rig, for tables of cases.
+/// An action on a rig, for tables of test cases.
 pub type Move<'a> = &'a dyn Fn(&mut Rig);
-/// A function of the phase, or of the way along a segment.
+/// A waveform as a function of its phase, or a segment's shape from 0 to 1.
 pub type Curve = fn(f64) -> f64;

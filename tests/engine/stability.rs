@@ -5,7 +5,7 @@ use setpoint::dsp::gains::{Gains, Response};
 
 use crate::random::seeded;
 
-/// Whether the linear loop's answer to an impulse grows.
+/// Whether the linear loop's impulse response grows.
 fn diverges(Gains { kp, ki, kd }: Gains) -> bool {
     let [kp, ki, kd] = [kp, ki, kd].map(f64::from);
     let (mut y, mut integral, mut previous) = (1.0, 0.0, 0.0);

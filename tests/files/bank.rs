@@ -9,19 +9,19 @@ use setpoint::patch::choices::Source;
 use setpoint::patch::library::{CATEGORIES, factory_presets};
 use setpoint::patch::preset::Preset;
 
-use crate::measure::{Take, Touch, distance};
+use crate::measure::{Chord, Take, distance};
 
-/// Each preset, with one note in the middle of its range.
+/// Each preset, with a recording of one note in the middle of its range.
 static BANK: LazyLock<Vec<(Preset, Take)>> = LazyLock::new(|| {
-    let take = |preset: &Preset| usual(preset).play(&preset.patch);
+    let take = |preset: &Preset| typical_note(preset).play(&preset.patch);
     factory_presets().map(|preset| (preset.clone(), take(&preset))).collect()
 });
 
-fn usual(preset: &Preset) -> Touch<'static> {
-    Touch::of(if preset.labels.category == "Bass" { &[40] } else { &[60] })
+fn typical_note(preset: &Preset) -> Chord<'static> {
+    Chord::of(if preset.labels.category == "Bass" { &[40] } else { &[60] })
 }
 
-/// Fails with every fault at once, so that one run shows all the presets to mend.
+/// Collects the `faults` of every preset before failing, so that one run lists them all.
 #[track_caller]
 fn check(faults: impl Fn(&Preset, &Take) -> Vec<String>) {
     let named = BANK.iter().flat_map(|(preset, take)| {
@@ -31,7 +31,7 @@ fn check(faults: impl Fn(&Preset, &Take) -> Vec<String>) {
     assert!(report.is_empty(), "\n{report}");
 }
 
-fn unless(holds: bool, fault: String) -> Vec<String> {
+fn fault_unless(holds: bool, fault: String) -> Vec<String> {
     if holds { vec![] } else { vec![fault] }
 }
 
@@ -75,7 +75,7 @@ fn loudness_is_even() {
             "Bass" => -21.0..-16.0,
             _ => -25.0..-19.0,
         };
-        unless(range.contains(&take.loudness()), format!("{} dB", take.loudness()))
+        fault_unless(range.contains(&take.loudness()), format!("{} dB", take.loudness()))
     });
 }
 
@@ -84,8 +84,8 @@ fn a_chord_stays_under_full_scale_without_the_limiter() {
     check(|preset, _| {
         let mut patch = preset.patch.clone();
         patch.set(P.main.limiter, 0.0);
-        let peak = Touch { times: [1.0, 0.0], ..Touch::of(&[48, 60, 64, 67]) }.play(&patch).peak();
-        unless(peak < 0.9, format!("peak {peak}"))
+        let peak = Chord { times: [1.0, 0.0], ..Chord::of(&[48, 60, 64, 67]) }.play(&patch).peak();
+        fault_unless(peak < 0.9, format!("peak {peak}"))
     });
 }
 
@@ -101,9 +101,9 @@ fn pitched_presets_are_in_tune_across_the_keyboard() {
         [P.chorus.on, P.echo.on, P.reverb.on].into_iter().for_each(|on| patch.set(on, 0.0));
         let faults = [45, 62, 79].map(|key| {
             let octaves = (f32::from(key) - 69.0) / 12.0 + patch[P.voice.octave];
-            let (cents, share) = Touch::of(&[key]).play(&patch).tuning(440.0 * octaves.exp2());
+            let (cents, share) = Chord::of(&[key]).play(&patch).tuning(440.0 * octaves.exp2());
             let fault = format!("key {key} is {cents} cents off, with {share} of the power");
-            unless(cents.abs() < 8.0 && share > 0.01, fault)
+            fault_unless(cents.abs() < 8.0 && share > 0.01, fault)
         });
         faults.concat()
     });
@@ -111,13 +111,14 @@ fn pitched_presets_are_in_tune_across_the_keyboard() {
 
 #[test]
 fn no_two_are_near_copies() {
-    let portraits: Vec<_> = BANK.iter().map(|(preset, take)| (preset, take.portrait())).collect();
+    let spectrograms: Vec<_> =
+        BANK.iter().map(|(preset, take)| (preset, take.spectrogram())).collect();
     check(|preset, take| {
-        let own = take.portrait();
-        let earlier = portraits.iter().take_while(|(other, _)| *other != preset);
-        let faults = earlier.flat_map(|(other, portrait)| {
-            let apart = distance(&own, portrait);
-            unless(apart > 3.0, format!("{apart} dB from {}", other.labels.name))
+        let own = take.spectrogram();
+        let earlier = spectrograms.iter().take_while(|(other, _)| *other != preset);
+        let faults = earlier.flat_map(|(other, spectrogram)| {
+            let apart = distance(&own, spectrogram);
+            fault_unless(apart > 3.0, format!("{apart} dB from {}", other.labels.name))
         });
         faults.collect()
     });
@@ -126,10 +127,10 @@ fn no_two_are_near_copies() {
 #[test]
 fn velocity_the_wheel_and_every_named_macro_change_the_sound() {
     check(|preset, take| {
-        let touch = usual(preset);
+        let chord = typical_note(preset);
         let mut takes = vec![
-            ("velocity", Touch { velocity: 40, ..touch }.play(&preset.patch)),
-            ("the wheel", Touch { wheel: 127, ..touch }.play(&preset.patch)),
+            ("velocity", Chord { velocity: 40, ..chord }.play(&preset.patch)),
+            ("the wheel", Chord { wheel: 127, ..chord }.play(&preset.patch)),
         ];
         for (index, name) in preset.labels.macros.iter().enumerate() {
             let source = Source::Macro(index).value();
@@ -138,13 +139,13 @@ fn velocity_the_wheel_and_every_named_macro_change_the_sound() {
             if is_routed {
                 let mut patch = preset.patch.clone();
                 patch.set(P.macros[index], 1.0);
-                takes.push((name, touch.play(&patch)));
+                takes.push((name, chord.play(&patch)));
             }
         }
         let faults = takes.iter().flat_map(|(control, moved)| {
             let (change, louder) = (take.change(moved), moved.loudness() - take.loudness());
             let fault = format!("{control} changes it by {change}, and its level by {louder} dB");
-            unless(change > 0.1 && louder < 9.0, fault)
+            fault_unless(change > 0.1 && louder < 9.0, fault)
         });
         faults.collect()
     });

@@ -13,15 +13,15 @@ use spectrum::{Analyser, Spectrum, Window};
 pub const RATE: usize = 48_000;
 const SLICE: usize = 4096;
 const WINDOW: Window = Window::Tukey(SLICE / 4);
-/// A portrait shows this many dB below its loudest cell.
+/// A spectrogram's range, in dB below its loudest cell.
 const DEPTH: f32 = 50.0;
 
-/// Left and right.
+/// Rendered audio, left and right.
 pub struct Take(pub [Vec<f32>; 2]);
 
-/// Keys struck together, with the wheel standing still.
+/// Keys to strike together, with the mod wheel at a fixed position.
 #[derive(Clone, Copy)]
-pub struct Touch<'a> {
+pub struct Chord<'a> {
     pub keys: &'a [u8],
     pub velocity: u8,
     pub wheel: u8,
@@ -29,7 +29,7 @@ pub struct Touch<'a> {
     pub times: [f32; 2],
 }
 
-impl<'a> Touch<'a> {
+impl<'a> Chord<'a> {
     pub fn of(keys: &'a [u8]) -> Self {
         Self { keys, velocity: 100, wheel: 0, times: [1.5, 0.5] }
     }
@@ -53,7 +53,7 @@ impl Take {
         self.0.iter().flatten().map(|sample| sample.abs()).max_by(f32::total_cmp).unwrap()
     }
 
-    /// The loudest tenth of a second, in dB.
+    /// The level of the loudest tenth of a second, in dB.
     pub fn loudness(&self) -> f32 {
         let [left, right] = self.0.each_ref().map(|side| side.chunks_exact(RATE / 100).map(energy));
         let energies: Vec<f32> = left.zip(right).map(|(left, right)| left + right).collect();
@@ -84,9 +84,8 @@ impl Take {
         slices.iter().map(|&(change, power)| (change / power.max(floor)).sqrt()).fold(0.0, f32::max)
     }
 
-    /// Spectrum and envelope in one: for each slice of time, the dB in half-octave bands against
-    /// the loudest of them all.
-    pub fn portrait(&self) -> Vec<Vec<f32>> {
+    /// For each slice of time, the level of each half-octave band, in dB from the loudest cell.
+    pub fn spectrogram(&self) -> Vec<Vec<f32>> {
         let edge = |band: u8| (4.0 * (f32::from(band) / 2.0).exp2()) as usize;
         let bands = |power: Vec<f32>| -> Vec<f32> {
             (0..17).map(|band| power[edge(band)..edge(band + 1)].iter().sum()).collect()
@@ -105,7 +104,7 @@ impl Take {
     }
 }
 
-/// The root mean square difference in dB, over the cells that sound in either portrait.
+/// The root mean square difference in dB, over the cells that sound in either spectrogram.
 pub fn distance(a: &[Vec<f32>], b: &[Vec<f32>]) -> f32 {
     let cells = a.iter().flatten().zip(b.iter().flatten()).filter(|(a, b)| a.max(**b) > -DEPTH);
     let differences: Vec<f32> = cells.map(|(a, b)| a - b).collect();

@@ -3,7 +3,7 @@
 use setpoint::dsp::gains::{GUARD_LOAD, Gains};
 use setpoint::patch::{P, randomize};
 
-use crate::measure::Touch;
+use crate::measure::Chord;
 
 #[test]
 fn a_seed_decides_the_sound() {
@@ -26,7 +26,7 @@ fn every_loop_is_stable_without_the_guard() {
 fn every_sound_is_audible_and_clear_of_the_limiter() {
     for seed in 0..90 {
         let key = [36, 60, 84][seed as usize % 3];
-        let take = Touch { times: [0.6, 0.0], ..Touch::of(&[key]) }.play(&randomize(seed).patch);
+        let take = Chord { times: [0.6, 0.0], ..Chord::of(&[key]) }.play(&randomize(seed).patch);
         let (loudness, peak) = (take.loudness(), take.peak());
         assert!(loudness > -32.0 && peak < 0.7, "seed {seed}: {loudness} dB, peak {peak}");
     }
