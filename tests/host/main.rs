@@ -23,14 +23,3 @@ mod spectrum;
 mod state;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod window;
-
-use std::path::{Path, PathBuf};
-
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/host/fixtures").join(name)
-}
-
-/// `SETPOINT_RECORD=1` makes the tests that compare with a recording write it anew.
-fn recording() -> bool {
-    std::env::var_os("SETPOINT_RECORD").is_some()
-}

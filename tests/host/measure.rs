@@ -3,9 +3,8 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use realfft::RealFftPlanner;
-
 use crate::daw::Take;
+use crate::spectrum::{self, Spectrum, Window};
 
 pub fn hertz(key: f64) -> f64 {
     440.0 * ((key - 69.0) / 12.0).exp2()
@@ -63,14 +62,10 @@ impl Take {
 
     /// The level in dB of each of `count` half-octave bands from 100 Hz up.
     pub fn bands(&self, span: Range<f64>, count: usize) -> Vec<f64> {
-        let mut windowed: Vec<f64> = hann(self.span(span)).collect();
-        let length = windowed.len() as f64;
-        let fft = RealFftPlanner::new().plan_fft_forward(windowed.len());
-        let mut bins = fft.make_output_vec();
-        fft.process(&mut windowed, &mut bins).unwrap();
-        let edge = |band: usize| (100.0 * (band as f64 / 2.0).exp2() * length / self.rate) as usize;
-        let power = |band| bins[edge(band)..edge(band + 1)].iter().map(|bin| bin.norm_sqr()).sum();
-        (0..count).map(|band| decibels(f64::sqrt(power(band)) / length)).collect()
+        let spectrum = Spectrum::windowed(self.span(span), self.rate as f32, Window::Hann);
+        let edge = |band: usize| 100.0 * (band as f64 / 2.0).exp2();
+        let power = |band| spectrum.band(edge(band), edge(band + 1));
+        (0..count).map(|band| spectrum::decibels(power(band))).collect()
     }
 
     /// The greatest difference from `other` on either channel. This one must not be silent.

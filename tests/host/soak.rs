@@ -172,7 +172,7 @@ fn on_two_threads(
 
 /// Whole random patches, with a learned controller and a tuning.
 fn random_states(daw: &mut Daw, random: &mut Rng) -> Vec<String> {
-    let start = std::fs::read_to_string(crate::fixture("state-1.json")).unwrap();
+    let start = crate::releases::read(1, "projects/ringing.json");
     let mut state = |share: f32| {
         assert!(daw.load(&start));
         let cues = Param::all().filter_map(|param| {

@@ -1,7 +1,5 @@
 //! Saving and loading a project.
 
-use std::fs;
-
 use serde_json::{Value, json};
 use setpoint::patch::Param;
 use setpoint::patch::session::Session;
@@ -10,7 +8,6 @@ use crate::cue::{Cue, cc, off, on};
 use crate::daw::Daw;
 use crate::measure::assert_near;
 use crate::notes::SINE;
-use crate::{fixture, recording};
 
 fn saved(daw: &mut Daw) -> Value {
     serde_json::from_str(&daw.save()).unwrap()
@@ -128,37 +125,4 @@ fn a_learned_controller_works_without_the_editor_and_is_saved() {
     assert_eq!(reopened.shown("voice.pitch"), "-12 st");
     reopened.play(0.01, &[(0.0, cc(21, 127))]);
     assert_eq!(reopened.shown("voice.pitch"), "48 st");
-}
-
-/// `state-1.json` was saved by the first release and never changes. If its sound is changed on
-/// purpose, record it again: `SETPOINT_RECORD=1 cargo test --test host format_1`.
-#[test]
-fn a_format_1_project_holds_its_session_and_its_sound() {
-    let mut daw = Daw::new();
-    assert!(daw.load(&fs::read_to_string(fixture("state-1.json")).unwrap()));
-    let state = saved(&mut daw);
-    assert_eq!(state["fields"]["original"], Value::Null);
-    let session = session(&state);
-    assert_eq!((&*session.labels.name, &*session.labels.macros[0]), ("Ringing 鐘", "Ring"));
-    assert_eq!(session.tuning.scale.unwrap().name, "just.scl");
-    assert_eq!((&*session.controllers[&21], session.window), ("macro1", Some([1320, 836])));
-
-    let cues = [(0.0, on(52)), (0.2, on(71)), (0.4, cc(21, 100)), (0.8, off(52)), (0.8, off(71))];
-    let take = daw.play(1.6, &cues);
-    // One spectrum every 0.2 s, so the rows also trace the envelope.
-    let rows = (0..8).map(|row| take.bands(f64::from(row) * 0.2..f64::from(row + 1) * 0.2, 14));
-    let rows: Vec<Vec<f64>> = rows.collect();
-    if recording() {
-        let line =
-            |row: &Vec<f64>| row.iter().map(|band| format!("{band:7.1}")).collect::<String>();
-        let text = rows.iter().map(|row| line(row) + "\n").collect::<String>();
-        fs::write(fixture("state-1.sound"), text).unwrap();
-    }
-    let expected = fs::read_to_string(fixture("state-1.sound")).unwrap();
-    let expected: Vec<f64> =
-        expected.split_whitespace().map(|band| band.parse().unwrap()).collect();
-    assert_eq!(expected.len(), rows.concat().len());
-    for (band, expected) in rows.concat().into_iter().zip(expected) {
-        assert_near(band.max(-80.0), expected.max(-80.0), 1.0);
-    }
 }
