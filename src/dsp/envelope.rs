@@ -1,7 +1,9 @@
 //! PIDEG: the loop chasing a leader, 1000 times a second at any sample rate.
 
 use super::bounds::Rails;
-use super::gains::{ENVELOPE_RATE, Gains};
+use std::f32::consts::TAU;
+
+use super::gains::{ENVELOPE_RATE, Gains, Response};
 use super::leader::{Leader, LeaderKind, LeaderShape};
 use super::pid::{FLOOR, Pid};
 
@@ -16,6 +18,11 @@ const FADE_SHARPNESS: f32 = 5.0;
 const D_STEPS: u32 = 92;
 /// Far beyond any stable swing. It only keeps an unstable loop finite.
 const FAR: f32 = 16.0;
+/// The time constants in which a loop's widest swing dies to silence, even with a double pole.
+const SETTLING: f32 = 16.0;
+/// Up to this load, a loop's negative poles die faster than [`FASTEST_DECAY`] a step.
+const CALM_LOAD: f32 = 3.0;
+const FASTEST_DECAY: f32 = 0.25;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EnvelopeSettings {
@@ -26,6 +33,42 @@ pub struct EnvelopeSettings {
     pub windup: bool,
     /// In seconds.
     pub tail: f32,
+}
+
+impl EnvelopeSettings {
+    /// An upper bound on the seconds from key-up to silence.
+    pub fn longest_release(&self) -> f32 {
+        if self.leader.kind == LeaderKind::External {
+            return self.seconds_to_takeover_end();
+        }
+        let mut decay = slowest_decay(self.gains);
+        if !self.guard {
+            decay = decay.min(slowest_decay(Gains { kd: 0.0, ..self.gains }));
+        }
+        let settled = self.leader.fall_time(SILENCE) + SETTLING / decay / ENVELOPE_RATE;
+        settled.min(self.seconds_to_takeover_end())
+    }
+
+    /// The seconds from key-up after which the takeover has ended it, whatever the gains.
+    pub fn seconds_to_takeover_end(&self) -> f32 {
+        self.leader.fall_time(LEADER_END) + self.tail + (FADE_STEPS + 5) as f32 / ENVELOPE_RATE
+    }
+}
+
+/// A lower bound on how fast a loop settles, in time constants a step.
+fn slowest_decay(gains: Gains) -> f32 {
+    // At this rate, a frequency comes out in radians a step.
+    let decay = match gains.response(TAU) {
+        _ if gains.load() > CALM_LOAD => 0.0,
+        Response::Adrift | Response::Unstable => 0.0,
+        Response::Ringing { ring_hz, damping } => {
+            ring_hz * damping / (1.0 - damping * damping).max(1e-6).sqrt()
+        }
+        // The two real poles' distances from 1 have a product of at least half of Ki.
+        Response::Smooth { corner_hz } if gains.ki > 0.0 => gains.ki / 2.0 / corner_hz.min(2.0),
+        Response::Smooth { corner_hz } => corner_hz,
+    };
+    decay.clamp(f32::MIN_POSITIVE, FASTEST_DECAY)
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -5,9 +5,9 @@ use super::gains::ENVELOPE_RATE;
 use super::lanes::Number;
 
 /// Decay and release times are those to come within 1 % of the goal.
-const TIME_CONSTANTS: f32 = 4.6;
+pub(crate) const TIME_CONSTANTS: f32 = 4.6;
 /// An exponential rise never arrives, so its decay begins here.
-const PEAK: f32 = 0.98;
+pub(crate) const PEAK: f32 = 0.98;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum LeaderKind {
@@ -108,6 +108,16 @@ impl LeaderShape {
         let sustain =
             if matches!(kind, LeaderKind::Boxcar | LeaderKind::External) { 1.0 } else { sustain };
         Self { kind, rise, decay, fall, sustain, steps }
+    }
+
+    /// The most seconds that the leader takes from key-up to fall under `level`.
+    pub fn fall_time(&self, level: f32) -> f32 {
+        let steps = match self.fall {
+            Move::By(step) => 1.0 / step,
+            Move::Share(share) => level.ln() / (-share).ln_1p(),
+        };
+        // Rounding slows the slowest falls a little.
+        1.01 * steps / ENVELOPE_RATE
     }
 
     pub fn sustains(&self) -> bool {

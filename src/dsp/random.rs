@@ -20,7 +20,6 @@ pub const TO_BIPOLAR: f32 = 1.0 / (1u32 << 31) as f32;
 
 /// The consumers that have generators of their own. The numbers are permanent.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub enum Stream {
     Arpeggiator = 1,
 }
@@ -42,7 +41,6 @@ impl Random {
     }
 
     /// An independent generator for `stream`. Unlike [`Self::fork`], it draws nothing from this one.
-    #[allow(dead_code)]
     pub fn stream(self, stream: Stream) -> Self {
         // Odd, as xorshift never leaves zero.
         Self((self.0 ^ (stream as u32).wrapping_mul(0x85EB_CA6B)).wrapping_mul(0xC2B2_AE35) | 1)

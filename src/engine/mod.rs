@@ -6,6 +6,7 @@
 
 mod dirty;
 mod event;
+mod input;
 mod modulation;
 mod notes;
 mod oscillator;
@@ -13,18 +14,23 @@ mod output;
 pub mod preview;
 mod settings;
 mod snapshot;
+mod tail;
 mod voice;
 
 pub use event::{Address, Event, Expression, Note, Transport};
+pub(crate) use notes::channels::MidiSetup;
+pub(crate) use notes::mts::MtsClient;
 pub use snapshot::{EnvelopeDot, Snapshot};
+#[allow(unused_imports)]
+pub(crate) use tail::tail_frames;
 
 use crate::dsp::MAX_FRAMES;
 use crate::dsp::effects::{SILENT, Stereo};
-use crate::patch::{KeyTable, P, Param, Patch};
+use crate::patch::{P, Param, Patch};
 use modulation::global::GlobalModulation;
 use modulation::matrix::Matrix;
 use modulation::smoothing::SmoothedParams;
-use notes::handler::{EventContext, NoteHandler};
+use notes::handler::NoteHandler;
 use oscillator::Oscillators;
 use output::Output;
 use voice::BlockContext;
@@ -54,14 +60,29 @@ pub struct Engine {
     audio: Stereo,
     cursor: usize,
     awake: bool,
+    /// The frames processed since the engine was made or reset.
+    elapsed: u64,
+}
+
+fn usable_rate(sample_rate: f32) -> f32 {
+    if sample_rate.is_finite() { sample_rate.max(1000.0) } else { 48_000.0 }
+}
+
+/// The length of a control block.
+fn block_frames(sample_rate: f32) -> usize {
+    1 << ((sample_rate * MAX_LATENCY / 2.0) as usize).clamp(MIN_FRAMES, MAX_FRAMES).ilog2()
+}
+
+/// What [`Engine::latency`] is at `sample_rate`.
+pub(crate) fn latency_frames(sample_rate: f32) -> usize {
+    2 * block_frames(usable_rate(sample_rate))
 }
 
 impl Engine {
     pub fn new(sample_rate: f32, patch: &Patch) -> Self {
         dirty::build_table();
-        let sample_rate = if sample_rate.is_finite() { sample_rate.max(1000.0) } else { 48_000.0 };
-        let frames =
-            1 << ((sample_rate * MAX_LATENCY / 2.0) as usize).clamp(MIN_FRAMES, MAX_FRAMES).ilog2();
+        let sample_rate = usable_rate(sample_rate);
+        let frames = block_frames(sample_rate);
         Self {
             sample_rate,
             frames,
@@ -75,6 +96,7 @@ impl Engine {
             audio: SILENT,
             cursor: 0,
             awake: false,
+            elapsed: 0,
         }
     }
 
@@ -85,17 +107,18 @@ impl Engine {
 
     /// The latency in frames. It depends on the sample rate alone.
     pub fn latency(&self) -> usize {
-        2 * self.frames
+        latency_frames(self.sample_rate)
     }
 
-    /// Ends all notes and clears all audio state. The patch and the tuning stay.
+    /// Ends all notes and clears all audio state. The patch, the tuning, the MPE zones and the
+    /// RPN values stay.
     pub fn reset(&mut self) {
         self.notes.reset();
         self.oscillators.reset();
         self.output.reset();
         self.global.reset(self.params.target());
-        (self.transport, self.audio, self.cursor, self.awake) =
-            (Transport::default(), SILENT, 0, false);
+        (self.transport, self.audio, self.cursor, self.awake, self.elapsed) =
+            (Transport::default(), SILENT, 0, false, 0);
     }
 
     /// Moves a parameter to a plain value: smoothly while anything sounds, otherwise at once.
@@ -106,13 +129,13 @@ impl Engine {
         }
         let patch = self.params.target();
         if param == P.main.polyphony {
-            self.notes.pool.limit(patch[param] as usize);
+            self.notes.allocator.pool.limit(patch[param] as usize);
         } else if [P.voice.bend_range, P.voice.mpe_bend_range, P.voice.mpe].contains(&param) {
             // A change of these parameters overrides what a controller has set by RPN.
-            self.notes.steer(EventContext { frame: self.cursor, patch }, |channels| {
-                channels.forget_bend_ranges();
+            self.change_channels(|channels| {
+                channels.clear_bend_ranges();
                 if param == P.voice.mpe {
-                    channels.forget_zones();
+                    channels.clear_zones();
                 }
             });
         }
@@ -123,102 +146,61 @@ impl Engine {
         Param::all().for_each(|param| self.set(param, patch[param]));
     }
 
-    /// Sets the tuning. Notes that are sounding keep their pitch.
-    pub fn set_keys(&mut self, keys: &KeyTable) {
-        // The bounds keep a scale of wild steps within what the arithmetic can hold.
-        self.notes.tuning.0 = keys.0.map(|hertz| hertz.filter(|hertz| (1e-3..1e6).contains(hertz)));
-    }
-
-    /// Sets the tempo and the song position, which runs on by itself between calls.
-    pub fn set_transport(&mut self, transport: Transport) {
-        let tempo = if transport.tempo > 0.0 {
-            transport.tempo.clamp(1.0, 10_000.0)
-        } else {
-            self.transport.tempo
-        };
-        let beats = transport.beats.filter(|beats| beats.abs() < 1e9);
-        if beats.is_some() && self.transport.beats.is_none() && self.voices() == 0 {
-            self.rewind();
-        }
-        self.transport =
-            Transport { tempo, beats }.after(-(self.cursor as f64) / f64::from(self.sample_rate));
-    }
-
-    /// Restarts the free-running LFOs and the random numbers, so that a song plays alike each time.
-    /// Not every host resets its plugins before it exports.
-    fn rewind(&mut self) {
-        self.notes.rewind();
-        self.global.lfos.rewind();
-        if self.is_silent() {
-            self.cursor = 0;
-        }
-    }
-
-    pub fn send(&mut self, event: Event) {
-        let patch = self.params.target();
-        if matches!(event, Event::NoteOn { velocity, .. } if velocity > 0.0) {
-            self.global.retrigger(patch, self.notes.keys_down() != 0);
-        }
-        if self.notes.handle(event, EventContext { frame: self.cursor, patch }) {
-            self.output.hush();
-        }
-    }
-
     /// Overwrites both channels, which have the same length.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let (mut done, length) = (0, left.len().min(right.len()));
         while done < length {
             let count = (length - done).min(self.frames - self.cursor);
+            self.run_arpeggiator(count);
             left[done..done + count]
                 .copy_from_slice(&self.audio[0][self.cursor..self.cursor + count]);
             right[done..done + count]
                 .copy_from_slice(&self.audio[1][self.cursor..self.cursor + count]);
             (done, self.cursor) = (done + count, (self.cursor + count) % self.frames);
+            self.elapsed += count as u64;
             if self.cursor == 0 {
                 self.render();
+                let beats =
+                    self.frames as f64 / f64::from(self.sample_rate) * self.transport.tempo / 60.0;
+                self.with_notes(|notes, at| notes.next_block(beats, at));
             }
         }
     }
 
-    /// The next note whose voice has ended, for hosts that track them.
-    pub fn take_ended(&mut self) -> Option<Note> {
-        self.notes.pool.take_ended()
-    }
-
     /// How many voices are sounding, those that are fading out included.
     pub fn voices(&self) -> usize {
-        self.notes.pool.active.len()
+        self.notes.allocator.pool.active.len()
     }
 
-    /// Whether only zeros will come until the next note.
+    /// Whether only zeros will come until the next event.
     pub fn is_silent(&self) -> bool {
-        !self.awake && self.voices() == 0
+        !self.awake && !self.has_notes()
     }
 
-    /// How many frames the effects can ring on after the last voice has ended.
-    pub fn tail(&self) -> usize {
-        let seconds = [self.params.target(), self.global.values.patch()]
-            .map(|patch| output::tail(patch, self.transport.tempo));
-        (seconds[0].max(seconds[1]) * self.sample_rate) as usize + 2 * self.latency()
+    /// Whether a voice is sounding, or the arpeggiator will start one.
+    fn has_notes(&self) -> bool {
+        self.voices() > 0 || self.notes.arp.is_running()
     }
 
     fn render(&mut self) {
         let seconds = self.frames as f32 / self.sample_rate;
-        let sounding = self.notes.pool.is_sounding();
+        let sounding = self.notes.allocator.pool.is_sounding();
         self.params.advance(!sounding);
         self.matrix.update(&self.params, sounding.then_some(seconds));
         self.transport = self.transport.after(self.frames as f64 / f64::from(self.sample_rate));
         self.global.values.follow(&self.matrix);
         self.global.run_lfos(&self.matrix, seconds, self.transport);
         self.oscillators.settled &= !self.params.has_stepped();
-        self.oscillators.free_vacated(&mut self.notes.pool);
+        self.oscillators.free_vacated(&mut self.notes.allocator.pool);
 
         let (was_awake, voiced) = (self.awake, !self.oscillators.is_silent());
-        self.awake = self.voices() > 0 || voiced || !self.output.is_silent();
+        self.awake = self.has_notes() || voiced || !self.output.is_silent();
         if self.awake {
+            self.notes.tuning.follow_master(&mut self.notes.allocator, self.params.target());
             self.render_voices();
-            self.global.modulate(&self.params, &self.matrix, &self.notes);
-            let draining = voiced && self.notes.pool.live().next().is_none();
+            let heard_for = was_awake.then_some(seconds);
+            self.global.modulate(&self.params, &self.matrix, &self.notes.allocator, heard_for);
+            let draining = voiced && self.notes.allocator.pool.live().next().is_none();
             self.output.process(
                 self.global.values.patch(),
                 self.transport.tempo,
@@ -234,7 +216,7 @@ impl Engine {
         }
         // A macro may set a global LFO's rate, and the editor shows where routes stand.
         if !self.params.moved().is_empty() || self.matrix.rewired {
-            self.global.modulate(&self.params, &self.matrix, &self.notes);
+            self.global.modulate(&self.params, &self.matrix, &self.notes.allocator, None);
         }
     }
 
@@ -247,7 +229,7 @@ impl Engine {
             frames: self.frames,
             sample_rate: self.sample_rate,
         };
-        let (pool, patch) = (&mut self.notes.pool, self.params.now());
+        let (pool, patch) = (&mut self.notes.allocator.pool, self.params.now());
         pool.active.iter().for_each(|&slot| pool.voices[slot].advance(&context));
         self.oscillators.render(patch, pool, &mut self.audio);
         pool.active.iter().for_each(|&slot| pool.voices[slot].state.start = None);

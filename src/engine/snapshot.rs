@@ -51,7 +51,7 @@ impl Default for Snapshot {
 
 impl Engine {
     pub fn snapshot(&self) -> Snapshot {
-        let (pool, patch) = (&self.notes.pool, self.global.values.patch());
+        let (pool, patch) = (&self.notes.allocator.pool, self.global.values.patch());
         let newest = pool.live().next_back().map(|slot| &pool.voices[slot]);
         let mut snapshot = Snapshot {
             keys: self.notes.keys_down(),

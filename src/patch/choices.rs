@@ -78,6 +78,35 @@ choices!(Division:
     Self(1.0 / 6.0) => "1/16T", Self(0.125) => "1/32",
 );
 
+/// The order in which the arpeggiator plays its keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ArpMode {
+    Up,
+    Down,
+    /// The highest and the lowest note play once at each turn.
+    UpDown,
+    AsPlayed,
+    Random,
+    /// All keys at once.
+    Chord,
+}
+
+choices!(ArpMode:
+    Self::Up => "Up", Self::Down => "Down", Self::UpDown => "Up-Down",
+    Self::AsPlayed => "As Played", Self::Random => "Random", Self::Chord => "Chord",
+);
+
+/// What one step of the arpeggiator does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StepKind {
+    Note,
+    /// Lengthens the step before it.
+    Tie,
+    Rest,
+}
+
+choices!(StepKind: Self::Note => "Note", Self::Tie => "Tie", Self::Rest => "Rest");
+
 /// What an External leader follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Chain(pub Source);
@@ -107,6 +136,8 @@ pub enum Source {
     Timbre,
     Random,
     Macro(usize),
+    /// The velocity setting of the arpeggiator step that a note is in.
+    ArpStep,
 }
 
 choices!(Source:
@@ -119,7 +150,7 @@ choices!(Source:
     Self::KeyPressure => "Key Pressure", Self::Timbre => "Timbre", Self::Random => "Random",
     Self::Macro(0) => "Macro 1", Self::Macro(1) => "Macro 2", Self::Macro(2) => "Macro 3",
     Self::Macro(3) => "Macro 4", Self::Macro(4) => "Macro 5", Self::Macro(5) => "Macro 6",
-    Self::Macro(6) => "Macro 7", Self::Macro(7) => "Macro 8",
+    Self::Macro(6) => "Macro 7", Self::Macro(7) => "Macro 8", Self::ArpStep => "Arp Step",
 );
 
 impl Source {

@@ -1,5 +1,7 @@
 //! PIDEG behaves as its paper describes.
 
+mod tail;
+
 use setpoint::engine::preview;
 
 use crate::meters::{crossings, difference, peak, steepest};

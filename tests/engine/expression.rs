@@ -51,7 +51,7 @@ fn the_same_key_on_two_mpe_channels_bends_and_ends_apart() {
     let spectrum = Spectrum::new(&rig.settled(), RATE);
     assert_near(spectrum.amplitude(440.0) * spectrum.amplitude(880.0), 1.0, 0.01);
     assert_near(semitones(rig.off(note(1, 69))), 12.0, 0.001);
-    assert_near(semitones(rig.off(note(2, 69)).on(note(2, 69))), 0.0, 0.001);
+    assert_near(semitones(rig.off(note(2, 69)).on(note(1, 69))), 0.0, 0.001);
 }
 
 #[test]

@@ -1,5 +1,11 @@
 //! Keys, pedals, voice modes and stealing.
 
+mod arpeggiator;
+mod channels;
+mod glide;
+mod lfo_jumps;
+mod note_offs;
+
 use setpoint::engine::{Address, Event, Note};
 use setpoint::patch::KeyTable;
 

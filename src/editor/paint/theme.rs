@@ -41,6 +41,7 @@ pub fn source_colour(source: Source) -> Color32 {
         Source::Lfo(index) => (LFOS, index as f32 / 3.0),
         Source::Envelope(index) | Source::Error(index) => (ENVELOPES, index as f32 / 2.0),
         Source::Macro(index) => (MACROS, index as f32 / 7.0),
+        Source::ArpStep => (PLAYING, 1.0),
         _ => (PLAYING, (source.value() - Source::Velocity.value()) / 8.0),
     };
     first.lerp_to_gamma(last, place)

@@ -16,7 +16,7 @@ use crate::patch::choices::Source;
 use crate::patch::table::MACROS;
 
 /// The sources of the Sources panel, two to a row.
-const SOURCES: [Source; 19] = {
+const SOURCES: [Source; 20] = {
     use Source::*;
     [
         Lfo(0),
@@ -38,6 +38,7 @@ const SOURCES: [Source; 19] = {
         Timbre,
         Key,
         Random,
+        ArpStep,
     ]
 };
 
@@ -74,10 +75,7 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) -> Option<Source> {
     body.cut_bottom(2.0);
     let mut clicked = None;
     for (index, source) in SOURCES.into_iter().enumerate() {
-        let mut cell = body.cell(2, SOURCES.len().div_ceil(2), 4.0, index);
-        if index + 1 == SOURCES.len() {
-            cell.max.x = body.right();
-        }
+        let cell = body.cell(2, SOURCES.len().div_ceil(2), 4.0, index);
         let response = chip(&ui, model, cell, source);
         control::context_menu(&ui, &response, |ui| menu(ui, model, source));
         clicked = clicked.or(response.clicked().then_some(source));
@@ -145,6 +143,7 @@ fn help(source: Source) -> &'static str {
         Source::KeyPressure => "Aftertouch on each key.",
         Source::Timbre => "The MPE slide, CC 74.",
         Source::Random => "A new value for each note.",
+        Source::ArpStep => "The height of the arpeggiator's step.",
         Source::Macro(_) => "A knob of your own. Double-click to name it.",
     }
 }

@@ -2,13 +2,16 @@
 //! newest note.
 
 use crate::engine::Transport;
-use crate::engine::modulation::lfos::Lfos;
+use crate::engine::dirty::DirtyFlags;
+use crate::engine::modulation::declick::Declicker;
+use crate::engine::modulation::lfos::{Lfos, retriggers};
 use crate::engine::modulation::matrix::Matrix;
 use crate::engine::modulation::patch::ModulatedPatch;
 use crate::engine::modulation::smoothing::SmoothedParams;
 use crate::engine::modulation::sources::{NoteControls, Sources};
-use crate::engine::notes::handler::NoteHandler;
-use crate::patch::choices::VoiceMode;
+use crate::engine::notes::allocator::VoiceAllocator;
+use crate::engine::notes::channels::Channels;
+use crate::patch::choices::LfoMode;
 use crate::patch::table::LFOS;
 use crate::patch::{P, Patch};
 
@@ -18,28 +21,25 @@ pub struct GlobalModulation {
     pub lfos: Lfos,
     /// The newest note's channel.
     channel: u8,
+    /// The slot of the voice whose sources were last read.
+    followed: Option<usize>,
+    declickers: [Declicker; LFOS],
 }
 
 impl GlobalModulation {
     pub fn new(patch: &Patch) -> Self {
         let (values, sources, lfos) =
             (ModulatedPatch::new(patch), Sources::default(), Lfos::default());
-        let mut shared = Self { values, sources, lfos, channel: 0 };
-        shared.reset(patch);
-        shared
+        let declickers = Default::default();
+        let mut global = Self { values, sources, lfos, channel: 0, followed: None, declickers };
+        global.reset(patch);
+        global
     }
 
     pub fn reset(&mut self, patch: &Patch) {
         self.values.copy_from(patch);
         self.lfos.rewind();
         (self.sources, self.channel) = (Sources::default(), 0);
-    }
-
-    /// A key has gone down. Under a key that is already down, legato playing restarts nothing.
-    pub fn retrigger(&mut self, patch: &Patch, overlap: bool) {
-        if !overlap || patch.choice::<VoiceMode>(P.voice.mode) != VoiceMode::Legato {
-            self.lfos.retrigger(patch);
-        }
     }
 
     /// Every LFO in use runs here, so that a voice's free-running one has something to join.
@@ -49,29 +49,61 @@ impl GlobalModulation {
         }
     }
 
-    pub fn modulate(&mut self, params: &SmoothedParams, matrix: &Matrix, notes: &NoteHandler) {
-        if let Some(slot) = notes.pool.live().next_back() {
-            let newest = &notes.pool.voices[slot].state;
-            (self.sources, self.channel) = (newest.sources, newest.note_state.note.channel);
+    /// `heard_for` is the block's length in seconds, if the block before it made any sound.
+    pub fn modulate(
+        &mut self,
+        params: &SmoothedParams,
+        matrix: &Matrix,
+        voices: &VoiceAllocator,
+        heard_for: Option<f32>,
+    ) {
+        let newest = voices.pool.live().next_back();
+        if let Some(slot) = newest {
+            let state = &voices.pool.voices[slot].state;
+            (self.sources, self.channel) = (state.sources, state.note_state.played.note.channel);
         } else {
-            // Between notes the wheels and the LFOs still move the tails.
-            let patch = self.values.patch();
-            let controls = notes.channels.controls(
-                notes.channels.master(self.channel, patch).unwrap_or(self.channel),
-                patch,
-            );
-            self.sources = Sources {
-                lfos: std::array::from_fn(|index| self.lfos.value(index, patch, f32::MAX)),
-                controls: NoteControls {
-                    wheel: controls.wheel,
-                    bend: controls.bend,
-                    channel_pressure: controls.pressure,
-                    timbre: controls.timbre,
-                    ..self.sources.controls
-                },
-                ..Sources::default()
-            };
+            self.read_sources_without_a_note(&voices.channels);
+        }
+        let changed_voice = std::mem::replace(&mut self.followed, newest) != newest;
+        match heard_for {
+            Some(seconds) => self.declick_lfos(matrix, changed_voice, seconds),
+            None => self.declickers = Default::default(),
         }
         self.values.apply(params, matrix, &self.sources);
+    }
+
+    /// Between notes the wheels and the LFOs still move the effects' tails.
+    fn read_sources_without_a_note(&mut self, channels: &Channels) {
+        let patch = self.values.patch();
+        let channel = channels.master(self.channel, patch).unwrap_or(self.channel);
+        let controls = channels.controls(channel, patch);
+        self.sources = Sources {
+            lfos: std::array::from_fn(|index| self.lfos.value(index, patch, f32::MAX)),
+            controls: NoteControls {
+                wheel: controls.wheel,
+                bend: controls.bend,
+                channel_pressure: controls.pressure,
+                timbre: controls.timbre,
+                ..self.sources.controls
+            },
+            ..Sources::default()
+        };
+    }
+
+    /// Going over to another voice is a jump too, for an LFO that differs between voices.
+    fn declick_lfos(&mut self, matrix: &Matrix, changed_voice: bool, seconds: f32) {
+        let patch = self.values.patch();
+        for index in (0..LFOS).filter(|&index| matrix.in_use.lfos[index]) {
+            let lfo = &P.lfo[index];
+            let differs = || {
+                let has_own_phase =
+                    retriggers(patch, lfo) || self.values.is_modulated(DirtyFlags::lfo(index));
+                patch[lfo.fade] > 0.0
+                    || (patch.choice::<LfoMode>(lfo.mode) == LfoMode::Voice && has_own_phase)
+            };
+            let jumped = self.lfos.has_jumped(index) || (changed_voice && differs());
+            let value = &mut self.sources.lfos[index];
+            *value = self.declickers[index].process(*value, jumped, seconds);
+        }
     }
 }

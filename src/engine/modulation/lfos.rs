@@ -13,9 +13,13 @@ pub struct Lfos {
     loops: [Lfo; LFOS],
     settings: [LfoSettings; LFOS],
     outputs: [f32; LFOS],
+    /// Whether each has been restarted since it last advanced.
+    restarted: [bool; LFOS],
+    /// Whether each one's phase jumped as it last advanced.
+    jumped: [bool; LFOS],
 }
 
-fn retriggers(patch: &Patch, lfo: &LfoParams) -> bool {
+pub fn retriggers(patch: &Patch, lfo: &LfoParams) -> bool {
     patch.is_on(lfo.retrigger) || patch.is_on(lfo.one_shot)
 }
 
@@ -23,7 +27,7 @@ impl Lfos {
     /// Restarts every LFO with a new seed. The settings stay, as the dirty flags renew them.
     pub fn reset(&mut self, random: &mut Random) {
         self.loops.iter_mut().for_each(|lfo| *lfo = Lfo::new(random.fork()));
-        self.outputs = [0.0; LFOS];
+        (self.outputs, self.restarted) = ([0.0; LFOS], [true; LFOS]);
     }
 
     /// Returns the global LFOs to their state in a new engine.
@@ -41,6 +45,7 @@ impl Lfos {
     pub fn retrigger(&mut self, patch: &Patch) {
         for index in (0..LFOS).filter(|&index| retriggers(patch, &P.lfo[index])) {
             self.loops[index].restart();
+            self.restarted[index] = true;
         }
     }
 
@@ -57,11 +62,16 @@ impl Lfos {
             self.settings[index] = settings::lfo(values.patch(), params);
         }
         let (patch, lfo) = (values.patch(), &mut self.loops[index]);
+        self.jumped[index] = std::mem::take(&mut self.restarted[index]);
         let cycles = if patch.is_on(params.sync) {
             let Division(length) = patch.choice(params.division);
+            let step = f64::from(seconds) * transport.tempo / 60.0 / length;
             match transport.beats {
-                Some(beats) if !retriggers(patch, params) => beats / length,
-                _ => lfo.cycles() + f64::from(seconds) * transport.tempo / 60.0 / length,
+                Some(beats) if !retriggers(patch, params) => {
+                    self.jumped[index] |= (beats / length - lfo.cycles() - step).abs() > step / 4.0;
+                    beats / length
+                }
+                _ => lfo.cycles() + step,
             }
         } else {
             lfo.cycles() + f64::from(seconds * patch[params.rate])
@@ -74,6 +84,10 @@ impl Lfos {
         let (params, output) = (&P.lfo[index], self.outputs[index]);
         let depth = if age < patch[params.fade] { age / patch[params.fade] } else { 1.0 };
         depth * if patch.is_on(params.unipolar) { (output + 1.0) / 2.0 } else { output }
+    }
+
+    pub fn has_jumped(&self, index: usize) -> bool {
+        self.jumped[index]
     }
 
     pub fn phase(&self, index: usize) -> f32 {

@@ -1,5 +1,6 @@
 //! Parameter smoothing, the modulation sources, and the routes from them to a voice's patch.
 
+pub mod declick;
 pub mod envelopes;
 pub mod global;
 pub mod lfos;

@@ -18,6 +18,7 @@ pub struct NoteControls {
     pub key_pressure: f32,
     pub timbre: f32,
     pub random: f32,
+    pub arp_step: f32,
     /// The pitch offset from bend and tuning.
     pub semitones: f32,
     pub gain: f32,
@@ -38,7 +39,7 @@ impl NoteControls {
         pairs.fold(0, |bits, (value, target)| bits | (value.to_bits() ^ target.to_bits())) == 0
     }
 
-    fn fields(&mut self) -> [&mut f32; 12] {
+    fn fields(&mut self) -> [&mut f32; 13] {
         let Self {
             velocity,
             release_velocity,
@@ -49,6 +50,7 @@ impl NoteControls {
             key_pressure,
             timbre,
             random,
+            arp_step,
             semitones,
             gain,
             pan,
@@ -63,6 +65,7 @@ impl NoteControls {
             key_pressure,
             timbre,
             random,
+            arp_step,
             semitones,
             gain,
             pan,
@@ -94,6 +97,7 @@ impl Sources {
             Source::KeyPressure => self.controls.key_pressure,
             Source::Timbre => self.controls.timbre,
             Source::Random => self.controls.random,
+            Source::ArpStep => self.controls.arp_step,
             Source::Macro(index) => patch[P.macros[index]],
         }
     }

@@ -1,7 +1,10 @@
-//! How one note is being played: its key, the pedals, and every controller that reaches it.
+//! How one voice's note is being played: its key, the pedals, and every controller that reaches it.
 
+use super::PressId;
+use super::channels::{ChannelControls, Channels, Pedals};
+use super::keys::KeyPress;
 use crate::engine::modulation::sources::NoteControls;
-use crate::engine::notes::channels::{ChannelControls, Channels};
+use crate::engine::settings::interval;
 use crate::engine::{Expression, Note};
 use crate::patch::Patch;
 
@@ -12,6 +15,74 @@ pub enum Hold {
     Released,
     Pedal,
     Key,
+}
+
+/// A note for a voice to play: a key press itself, or one that the arpeggiator made from it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct VoiceNote {
+    pub press: PressId,
+    /// The host's note, by which expressions and chokes address the voice.
+    pub note: Note,
+    pub velocity: f32,
+    /// The key's frequency, with the detune and the arpeggiator's octave.
+    pub hertz: f32,
+    detune: f32,
+    pub arp: Option<ArpNote>,
+    /// The channel's controllers as they stood at key-up, once the key is up. On an MPE member
+    /// channel, later values are meant for the next note.
+    pub at_key_up: Option<ChannelControls>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ArpNote {
+    /// Counts the steps that started notes.
+    pub step: u32,
+    /// Above the key.
+    pub octave: u8,
+    /// The value of the Arp Step source.
+    pub value: f32,
+}
+
+impl VoiceNote {
+    pub(super) fn new(key: &KeyPress, key_hertz: f32, arp: Option<ArpNote>) -> Self {
+        let KeyPress { id: press, note, detune, .. } = *key;
+        let velocity = key.velocity * arp.map_or(1.0, |arp| arp.value);
+        let played = Self { press, note, velocity, detune, arp, ..Self::default() };
+        Self { hertz: played.frequency(key_hertz), ..played }
+    }
+
+    /// The note's frequency if its key has `key_hertz`. The arpeggiator's octaves are true ones
+    /// whatever the scale, which twelve keys need not be.
+    pub fn frequency(&self, key_hertz: f32) -> f32 {
+        key_hertz * interval(self.detune + 12.0 * f32::from(self.octave()))
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.press == other.press && self.arp.map(|arp| arp.step) == other.arp.map(|arp| arp.step)
+    }
+
+    pub fn octave(&self) -> u8 {
+        self.arp.map_or(0, |arp| arp.octave)
+    }
+}
+
+/// Whether the pedals hold one key.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PedalHold {
+    /// Whether the sostenuto pedal was down at the last update.
+    sostenuto: Option<bool>,
+    /// Whether the key was down when the sostenuto pedal went down.
+    caught: bool,
+}
+
+impl PedalHold {
+    /// Takes in the pedals, and returns whether either holds the key.
+    pub fn update(&mut self, pedals: Pedals, key_down: bool) -> bool {
+        if self.sostenuto.replace(pedals.sostenuto) == Some(!pedals.sostenuto) {
+            self.caught = pedals.sostenuto && key_down;
+        }
+        pedals.sustain || self.caught
+    }
 }
 
 /// The host's note expressions.
@@ -28,49 +99,48 @@ struct NoteExpressions {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NoteState {
-    pub note: Note,
+    pub played: VoiceNote,
     pub hold: Hold,
-    /// Where the voice's own smoothed copy is heading.
+    /// The target of the voice's smoothed copy.
     pub controls: NoteControls,
-    expressed: NoteExpressions,
-    /// The note's own channel, as it last heard it.
-    channel_controls: ChannelControls,
-    /// Whether the sostenuto pedal was down when last seen, and whether it caught this note.
-    sostenuto: Option<bool>,
-    caught: bool,
+    expressions: NoteExpressions,
+    pedals: PedalHold,
 }
 
 impl NoteState {
-    pub fn new(note: Note, velocity: f32, random: f32) -> Self {
+    pub fn new(played: VoiceNote, random: f32) -> Self {
+        let key = f32::from(played.note.key) + 12.0 * f32::from(played.octave());
         let controls = NoteControls {
-            velocity,
+            velocity: played.velocity,
             random,
-            key: (f32::from(note.key) - 60.0) / 60.0,
+            key: (key - 60.0) / 60.0,
+            arp_step: played.arp.map_or(0.0, |arp| arp.value),
             ..NoteControls::default()
         };
-        let expressed = NoteExpressions { volume: 1.0, swell: 1.0, ..NoteExpressions::default() };
-        Self { note, hold: Hold::Key, controls, expressed, ..Self::default() }
+        let expressions = NoteExpressions { volume: 1.0, swell: 1.0, ..NoteExpressions::default() };
+        Self { played, hold: Hold::Key, controls, expressions, pedals: PedalHold::default() }
     }
 
     /// A key that the sostenuto pedal holds stays held when it is struck again.
     pub fn inherit_pedals(&mut self, old: &Self) {
-        self.caught = old.caught;
+        self.pedals.caught = old.pedals.caught;
     }
 
-    /// The pedals have their say at the next [`Self::listen`].
+    /// Key-up. The next [`Self::update`] releases the note unless a pedal holds it.
     pub fn lift(&mut self, velocity: f32) {
         (self.hold, self.controls.release_velocity) = (Hold::Pedal, velocity);
     }
 
-    pub fn express(&mut self, expression: Expression) {
+    pub fn set_expression(&mut self, expression: Expression) {
+        let own = &mut self.expressions;
         let (field, value, min, max) = match expression {
-            Expression::Pressure(value) => (&mut self.expressed.pressure, value, 0.0, 1.0),
-            Expression::Timbre(value) => (&mut self.expressed.timbre, value, 0.0, 1.0),
-            Expression::Tuning(value) => (&mut self.expressed.tuning, value, -120.0, 120.0),
-            Expression::Volume(value) => (&mut self.expressed.volume, value, 0.0, 4.0),
-            Expression::Pan(value) => (&mut self.expressed.pan, value, -1.0, 1.0),
-            Expression::Vibrato(value) => (&mut self.expressed.vibrato, value, 0.0, 1.0),
-            Expression::Swell(value) => (&mut self.expressed.swell, value, 0.0, 1.0),
+            Expression::Pressure(value) => (&mut own.pressure, value, 0.0, 1.0),
+            Expression::Timbre(value) => (&mut own.timbre, value, 0.0, 1.0),
+            Expression::Tuning(value) => (&mut own.tuning, value, -120.0, 120.0),
+            Expression::Volume(value) => (&mut own.volume, value, 0.0, 4.0),
+            Expression::Pan(value) => (&mut own.pan, value, -1.0, 1.0),
+            Expression::Vibrato(value) => (&mut own.vibrato, value, 0.0, 1.0),
+            Expression::Swell(value) => (&mut own.swell, value, 0.0, 1.0),
             Expression::Offset(..) => return,
         };
         if value.is_finite() {
@@ -79,32 +149,30 @@ impl NoteState {
     }
 
     /// Takes in the controllers and pedals. Returns whether that has just released the note.
-    pub fn listen(&mut self, channels: &Channels, patch: &Patch) -> bool {
-        let master = channels.master(self.note.channel, patch);
-        // Once its key is up, an MPE member channel speaks for the next note.
-        if master.is_none() || self.hold == Hold::Key {
-            self.channel_controls = channels.controls(self.note.channel, patch);
-        }
-        let (own, expressed) = (self.channel_controls, self.expressed);
+    pub fn update(&mut self, channels: &Channels, patch: &Patch) -> bool {
+        let (channel, expressions) = (self.played.note.channel, self.expressions);
+        let master = channels.master(channel, patch);
+        let own = master.and(self.played.at_key_up);
+        let own = own.unwrap_or_else(|| channels.controls(channel, patch));
         let zone =
             master.map_or_else(ChannelControls::default, |master| channels.controls(master, patch));
+        let member_pressure = if master.is_some() { own.pressure } else { 0.0 };
         self.controls = NoteControls {
-            wheel: (own.wheel + zone.wheel + expressed.vibrato).min(1.0),
+            wheel: (own.wheel + zone.wheel + expressions.vibrato).min(1.0),
             bend: (own.bend + zone.bend).clamp(-1.0, 1.0),
             channel_pressure: own.pressure.max(zone.pressure),
-            key_pressure: expressed.pressure.max(if master.is_some() { own.pressure } else { 0.0 }),
-            timbre: (own.timbre + zone.timbre + expressed.timbre).min(1.0),
-            semitones: own.semitones + zone.semitones + expressed.tuning,
-            gain: expressed.volume * expressed.swell,
-            pan: expressed.pan,
+            key_pressure: expressions.pressure.max(member_pressure),
+            timbre: (own.timbre + zone.timbre + expressions.timbre).min(1.0),
+            semitones: own.semitones + zone.semitones + expressions.tuning,
+            gain: expressions.volume * expressions.swell,
+            pan: expressions.pan,
             ..self.controls
         };
 
-        let (sustain, sostenuto) = channels.pedals(self.note.channel, patch);
-        if self.sostenuto.replace(sostenuto) == Some(!sostenuto) {
-            self.caught = sostenuto && self.hold == Hold::Key;
-        }
-        let released = self.hold == Hold::Pedal && !sustain && !self.caught;
+        // Under the arpeggiator the pedals hold its keys, and leave its notes to the gate.
+        let pedalled = self.played.arp.is_none()
+            && self.pedals.update(channels.pedals(channel, patch), self.hold == Hold::Key);
+        let released = self.hold == Hold::Pedal && !pedalled;
         if released {
             self.hold = Hold::Released;
         }

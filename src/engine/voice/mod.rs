@@ -5,6 +5,7 @@ pub mod pool;
 use crate::dsp::approach;
 use crate::dsp::bus::EnvelopeRamp;
 use crate::dsp::random::Random;
+use crate::engine::modulation::declick::Declicker;
 use crate::engine::modulation::envelopes::{Envelopes, Loudness};
 use crate::engine::modulation::lfos::Lfos;
 use crate::engine::modulation::matrix::Matrix;
@@ -60,6 +61,7 @@ pub struct VoiceState {
     glide: [f32; 2],
     /// Seconds since it was last struck.
     age: f32,
+    lfo_declickers: [Declicker; LFOS],
 }
 
 pub struct Voice {
@@ -104,6 +106,13 @@ impl Voice {
             (note_state, hertz, [0.0; 2]);
         self.values.zero_offsets();
         self.values.mark(DirtyFlags::PITCH);
+    }
+
+    /// Gives its key another frequency. A glide goes on toward that.
+    pub fn retune(&mut self, hertz: f32) {
+        if std::mem::replace(&mut self.state.key_hertz, hertz) != hertz {
+            self.values.mark(DirtyFlags::PITCH);
+        }
     }
 
     /// With `seamless`, the loudness goes on from where it is, whatever the new velocity.
@@ -192,7 +201,11 @@ impl Voice {
                     &self.lfos
                 }
             };
-            state.sources.lfos[index] = lfos.value(index, self.values.patch(), state.age);
+            let patch = self.values.patch();
+            let fade_restarted = state.age <= seconds && patch[P.lfo[index].fade] > 0.0;
+            let (value, jumped) =
+                (lfos.value(index, patch, state.age), lfos.has_jumped(index) || fade_restarted);
+            state.sources.lfos[index] = state.lfo_declickers[index].process(value, jumped, seconds);
         }
     }
 

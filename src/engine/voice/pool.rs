@@ -1,16 +1,12 @@
 //! The voices, and which of them are in use.
 
-use std::collections::VecDeque;
-
-use crate::engine::Note;
+use crate::engine::notes::tracker::NoteTracker;
 use crate::engine::voice::Voice;
 use crate::patch::Patch;
 use crate::patch::table::MAX_POLYPHONY;
 
 /// Twice the polyphony, so that a whole chord can fade out under the one that stole it.
 pub const SLOTS: usize = 2 * MAX_POLYPHONY;
-/// Ended notes that are kept for a host to collect.
-const ENDED: usize = 1024;
 
 pub struct VoicePool {
     pub voices: Vec<Voice>,
@@ -19,7 +15,8 @@ pub struct VoicePool {
     /// A bit for each slot in use, and for each whose voice has gone since the banks last looked.
     taken: u128,
     vacated: u128,
-    ended: VecDeque<Note>,
+    /// Each voice holds a reference to its note here.
+    pub tracker: NoteTracker,
 }
 
 impl VoicePool {
@@ -29,13 +26,13 @@ impl VoicePool {
             active: Vec::with_capacity(SLOTS),
             taken: 0,
             vacated: 0,
-            ended: VecDeque::with_capacity(ENDED),
+            tracker: NoteTracker::new(),
         }
     }
 
     pub fn reset(&mut self) {
         self.remove_if(|_, _| true);
-        self.ended.clear();
+        self.tracker.clear();
     }
 
     /// The slots of the voices that are not fading out, oldest first.
@@ -111,7 +108,7 @@ impl VoicePool {
             if gone(slot, &self.voices[slot]) {
                 self.active.remove(index);
                 (self.taken, self.vacated) = (self.taken & !(1 << slot), self.vacated | 1 << slot);
-                self.report(self.voices[slot].state.note_state.note);
+                self.tracker.release(self.voices[slot].state.note_state.played.press);
             } else {
                 index += 1;
             }
@@ -124,16 +121,5 @@ impl VoicePool {
         let slot = (self.vacated != 0).then(|| self.vacated.ilog2() as usize)?;
         self.vacated &= !(1 << slot);
         Some(slot)
-    }
-
-    pub fn report(&mut self, note: Note) {
-        if self.ended.len() == ENDED {
-            self.ended.pop_front();
-        }
-        self.ended.push_back(note);
-    }
-
-    pub fn take_ended(&mut self) -> Option<Note> {
-        self.ended.pop_front()
     }
 }

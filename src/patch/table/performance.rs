@@ -1,5 +1,9 @@
 //! Rows for the output stage, the voice as a whole, and modulation routes.
 
+mod arpeggiator;
+
+use arpeggiator::ArpParams;
+
 use super::builder::{
     Builder, bipolar, choice, fraction, integer, linear, log_from_zero, selector, switch,
 };
@@ -19,6 +23,7 @@ pub struct MainParams {
     pub limiter: Param,
     pub polyphony: Param,
     pub tune: Param,
+    pub(crate) mts_esp: Param,
 }
 
 impl MainParams {
@@ -61,6 +66,10 @@ impl MainParams {
                 linear(-100.0, 100.0, Unit::Cents, 0.0),
                 "Tunes the whole instrument. At 0, A4 is 440 Hz.",
             ),
+            mts_esp: b.since(2, |b| {
+                let help = "Takes the tuning from an MTS-ESP master plugin while there is one.";
+                b.add("mts_esp", "MTS-ESP", switch(true), help)
+            }),
         }
     }
 }
@@ -81,6 +90,7 @@ pub struct VoiceParams {
     pub mpe_bend_range: Param,
     pub noise: Param,
     pub filter: Param,
+    pub(crate) arp: ArpParams,
 }
 
 impl VoiceParams {
@@ -101,6 +111,7 @@ impl VoiceParams {
             mpe_bend_range: b.add("mpe_bend_range", "MPE Bend Range", integer(0, 96, Unit::Semitones, 48), "How far one MPE note bends."),
             noise: b.add("noise", "Noise", fraction(0.0), "Level of white noise beside the oscillators."),
             filter: b.add("filter", "One-Zero", linear(-1.0, 1.0, Unit::None, 0.0), "The one-zero filter's b1: above 0 it softens the treble, below 0 it thins the bass."),
+            arp: b.since(2, ArpParams::new),
         }
     }
 }
