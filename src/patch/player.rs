@@ -4,7 +4,7 @@
 use super::{P, Param};
 
 pub(crate) fn player_params() -> impl Iterator<Item = Param> {
-    [P.main.tune, P.voice.mpe, P.voice.mpe_bend_range].into_iter()
+    [P.main.tune, P.main.mts_esp, P.voice.mpe, P.voice.mpe_bend_range].into_iter()
 }
 
 pub(crate) fn is_player_param(param: Param) -> bool {
