@@ -56,6 +56,7 @@ fn main() -> Outcome {
     studio.views()?;
     if window.is_some() {
         studio.menus_and_dialogs()?;
+        studio.effects()?;
         studio.plant_parts()?;
     }
     Ok(())
@@ -149,6 +150,25 @@ impl Studio {
             self.screen.wait(30);
             self.screen.click(&format!("Show {part}"));
             self.shoot(&format!("plant-{name}"))?;
+        }
+        Ok(())
+    }
+
+    fn effects(&mut self) -> Outcome {
+        const SETTINGS: &str = "drive.on=on drive.curve=Tube servo.on=on servo.stiction=0.1 eq.on=on \
+            eq.low.shape=LowCut eq.mid.gain=-9 eq.mid.q=2 eq.high.gain=8 regulator.on=on \
+            regulator.ratio=100 regulator.boost=12 regulator.kp=0.01 regulator.ki=0.0005 \
+            phaser.on=on echo.division=8/1";
+        self.screen.press(self.screen.find("Oscilloscope"), PointerButton::Primary, false);
+        let mut preset = Preset::parse(SHOWCASE)?;
+        for (id, value) in SETTINGS.split(' ').filter_map(|setting| setting.split_once('=')) {
+            preset.patch.assign(id, value)?;
+        }
+        self.screen.host.load(&preset);
+        self.screen.click("Show Effects");
+        for name in ["Drive", "Servo", "EQ", "Regulator", "Phaser", "Chorus", "Echo", "Reverb"] {
+            self.screen.click(&format!("Effect Order {name}"));
+            self.shoot(&format!("effect-{}", name.to_lowercase()))?;
         }
         Ok(())
     }

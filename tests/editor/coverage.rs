@@ -67,7 +67,13 @@ fn every_parameter_has_a_control_with_a_name_and_a_value() {
     ["Mixer + FM", "Voice + Tuning", "Routes", "Effects"]
         .into_iter()
         .for_each(|tab| tour.open(tab));
-    tour.look_with(P.echo.sync, "on");
+    for effect in crate::effects::NAMES {
+        tour.rig.click(&format!("Effect Order {effect}"));
+        tour.look();
+        if let Ok(sync) = Param::from_id(&format!("{effect}.sync")) {
+            tour.look_with(sync, "on");
+        }
+    }
 
     let names = Param::all().map(|param| &param.spec().name);
     let missing: Vec<_> = names.filter(|&name| !tour.seen.contains(name)).collect();

@@ -5,7 +5,8 @@ use setpoint::patch::Param;
 
 use crate::rig::Rig;
 
-const NAMES: [&str; 8] = ["Drive", "Servo", "EQ", "Regulator", "Phaser", "Chorus", "Echo", "Reverb"];
+pub const NAMES: [&str; 8] =
+    ["Drive", "Servo", "EQ", "Regulator", "Phaser", "Chorus", "Echo", "Reverb"];
 
 fn open(settings: &[(&str, &str)]) -> Rig {
     let mut rig = Rig::with(settings);
@@ -28,7 +29,8 @@ fn order(rig: &Rig) -> String {
 #[test]
 fn an_effect_moves_by_dragging_or_by_the_arrow_keys_in_one_undo_step() {
     let mut rig = open(&[]);
-    let [drive, phaser] = ["Drive", "Phaser"].map(|name| rig.rect(&format!("Effect Order {name}")).center());
+    let [drive, phaser] =
+        ["Drive", "Phaser"].map(|name| rig.rect(&format!("Effect Order {name}")).center());
     rig.pull(drive, phaser);
     assert_eq!(rig.gestures(), [], "nothing is heard before the drop");
     rig.button(phaser, false);
@@ -55,7 +57,8 @@ fn stored_positions_with_ties_and_gaps_make_a_list_that_can_be_dragged() {
 #[test]
 fn an_equalizer_handle_sets_frequency_gain_and_q() {
     let mut rig = open(&[("eq.on", "on"), ("eq.low.gain", "12"), ("eq.high.shape", "High Cut")]);
-    let [low, mid, high] = ["Low", "Mid", "High"].map(|band| rig.rect(&format!("EQ {band} handle")).center());
+    let [low, mid, high] =
+        ["Low", "Mid", "High"].map(|band| rig.rect(&format!("EQ {band} handle")).center());
     let to = egui::pos2(high.x, low.y);
     rig.drag(mid, to);
     assert!((value(&rig, "eq.mid.frequency") / 5000.0 - 1.0).abs() < 0.01);
@@ -71,7 +74,11 @@ fn an_equalizer_handle_sets_frequency_gain_and_q() {
 
 #[test]
 fn an_echo_that_is_too_long_says_that_it_is_shortened() {
-    let synced = |division| open(&[("echo.on", "on"), ("echo.sync", "on"), ("echo.division", division)]);
+    let synced =
+        |division| open(&[("echo.on", "on"), ("echo.sync", "on"), ("echo.division", division)]);
     assert!(!synced("4/1").has("Echo shortened"));
-    assert_eq!(synced("8/1").shown("Echo shortened"), "Shortened from 16 s to 8 s: the longest echo is 12 s");
+    assert_eq!(
+        synced("8/1").shown("Echo shortened"),
+        "Shortened from 16 s to 8 s: the longest echo is 12 s"
+    );
 }

@@ -2,6 +2,7 @@
 
 mod breakpoints;
 mod coverage;
+mod effects;
 mod keyboard;
 mod knobs;
 mod mock;

@@ -75,6 +75,11 @@ fn every_view_fills_the_window_with_nothing_overlapping_or_cut_short() {
             assert_eq!(screen.size, window);
             check_layout(&screen);
         }
+        screen.click("Show Effects");
+        for effect in crate::effects::NAMES {
+            screen.click(&format!("Effect Order {effect}"));
+            check_layout(&screen);
+        }
         for part in ["Artist", "Cascade", "Valve", "Tank", "Tap", "Recycle"] {
             screen.click(&format!("Show {part}"));
             check_layout(&screen);

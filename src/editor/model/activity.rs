@@ -66,9 +66,8 @@ impl Activity {
         this.require(this.is_up(patch, voice.glide), &[voice.glide_mode], "Glide is 0.");
         this.require(patch.is_on(voice.mpe), &[voice.mpe_bend_range], "MPE is off.");
 
-        let (chorus, echo, reverb) = (&P.chorus, &P.echo, &P.reverb);
-        this.sync(patch, echo.sync, echo.time, echo.division);
-        for on in [chorus.on, echo.on, reverb.on].into_iter().filter(|&on| !patch.is_on(on)) {
+        P.effects.unused(patch).for_each(|(param, reason)| this.require(false, &[param], reason));
+        for on in P.effects.controls.iter().map(|effect| effect.on).filter(|&on| !patch.is_on(on)) {
             let others: Vec<_> = group(on).filter(|&param| param != on).collect();
             this.require(false, &others, "The effect is off.");
         }

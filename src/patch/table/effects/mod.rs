@@ -97,7 +97,6 @@ macro_rules! effects {
                 [$(mapper.map(self.$name)),+]
             }
 
-            #[allow(dead_code)]
             pub fn unused(&self, patch: &Patch) -> impl Iterator<Item = Unused> {
                 [$(self.$name.unused(patch)),+].into_iter().flatten()
             }
