@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 
 use setpoint::patch::preset::Preset;
 
-/// The number of the preset format that this build writes.
+/// The newest preset format that this build reads.
 pub fn current_format() -> usize {
-    let text = Preset::default().to_text();
-    text.lines().next().unwrap().rsplit(' ').next().unwrap().parse().unwrap()
+    (1..).take_while(|n| Preset::parse(&format!("Setpoint preset {n}\nend\n")).is_ok()).count()
 }
 
 pub fn path(format: usize, name: &str) -> PathBuf {

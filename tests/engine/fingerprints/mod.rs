@@ -62,12 +62,13 @@ fn the_least_simd_back_end_sounds_as_released() {
     }
 }
 
-/// Each parameter leaves its default, and each choice is made. The routes share their lists.
+/// Between the patches of a release and those before it, each parameter leaves its default and
+/// each choice is made. The 32 routes count as one.
 #[test]
 fn seeded_patches_use_every_parameter_and_choice() {
     for format in formats_with("seeded.presets") {
-        let patches: Vec<Patch> =
-            releases::presets(format, "seeded").into_iter().map(|preset| preset.patch).collect();
+        let presets = (1..=format).flat_map(|n| releases::presets(n, "seeded"));
+        let patches: Vec<Patch> = presets.map(|preset| preset.patch).collect();
         let frozen: String = (1..=format).map(|n| releases::read(n, "parameters.txt")).collect();
         let (choices, rows): (Vec<_>, Vec<_>) =
             frozen.lines().partition(|x| x.starts_with("list "));
