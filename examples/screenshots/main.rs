@@ -83,6 +83,7 @@ impl Studio {
             self.screen.click(tab);
             self.shoot(name)?;
         }
+        self.arpeggiator()?;
         [69, 64, 57].into_iter().for_each(|key| host.send(engine::Event::key_up(key)));
         host.play(8.0);
         self.screen.click("Browse presets");
@@ -90,6 +91,26 @@ impl Studio {
         host.send(engine::Event::key_down(45, 1.0));
         self.screen.wait(12);
         self.shoot("editor-browser")
+    }
+
+    /// A pattern with accents, ties and rests, on the keys that are down.
+    fn arpeggiator(&mut self) -> Outcome {
+        let mut preset = Preset::parse(SHOWCASE)?;
+        for (step, mark) in (1..).zip("9468~4.7958~~.".chars()) {
+            let (id, value) = match mark {
+                '~' => ("kind", "Tie".to_owned()),
+                '.' => ("kind", "Rest".to_owned()),
+                tenths => ("velocity", format!("0.{tenths}")),
+            };
+            preset.patch.assign(&format!("arp.step{step}.{id}"), &value)?;
+        }
+        for (id, value) in [("on", "on"), ("length", "14"), ("octaves", "2"), ("gate", "0.7")] {
+            preset.patch.assign(&format!("arp.{id}"), value)?;
+        }
+        self.screen.host.load(&preset);
+        self.screen.click("Show Arp");
+        self.screen.wait(12);
+        self.shoot("editor-arp")
     }
 
     fn menus_and_dialogs(&mut self) -> Outcome {

@@ -19,7 +19,7 @@ use super::panels::lfo::Lfos;
 use super::panels::mixer::Mixer;
 use super::panels::oscillator::Oscillators;
 use super::panels::voice::Voice;
-use super::panels::{header, output, routes, sources};
+use super::panels::{arpeggiator, header, output, routes, sources};
 use super::size::Size;
 use super::widgets::{button, control, panel};
 use crate::patch::choices::Source;
@@ -35,6 +35,7 @@ enum Page {
     Modulators,
     Mixer,
     Voice,
+    Arpeggiator,
     Effects,
     Routes,
 }
@@ -128,6 +129,7 @@ impl Editor {
             Some(Source::Envelope(index) | Source::Error(index)) => {
                 (self.page, self.envelopes.selected) = (Page::Modulators, index);
             }
+            Some(Source::ArpStep) => self.page = Page::Arpeggiator,
             _ => {}
         }
         self.keyboard.show(ui, &self.model, keys, SIDEBAR_WIDTH);
@@ -141,6 +143,7 @@ impl Editor {
             (Page::Modulators, "Envelopes + LFOs", 144.0),
             (Page::Mixer, "Mixer + FM", 104.0),
             (Page::Voice, "Voice + Tuning", 130.0),
+            (Page::Arpeggiator, "Arp", 52.0),
             (Page::Effects, "Effects", 80.0),
             (Page::Routes, "Routes", 76.0),
         ] {
@@ -176,6 +179,7 @@ impl Editor {
             }
             Page::Mixer => self.mixer.show(ui, model, rect),
             Page::Voice => self.voice.show(ui, model, &mut self.files, rect),
+            Page::Arpeggiator => arpeggiator::show(ui, model, rect),
             Page::Effects => self.effects.show(ui, model, rect),
             Page::Routes => routes::show(ui, model, rect),
         }

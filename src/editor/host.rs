@@ -1,8 +1,8 @@
 //! What the editor needs from the instrument behind it.
 
 use crate::engine::{Event, Snapshot, Transport};
-use crate::patch::Param;
 use crate::patch::session::Session;
+use crate::patch::{KeyTable, Param};
 
 /// The running instrument, as the editor's thread sees it. No call makes the audio thread wait.
 pub trait Host: Send + Sync {
@@ -37,4 +37,17 @@ pub trait Host: Send + Sync {
     fn receive(&self, audio: &mut Vec<f32>) -> Option<Snapshot>;
     /// The left and right peak since the last call.
     fn take_peaks(&self) -> [f32; 2];
+    /// The arpeggiator's step that is playing, counted from 0.
+    fn arp_step(&self) -> Option<usize> {
+        None
+    }
+
+    /// Whether the MTS-ESP library is installed.
+    fn has_mts_library(&self) -> bool {
+        false
+    }
+    /// The name and the keys of the MTS-ESP master's scale, while there is a master.
+    fn mts_scale(&self) -> Option<(String, KeyTable)> {
+        None
+    }
 }

@@ -1,5 +1,6 @@
 //! The editor, driven as a person drives it, against a host that records what it is told.
 
+mod arpeggiator;
 mod breakpoints;
 mod coverage;
 mod effects;
@@ -11,4 +12,5 @@ mod presets;
 mod rig;
 mod routing;
 mod screen;
+mod tuning;
 mod window;

@@ -7,7 +7,7 @@ use setpoint::editor::Host;
 use setpoint::engine::{Engine, Event, Snapshot};
 use setpoint::patch::preset::Preset;
 use setpoint::patch::session::Session;
-use setpoint::patch::{Param, Patch};
+use setpoint::patch::{KeyTable, Param, Patch};
 
 pub const RATE: f32 = 48_000.0;
 
@@ -23,6 +23,8 @@ pub struct State {
     pub calls: Vec<Call>,
     pub events: Vec<Event>,
     pub notice: Option<String>,
+    /// The name and the keys of an MTS-ESP master's scale.
+    pub master: Option<(String, KeyTable)>,
     /// While this is `Some`, edits are queued here, as a host delays them until its next block.
     pub delayed: Option<Vec<(Param, f32)>>,
     positions: Vec<f32>,
@@ -44,6 +46,7 @@ impl Mock {
             calls: Vec::new(),
             events: Vec::new(),
             notice: None,
+            master: None,
             delayed: None,
             positions: Param::all().map(position).collect(),
             session: Session::default(),
@@ -158,5 +161,13 @@ impl Host for Mock {
 
     fn take_peaks(&self) -> [f32; 2] {
         mem::take(&mut self.state().peaks)
+    }
+
+    fn arp_step(&self) -> Option<usize> {
+        self.state().engine.arp_step()
+    }
+
+    fn mts_scale(&self) -> Option<(String, KeyTable)> {
+        self.state().master.clone()
     }
 }

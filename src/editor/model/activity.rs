@@ -65,6 +65,7 @@ impl Activity {
         this.require(poly, &[P.main.polyphony], "The mode is not Poly.");
         this.require(this.is_up(patch, voice.glide), &[voice.glide_mode], "Glide is 0.");
         this.require(patch.is_on(voice.mpe), &[voice.mpe_bend_range], "MPE is off.");
+        this.arpeggiator(patch);
 
         P.effects.unused(patch).for_each(|(param, reason)| this.require(false, &[param], reason));
         for on in P.effects.controls.iter().map(|effect| effect.on).filter(|&on| !patch.is_on(on)) {
@@ -83,6 +84,16 @@ impl Activity {
         if !condition {
             params.iter().for_each(|param| self.reasons[param.index()] = Some(otherwise));
         }
+    }
+
+    fn arpeggiator(&mut self, patch: &Patch) {
+        let arp = &P.arp;
+        for (index, step) in arp.steps.iter().enumerate() {
+            let plays = index < patch[arp.length] as usize;
+            self.require(plays, &[step.kind, step.velocity], "The step lies beyond Length.");
+        }
+        let others: Vec<_> = group(arp.on).filter(|&param| param != arp.on).collect();
+        self.require(patch.is_on(arp.on), &others, "The arpeggiator is off.");
     }
 
     fn sync(&mut self, patch: &Patch, sync: Param, free: Param, division: Param) {

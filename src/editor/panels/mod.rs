@@ -1,5 +1,6 @@
 //! The parts of the window.
 
+pub mod arpeggiator;
 pub mod effects;
 pub mod envelope;
 pub mod header;

@@ -1,4 +1,4 @@
-//! Master tune, and Scala scales and keyboard mappings.
+//! Master tune, Scala scales and keyboard mappings, and MTS-ESP.
 
 use egui::{Align2, Painter, Rect, Stroke, Ui, pos2, vec2};
 
@@ -9,12 +9,14 @@ use crate::editor::paint::layout::{CONTROL, Cut, KNOB_ROW};
 use crate::editor::paint::theme::{ACCENT, ALARM, MAJOR_GRID, MUTED, SETPOINT, TEXT};
 use crate::editor::paint::{chart, icons, text};
 use crate::editor::widgets::panel::Panel;
-use crate::editor::widgets::{button, control, knob};
+use crate::editor::widgets::{button, choice, control, knob};
 use crate::patch::session::Tuning;
 use crate::patch::{KeyTable, P};
 
 /// The keys on the chart: C3 to C6.
 const KEYS: std::ops::RangeInclusive<usize> = 48..=84;
+/// Seconds between looks for a master, which comes and retunes without telling its clients.
+const MASTER_POLL: f32 = 0.5;
 
 /// Caches each key's distance from equal temperament, for the tuning that is shown.
 #[derive(Default)]
@@ -23,25 +25,49 @@ pub struct Cents(Option<(Tuning, Vec<Option<f32>>)>);
 impl Cents {
     fn of(&mut self, tuning: &Tuning) -> &[Option<f32>] {
         self.0.take_if(|(known, _)| known != tuning);
-        let compute = || {
-            let (keys, equal) = (tuning.keys().unwrap_or_default(), KeyTable::default());
-            let cents = |key: usize| Some(1200.0 * (keys.0[key]? / equal.0[key]?).log2());
-            (tuning.clone(), KEYS.map(cents).collect())
-        };
+        let compute = || (tuning.clone(), cents_of(&tuning.keys().unwrap_or_default()));
         &self.0.get_or_insert_with(compute).1
     }
 }
 
+fn cents_of(keys: &KeyTable) -> Vec<Option<f32>> {
+    let equal = KeyTable::default();
+    KEYS.map(|key| Some(1200.0 * (keys.0[key]? / equal.0[key]?).log2())).collect()
+}
+
 pub fn show(ui: &mut Ui, model: &mut Model, files: &mut Files, rect: Rect, cents: &mut Cents) {
-    let Panel { mut ui, mut body, .. } = Panel::titled(ui, rect, "Tuning");
+    let Panel { mut ui, bar, mut body } = Panel::titled(ui, rect, "Tuning");
     let mut controls = body.take_bottom(KNOB_ROW);
     let tune = model.patch()[P.main.tune];
-    deviations(ui.painter(), body, cents.of(&model.sound.session().tuning), tune);
+    match mts_esp(&ui, model, bar) {
+        Some(keys) => deviations(ui.painter(), body, &cents_of(&keys), tune),
+        None => deviations(ui.painter(), body, cents.of(&model.sound.session().tuning), tune),
+    }
     knob::row(&mut ui, model, controls.take_left(76.0), &[P.main.tune], ACCENT);
     let rows = controls.band(2.0 * CONTROL + 14.0).rows::<2>(6.0);
     for (row, kind) in rows.into_iter().zip([Scala::Scale, Scala::Mapping]) {
         slot(&ui, model, files, row, kind);
     }
+}
+
+/// The MTS-ESP switch and its status. Returns the master's keys while they are being followed.
+fn mts_esp(ui: &Ui, model: &mut Model, mut bar: Rect) -> Option<KeyTable> {
+    choice::switch(ui, model, bar.take_right(78.0), P.main.mts_esp, ACCENT);
+    let (host, on) = (&model.sound.host, model.patch().is_on(P.main.mts_esp));
+    let scale = host.mts_scale();
+    let status = match &scale {
+        Some(_) if !on => "Master ignored",
+        Some((name, _)) if name.is_empty() => "Unnamed scale",
+        Some((name, _)) => name,
+        None => "No master",
+    };
+    let colour = if on && scale.is_some() { ACCENT } else { MUTED };
+    text::right(ui.painter(), bar, status, 11.0, colour);
+    control::readout(ui, bar, "MTS-ESP scale", || status.to_owned());
+    if on && host.has_mts_library() {
+        ui.ctx().request_repaint_after_secs(MASTER_POLL);
+    }
+    scale.filter(|_| on).map(|(_, keys)| keys)
 }
 
 fn slot(ui: &Ui, model: &mut Model, files: &mut Files, mut rect: Rect, kind: Scala) {

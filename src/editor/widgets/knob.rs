@@ -171,7 +171,8 @@ fn decorate_knob(ui: &mut Ui, model: &mut Model, response: &Response, param: Par
     type_value(ui, model, response, param, reading, on_reading && response.clicked());
 }
 
-fn type_value(
+/// Shows a field at `rect` for typing the value, once that is `clicked` or Enter is pressed.
+pub(super) fn type_value(
     ui: &mut Ui,
     model: &mut Model,
     response: &Response,

@@ -10,3 +10,4 @@ pub mod menus;
 pub mod panel;
 
 pub use adjust::{GESTURE_TIMEOUT, arrow_keys, turn_by_wheel};
+pub mod steps;

@@ -189,7 +189,7 @@ impl NoteHandler {
     /// Hands the keys that are down to the arpeggiator, or back. This waits for the next event or
     /// frame, so that a preset's other parameters have all been set.
     fn follow_switches(&mut self, at: EventContext) {
-        let (on, latch) = (at.patch.is_on(P.voice.arp.on), at.patch.is_on(P.voice.arp.latch));
+        let (on, latch) = (at.patch.is_on(P.arp.on), at.patch.is_on(P.arp.latch));
         if std::mem::replace(&mut self.latch, latch) != latch {
             self.arp.update_pedals_and_latch(&mut self.allocator, at);
         }

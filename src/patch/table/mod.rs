@@ -4,6 +4,7 @@
 //! `Builder::since`. Host indices and route target numbers are derived from that, so released ones
 //! never move.
 
+mod arpeggiator;
 mod builder;
 pub(crate) mod effects;
 mod loops;
@@ -13,6 +14,8 @@ mod plant;
 use std::array;
 use std::sync::LazyLock;
 
+pub(crate) use arpeggiator::ARP_STEPS;
+use arpeggiator::ArpParams;
 use builder::{Builder, fraction, selector};
 use effects::Effects;
 pub use effects::{ChorusParams, EchoParams, ReverbParams};
@@ -59,6 +62,7 @@ impl Spec {
 pub(crate) enum Section {
     Main,
     Voice,
+    Arpeggiator,
     Macros,
     Oscillator(usize),
     Envelope(usize),
@@ -129,6 +133,7 @@ impl Param {
 pub struct Table {
     pub main: MainParams,
     pub voice: VoiceParams,
+    pub(crate) arp: ArpParams,
     pub macros: [Param; MACROS],
     pub osc: [OscParams; OSCILLATORS],
     /// The amp envelope comes first.
@@ -163,6 +168,7 @@ impl Table {
         Self {
             main: MainParams::new(b),
             voice: VoiceParams::new(b),
+            arp: b.since(2, ArpParams::new),
             macros: array::from_fn(|index| {
                 b.section(Section::Macros, "", "Macros");
                 let (id, label) = (format!("macro{}", index + 1), format!("Macro {}", index + 1));

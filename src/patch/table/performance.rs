@@ -1,9 +1,5 @@
 //! Rows for the output stage, the voice as a whole, and modulation routes.
 
-mod arpeggiator;
-
-use arpeggiator::ArpParams;
-
 use super::builder::{
     Builder, bipolar, choice, fraction, integer, linear, log_from_zero, selector, switch,
 };
@@ -90,7 +86,6 @@ pub struct VoiceParams {
     pub mpe_bend_range: Param,
     pub noise: Param,
     pub filter: Param,
-    pub(crate) arp: ArpParams,
 }
 
 impl VoiceParams {
@@ -111,7 +106,6 @@ impl VoiceParams {
             mpe_bend_range: b.add("mpe_bend_range", "MPE Bend Range", integer(0, 96, Unit::Semitones, 48), "How far one MPE note bends."),
             noise: b.add("noise", "Noise", fraction(0.0), "Level of white noise beside the oscillators."),
             filter: b.add("filter", "One-Zero", linear(-1.0, 1.0, Unit::None, 0.0), "The one-zero filter's b1: above 0 it softens the treble, below 0 it thins the bass."),
-            arp: b.since(2, ArpParams::new),
         }
     }
 }

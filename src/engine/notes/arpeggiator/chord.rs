@@ -102,7 +102,7 @@ impl Chord {
         self.remove_if(tracker, |key| {
             let down = key.at_key_up.is_none();
             let pedalled = key.pedals.update(channels.pedals(key.press.note.channel, patch), down);
-            !(down || pedalled || (key.latchable && patch.is_on(P.voice.arp.latch)))
+            !(down || pedalled || (key.latchable && patch.is_on(P.arp.latch)))
         })
     }
 

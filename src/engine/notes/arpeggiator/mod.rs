@@ -93,7 +93,7 @@ impl Arpeggiator {
         // A finger that is a little late joins the chord that has just been struck.
         if let Some((arp, began)) = self.sounding
             && at.seconds - began <= CHORD_WINDOW
-            && at.patch.choice::<ArpMode>(P.voice.arp.mode) == ArpMode::Chord
+            && at.patch.choice::<ArpMode>(P.arp.mode) == ArpMode::Chord
         {
             allocator.start(VoiceNote::new(&key, hertz, Some(arp)), at);
         }
@@ -143,8 +143,8 @@ impl Arpeggiator {
         if self.chord.is_empty() {
             return;
         }
-        let Division(length) = at.patch.choice(P.voice.arp.division);
-        let grid = Grid { length, swing: (timing.modulated)(P.voice.arp.swing).into() };
+        let Division(length) = at.patch.choice(P.arp.division);
+        let grid = Grid { length, swing: (timing.modulated)(P.arp.swing).into() };
         let start = || StepClock::start(timing.transport, grid, timing.sample_rate, at.frame);
         let mut clock = self.clock.take().unwrap_or_else(start);
         clock.follow(timing.transport, grid, at.frame);
@@ -174,10 +174,10 @@ impl Arpeggiator {
         tuning: &mut KeyTuning,
         at: EventContext,
     ) -> Option<f32> {
-        let length = at.patch[P.voice.arp.length] as i64;
+        let length = at.patch[P.arp.length] as i64;
         let [place, next] = [step, step + 1].map(|step| step.rem_euclid(length) as usize);
-        let kind = |place: usize| at.patch.choice::<StepKind>(P.voice.arp.steps[place].kind);
-        let value = (timing.modulated)(P.voice.arp.steps[place].velocity);
+        let kind = |place: usize| at.patch.choice::<StepKind>(P.arp.steps[place].kind);
+        let value = (timing.modulated)(P.arp.steps[place].velocity);
         self.step = Some(place);
         self.resting = match kind(place) {
             StepKind::Note => false,
@@ -196,7 +196,7 @@ impl Arpeggiator {
         } else {
             self.start_notes(value, allocator, tuning, at);
         }
-        let gate = (timing.modulated)(P.voice.arp.gate);
+        let gate = (timing.modulated)(P.arp.gate);
         (gate < 1.0 && kind(next) != StepKind::Tie).then_some(gate)
     }
 
@@ -207,8 +207,7 @@ impl Arpeggiator {
         tuning: &mut KeyTuning,
         at: EventContext,
     ) {
-        let (mode, octaves) =
-            (at.patch.choice(P.voice.arp.mode), at.patch[P.voice.arp.octaves] as u8);
+        let (mode, octaves) = (at.patch.choice(P.arp.mode), at.patch[P.arp.octaves] as u8);
         let keys = self.chord.playable().map(|key| &key.press);
         let Some(octave) = self.order.advance(keys, mode, octaves) else { return };
         self.steps_played = self.steps_played.wrapping_add(1);

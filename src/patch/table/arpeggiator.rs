@@ -2,10 +2,10 @@
 
 use std::array;
 
+use super::builder::{Builder, choice, fraction, integer, linear, selector, switch};
+use super::{Param, Section};
 use crate::patch::choices::{ArpMode, Choice, Division, StepKind};
 use crate::patch::range::Unit;
-use crate::patch::table::builder::{Builder, choice, fraction, integer, linear, selector, switch};
-use crate::patch::table::{Param, Section};
 
 pub(crate) const ARP_STEPS: usize = 16;
 const MODE_SLOTS: usize = 16;
@@ -32,7 +32,7 @@ pub(crate) struct ArpParams {
 
 impl ArpParams {
     pub(super) fn new(b: &mut Builder) -> Self {
-        b.section(Section::Voice, "arp.", "Arp");
+        b.section(Section::Arpeggiator, "arp.", "Arp");
         Self {
             on: b.add(
                 "on",
