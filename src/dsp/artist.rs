@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::lanes::Number;
+use super::number::Number;
 
 pub const MAX_POINTS: usize = 16;
 

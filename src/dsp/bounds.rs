@@ -5,9 +5,14 @@ use fearless_simd::{f32x8, prelude::*};
 /// A wave that rests on a rail may pass it by rounding alone.
 const TOLERANCE: f32 = 1.0 + 1e-5;
 
-/// The two clamps of the equation.
+/// What limits the loop: the integral limit, the actuator and the rails.
 pub trait Bounds<T> {
     fn integral(&mut self, integral: T) -> T;
+    /// Where the output gets to, when the controller would move it `from` one value `to` another.
+    #[inline(always)]
+    fn actuate(&mut self, _from: T, to: T) -> T {
+        to
+    }
     fn output(&mut self, y: T) -> T;
 }
 
@@ -56,7 +61,7 @@ pub fn beyond<S: Simd>(peak: f32x8<S>, bound: f32x8<S>) -> u64 {
     (!peak.simd_le(bound * TOLERANCE)).to_bitmask()
 }
 
-/// Bounds that hold nothing back, and only note how far the loop went.
+/// Bounds that clamp nothing, and only record the peaks of the integral term and the output.
 pub struct Peaks<S: Simd>(Clamps<S>);
 
 impl<S: Simd> Peaks<S> {

@@ -20,8 +20,10 @@ pub struct LoopSettings {
     pub amplitude: f32,
 }
 
-/// One for each of [`Tuning::values`].
+/// One for each of [`LoopSettings::values`].
 pub type Ramps = [Ramp; 7];
+/// The place of the amplitude among them.
+pub const AMPLITUDE: usize = 6;
 
 impl LoopSettings {
     pub fn values(self) -> [f32; 7] {
@@ -62,7 +64,7 @@ impl<S: Simd> Controls<S> {
         }
     }
 
-    /// As it last stood.
+    /// Ki at the last stride.
     #[inline(always)]
     pub fn ki(&self) -> f32x8<S> {
         self.0[1].after(0.0)
@@ -86,6 +88,7 @@ impl<S: Simd> Controls<S> {
     }
 }
 
+/// The extremes of the controls within one block.
 pub struct WorstCase<S: Simd> {
     ki: f32x8<S>,
     lead: f32x8<S>,
@@ -93,13 +96,11 @@ pub struct WorstCase<S: Simd> {
 }
 
 impl<S: Simd> WorstCase<S> {
-    /// Whether `steps` between the rails cannot take any lane's `push` to its limit.
+    /// Whether no lane's `integral` term can reach its limit in `steps` between the rails, with
+    /// setpoints up to `peak`.
     #[inline(always)]
-    pub fn stays_under_integral_limit(&self, integral: f32x8<S>, steps: usize) -> bool {
-        let gathered = self.ki * (self.clamps.rail + MAX_SETPOINT) * steps as f32;
-        beyond(
-            integral.abs() + self.lead.mul_add(2.0 * MAX_SETPOINT, gathered),
-            self.clamps.integral,
-        ) == 0
+    pub fn stays_under_integral_limit(&self, integral: f32x8<S>, steps: usize, peak: f32) -> bool {
+        let gathered = self.ki * (self.clamps.rail + peak) * steps as f32;
+        beyond(integral.abs() + self.lead.mul_add(2.0 * peak, gathered), self.clamps.integral) == 0
     }
 }

@@ -1,8 +1,10 @@
 //! Eight oscillators side by side: the layout that the SIMD kernels work on.
 
-use std::ops::{Add, Index, IndexMut, Mul, Neg, Sub};
+use std::ops::{Index, IndexMut};
 
 use fearless_simd::{f32x8, i32x8, prelude::*};
+
+pub use super::number::Number;
 
 pub const LANES: usize = 8;
 
@@ -29,6 +31,10 @@ impl<T> IndexMut<usize> for Lanes<T> {
 
 impl Row {
     pub const ZERO: Self = Self([0.0; LANES]);
+
+    pub fn splat(value: f32) -> Self {
+        Self([value; LANES])
+    }
 
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
@@ -90,6 +96,10 @@ pub struct Ramp {
 per_lane!(Ramp: value, target);
 
 impl Ramp {
+    pub fn constant(value: f32) -> Self {
+        Self { value: Row::splat(value), target: Row::splat(value) }
+    }
+
     /// Puts one lane on its target at once.
     pub fn snap(&mut self, lane: usize) {
         self.value[lane] = self.target[lane];
@@ -102,20 +112,20 @@ impl Ramp {
             == 0
     }
 
-    /// The way through the next block, in `count` moves.
+    /// The next block's ramp, in `count` steps.
     #[inline(always)]
     pub fn steps<S: Simd>(&self, simd: S, count: usize) -> RampSteps<S> {
         let value = self.value.load(simd);
         RampSteps { value, step: (self.target.load(simd) - value) * (1.0 / count as f32) }
     }
 
-    /// Ends the block.
+    /// Moves the value to its target.
     #[inline(always)]
     pub fn end_block(&mut self) {
         self.value = self.target;
     }
 
-    /// Both of these at once.
+    /// Returns this block's steps, and moves the value to its target.
     #[inline(always)]
     pub fn take_steps<S: Simd>(&mut self, simd: S, count: usize) -> RampSteps<S> {
         let path = self.steps(simd, count);
@@ -124,6 +134,7 @@ impl Ramp {
     }
 }
 
+/// A [`Ramp`] in registers, part of the way through a block.
 #[derive(Clone, Copy)]
 pub struct RampSteps<S: Simd> {
     value: f32x8<S>,
@@ -140,49 +151,5 @@ impl<S: Simd> RampSteps<S> {
     #[inline(always)]
     pub fn after(&self, moves: f32) -> f32x8<S> {
         self.step.mul_add(moves, self.value)
-    }
-}
-
-/// One number or a vector of them, for formulas that serve both.
-pub trait Number:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
-{
-    /// `self * factor + term`, fused where the processor can.
-    fn times_plus(self, factor: Self, term: Self) -> Self;
-    /// `value`, as the same kind of number.
-    fn constant(self, value: f32) -> Self;
-
-    /// Highest power first.
-    #[inline(always)]
-    fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
-        let mut sum = self.constant(coefficients[0]);
-        for &coefficient in &coefficients[1..] {
-            sum = sum.times_plus(self, self.constant(coefficient));
-        }
-        sum
-    }
-}
-
-impl Number for f32 {
-    #[inline(always)]
-    fn times_plus(self, factor: Self, term: Self) -> Self {
-        self * factor + term
-    }
-
-    #[inline(always)]
-    fn constant(self, value: f32) -> Self {
-        value
-    }
-}
-
-impl<S: Simd> Number for f32x8<S> {
-    #[inline(always)]
-    fn times_plus(self, factor: Self, term: Self) -> Self {
-        self.mul_add(factor, term)
-    }
-
-    #[inline(always)]
-    fn constant(self, value: f32) -> Self {
-        Self::splat(self.simd, value)
     }
 }

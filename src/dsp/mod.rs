@@ -1,5 +1,6 @@
 //! Signal processing: numbers in, numbers out.
 
+pub(crate) mod actuator;
 pub mod artist;
 mod blep;
 pub(crate) mod bounds;
@@ -15,12 +16,15 @@ pub(crate) mod generator;
 pub(crate) mod lanes;
 pub mod leader;
 pub(crate) mod lfo;
+pub(crate) mod number;
 pub(crate) mod pid;
 pub(crate) mod pid_kernel;
+pub(crate) mod plant;
 pub(crate) mod random;
 pub(crate) mod recycle;
 mod segment;
 mod segment_lanes;
+pub(crate) mod tap;
 
 /// The most frames in one control block.
 pub(crate) const MAX_FRAMES: usize = 32;

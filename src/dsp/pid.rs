@@ -3,12 +3,13 @@
 //! ```text
 //! e = r - y
 //! I = clamp(I + e, -limit, +limit)
-//! y = clamp(y + Kp e + Ki I + Kd (e - e_prev), low, high)
+//! u = actuator(Kp e + Ki I + Kd (e - e_prev))
+//! y = clamp(y + u, low, high)
 //! ```
 
 use super::bounds::Bounds;
 use super::gains::Gains;
-use super::lanes::Number;
+use super::number::Number;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pid<T> {
@@ -30,13 +31,14 @@ impl<T: Number> Pid<T> {
         self.integral = bounds.integral(ki.times_plus(error, self.integral));
         // Grouped so that little waits for the new error: the loop is bound by latency.
         let moved = (kp + kd).times_plus(error, (-kd).times_plus(self.error, self.y));
-        self.y = bounds.output(moved + self.integral);
+        let reached = bounds.actuate(self.y, moved + self.integral);
+        self.y = bounds.output(reached);
         self.error = error;
         self.y
     }
 }
 
-/// The same loop clear of both clamps. Its push takes each error in a step late, so that a step
+/// The same loop with no bounds. Its integral takes each error in a step late, so that a step
 /// waits for two operations instead of four.
 pub struct LinearPid<T>(Pid<T>);
 
@@ -46,7 +48,7 @@ impl<T: Number> LinearPid<T> {
         Self(Pid { integral: (-ki).times_plus(pid.error, pid.integral), ..pid })
     }
 
-    /// `pushed` is the factors of something more to add to the push.
+    /// The product of the two `extra` factors is added to the integral term.
     #[inline(always)]
     pub fn step(&mut self, setpoint: T, Gains { kp, ki, kd }: Gains<T>, extra: [T; 2]) -> T {
         let Pid { y, integral, error: last } = self.0;

@@ -1,31 +1,34 @@
 //! Runs the loops of eight oscillators over a block.
 //!
-//! A corner at a rail aliases, because it falls between two steps. So three copies of the loop,
-//! the strands, chase the setpoint a third of a step apart, and their outputs are blended. Each
-//! strand is the plain recurrence, and together they place the corner three times as finely.
+//! A corner at a rail aliases, because it falls between two steps. So three staggered copies of
+//! the loop chase the setpoint a third of a step apart, and their outputs are blended. Each
+//! copy is the plain recurrence, and together they place the corner three times as finely.
 //!
 //! Away from the rails the loop is linear, so one loop on the mean of the three setpoints gives
-//! the mean of the strands. That is tried first, as it costs less than half.
+//! the mean of the copies. That is tried first, as it costs less than half.
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::bounds::{Peaks, beyond};
-use super::controls::{Controls, LoopSettings, Ramps, Stride};
+use super::bounds::{Bounds, Peaks, beyond};
+use super::controls::{AMPLITUDE, Controls, LoopSettings, MAX_SETPOINT, Ramps, Stride};
+use super::gains::Gains;
 use super::lanes::{Lanes, Ramp, Row, per_lane};
 use super::pid::{FLOOR, LinearPid, Pid};
+use super::plant::Plant;
+use super::plant::delay_pool::Lines;
 
-/// The output is this many steps behind the drawing.
+/// The output is this many steps behind the setpoint.
 pub const DELAY: usize = 2;
 
 /// A quadratic B-spline reads the setpoint between steps without overshoot. These are the shares
-/// of its curvature in the middle strand, in the outer two, and in their mean.
+/// of its curvature in the middle copy, in the outer two, and in their mean.
 const MIDDLE: f32 = 1.0 / 8.0;
 const OUTER: f32 = MIDDLE + 1.0 / 18.0;
 pub const MEAN: f32 = (MIDDLE + 2.0 * OUTER) / 3.0;
 
 /// The controls move once in this many steps: at 4x, once a frame.
 const STRIDE: usize = 4;
-/// The strands stay in use for this many blocks after a contact, to bridge a low note's cycle.
+/// The staggered copies stay in use for this many blocks after a contact, to bridge a low note's cycle.
 const HOLD: u8 = 150;
 
 /// Which bounds a lane met.
@@ -34,6 +37,49 @@ pub struct Contact {
     pub rail: bool,
     pub integral_limit: bool,
 }
+
+/// A block of setpoints.
+#[derive(Clone, Copy)]
+pub struct KernelInput<'a> {
+    pub setpoints: &'a [Row],
+    /// Their largest size, if their amplitude has been applied already.
+    pub scaled_peak: Option<f32>,
+}
+
+/// Where the plant joins the staggered loop. The defaults are the papers' loop.
+pub trait LoopExtension<S: Simd> {
+    #[inline(always)]
+    fn begin_stride(&mut self) {}
+
+    #[inline(always)]
+    fn setpoint(&mut self, input: f32x8<S>) -> f32x8<S> {
+        input
+    }
+
+    #[inline(always)]
+    fn begin_step(&mut self, _slope: f32x8<S>, _curvature: f32x8<S>) {}
+
+    /// One step of one `copy`, toward a setpoint that comes with its slope.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        _copy: usize,
+        pid: &mut Pid<f32x8<S>>,
+        [setpoint, _]: [f32x8<S>; 2],
+        gains: Gains<f32x8<S>>,
+        bounds: &mut impl Bounds<f32x8<S>>,
+    ) -> f32x8<S> {
+        pid.step(setpoint, gains, bounds)
+    }
+
+    /// What is heard, from the blended output `y`.
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        y
+    }
+}
+
+impl<S: Simd> LoopExtension<S> for () {}
 
 per_lane!(Pid<Row>: y, integral, error);
 
@@ -59,10 +105,10 @@ impl PidKernel {
         }
     }
 
-    /// Starts a fresh lane, already tuned, at rest on `y`.
+    /// Starts a fresh lane, already set, at rest on `y`.
     pub fn start(&mut self, lane: usize, y: f32) {
         self.controls.iter_mut().for_each(|control| control.snap(lane));
-        self.copies.iter_mut().for_each(|strand| strand.y[lane] = y);
+        self.copies.iter_mut().for_each(|copy| copy.y[lane] = y);
         self.memory.iter_mut().for_each(|row| row[lane] = y);
     }
 
@@ -71,15 +117,56 @@ impl PidKernel {
         self.contacts[lane]
     }
 
+    pub fn amplitude(&self) -> &Ramp {
+        &self.controls[AMPLITUDE]
+    }
+
     /// Fills `output`, whose length is a multiple of [`STRIDE`].
-    pub fn run(&mut self, level: Level, setpoints: &[Row], output: &mut [Row]) {
-        let (setpoints, output) =
-            (setpoints[..output.len()].as_chunks().0, output.as_chunks_mut().0);
-        // Dispatched apart, as each needs every register.
-        if self.hold != Lanes::default()
-            || !dispatch!(level, simd => self.run_linear(simd, setpoints, output))
-        {
-            dispatch!(level, simd => self.run_staggered(simd, setpoints, output));
+    pub fn run(&mut self, level: Level, input: KernelInput, output: &mut [Row]) {
+        let peak = input.scaled_peak.map_or(MAX_SETPOINT, |peak| peak.max(MAX_SETPOINT));
+        self.run_block(input, output, |kernel, setpoints, output| {
+            // Dispatched apart, as each needs every register.
+            if kernel.hold != Lanes::default()
+                || !dispatch!(level, simd => kernel.run_linear(simd, setpoints, peak, output))
+            {
+                dispatch!(level, simd => kernel.run_staggered(simd, setpoints, &mut (), output));
+            }
+        });
+    }
+
+    /// As [`Self::run`], through `plant`. With `has_edges` false, the setpoints are noise.
+    pub fn run_plant(
+        &mut self,
+        level: Level,
+        input: KernelInput,
+        plant: &mut Plant,
+        has_edges: bool,
+        lines: Lines,
+        output: &mut [Row],
+    ) {
+        self.run_block(input, output, |kernel, setpoints, output| {
+            dispatch!(level, simd => {
+                let mut block = plant.begin(simd, [output.len(), output.len() * STRIDE], has_edges, lines);
+                kernel.run_staggered(simd, setpoints, &mut block, output);
+                plant.finish(block);
+            })
+        });
+    }
+
+    /// Calls `run` with the block in strides, and then moves the controls to their targets.
+    #[inline(always)]
+    fn run_block(
+        &mut self,
+        input: KernelInput,
+        output: &mut [Row],
+        run: impl FnOnce(&mut Self, &[[Row; STRIDE]], &mut [[Row; STRIDE]]),
+    ) {
+        let amplitude = input
+            .scaled_peak
+            .map(|_| std::mem::replace(&mut self.controls[AMPLITUDE], Ramp::constant(1.0)));
+        run(self, input.setpoints[..output.len()].as_chunks().0, output.as_chunks_mut().0);
+        if let Some(amplitude) = amplitude {
+            self.controls[AMPLITUDE] = amplitude;
         }
         self.controls.iter_mut().for_each(Ramp::end_block);
     }
@@ -90,6 +177,7 @@ impl PidKernel {
         &mut self,
         simd: S,
         setpoints: &[[Row; STRIDE]],
+        peak: f32,
         output: &mut [[Row; STRIDE]],
     ) -> bool {
         let mut controls = Controls::begin(simd, &self.controls, output.len());
@@ -102,7 +190,7 @@ impl PidKernel {
             error: mean(a.error, b.error, c.error),
         };
         let room = controls.worst_case(output.len());
-        if !room.stays_under_integral_limit(pid.integral, output.len() * STRIDE) {
+        if !room.stays_under_integral_limit(pid.integral, output.len() * STRIDE, peak) {
             return false;
         }
         let [older, old, mut next] = self.load_memory(simd);
@@ -137,6 +225,7 @@ impl PidKernel {
         &mut self,
         simd: S,
         setpoints: &[[Row; STRIDE]],
+        plant: &mut impl LoopExtension<S>,
         output: &mut [[Row; STRIDE]],
     ) {
         let mut controls = Controls::begin(simd, &self.controls, output.len());
@@ -146,22 +235,28 @@ impl PidKernel {
         for (setpoints, output) in setpoints.iter().zip(output) {
             let Stride { gains, lead, mut clamps, amplitude } = controls.advance();
             watched.1 = clamps;
+            plant.begin_stride();
             for (setpoint, output) in setpoints.iter().zip(output) {
-                let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
+                let new = plant.setpoint(setpoint.load(simd).mul_add(amplitude, FLOOR));
                 let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
                 let outer = curvature.mul_add(OUTER, old);
                 let (moved, stagger) = (old - older, curvature * (1.0 / 3.0));
-                early.integral = lead.mul_add(moved - stagger, early.integral);
-                middle.integral = lead.mul_add(moved, middle.integral);
-                late.integral = lead.mul_add(moved + stagger, late.integral);
-                let (was_early, was_late) = (early.y, late.y);
-                let a = early.step(span.mul_add(-1.0 / 6.0, outer), gains, &mut clamps);
-                let b = middle.step(curvature.mul_add(MIDDLE, old), gains, &mut watched);
-                let c = late.step(span.mul_add(1.0 / 6.0, outer), gains, &mut clamps);
+                let slopes = [moved - stagger, moved, moved + stagger];
+                early.integral = lead.mul_add(slopes[0], early.integral);
+                middle.integral = lead.mul_add(slopes[1], middle.integral);
+                late.integral = lead.mul_add(slopes[2], late.integral);
+                let before = [early.y, late.y];
+                let (a, b, c) = (
+                    span.mul_add(-1.0 / 6.0, outer),
+                    curvature.mul_add(MIDDLE, old),
+                    span.mul_add(1.0 / 6.0, outer),
+                );
+                plant.begin_step(moved, curvature);
+                let a = plant.step(0, &mut early, [a, slopes[0]], gains, &mut clamps);
+                let b = plant.step(1, &mut middle, [b, slopes[1]], gains, &mut watched);
+                let c = plant.step(2, &mut late, [c, slopes[2]], gains, &mut clamps);
                 (older, old) = (old, new);
-                // Weights of 1, 2, 3, 2, 1 ninths over five thirds of a step.
-                output.store((a - was_early).mul_add(1.0 / 9.0, next));
-                next = (was_late - c).mul_add(1.0 / 9.0, (a + b + c) * (1.0 / 3.0));
+                output.store(plant.output(blend_copies([a, b, c], before, &mut next)));
             }
         }
         self.store([early, middle, late], [older, old, next]);
@@ -214,3 +309,22 @@ impl Pid<Row> {
 fn mean<S: Simd>(a: f32x8<S>, b: f32x8<S>, c: f32x8<S>) -> f32x8<S> {
     ((a - b) + (c - b)).mul_add(1.0 / 3.0, b)
 }
+
+/// Blends the three copies' values with weights of 1, 2, 3, 2 and 1 ninths over five thirds of a
+/// step. It takes the outer copies' values a step ago, and the part of the sum that was `carried`.
+#[inline(always)]
+pub fn blend_copies<S: Simd>(
+    [early, middle, late]: [f32x8<S>; 3],
+    [was_early, was_late]: [f32x8<S>; 2],
+    carried: &mut f32x8<S>,
+) -> f32x8<S> {
+    let next = (was_late - late).mul_add(1.0 / 9.0, (early + middle + late) * (1.0 / 3.0));
+    (early - was_early).mul_add(1.0 / 9.0, std::mem::replace(carried, next))
+}
+
+/// Staggering and blending have the gain `1 - a s + b s²`, in `s = 4 sin²(angle / 2)`. These are
+/// `a` and `b`.
+pub const STAGGERED_DROOP: [f64; 2] = [
+    (3.0 * MIDDLE as f64 + 6.0 * OUTER as f64 + 1.0 / 3.0) / 9.0,
+    (OUTER as f64 - 1.0 / 6.0) / 9.0,
+];

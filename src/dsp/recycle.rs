@@ -1,4 +1,4 @@
-//! The waveguide that feeds an oscillator's output back into its setpoint.
+//! The ways in which an oscillator's output can return to its setpoint.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Recycle {

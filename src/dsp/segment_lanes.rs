@@ -4,7 +4,8 @@ use fearless_simd::{f32x8, i32x8, mask32x8, prelude::*};
 
 use super::artist::Artist;
 use super::blep;
-use super::lanes::{Lanes, Number, Row};
+use super::lanes::{Lanes, Row};
+use super::number::Number;
 use super::segment::{Path, Segment};
 
 /// Each lane's segment, in registers.

@@ -6,6 +6,7 @@ use crate::dsp::envelope::EnvelopeSettings;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::dsp::leader::{LeaderShape, LeaderTimes};
 use crate::dsp::lfo::LfoSettings;
+use crate::dsp::recycle::Recycle;
 use crate::patch::table::{EnvParams, GainParams, LfoParams, OSCILLATORS, OscParams, PidsParams};
 use crate::patch::{P, Patch};
 
@@ -13,7 +14,7 @@ use crate::patch::{P, Patch};
 pub const WHITE_NOISE: usize = OSCILLATORS;
 pub const RENDERERS: usize = OSCILLATORS + 1;
 
-/// Its loop passes the setpoint straight through. The amplitude makes it as loud as noise from -1
+/// White noise's loop passes the setpoint straight through. The amplitude makes it as loud as noise from -1
 /// to 1 at 44.1 kHz, a quarter of the reference rate.
 pub const WHITE_NOISE_LOOP: LoopSettings = LoopSettings {
     gains: Gains { kp: 1.0, ki: 0.0, kd: 0.0 },
@@ -28,14 +29,17 @@ pub const WHITE_NOISE_LOOP: LoopSettings = LoopSettings {
 pub struct Structure {
     pub artist: Artist,
     pub unison: usize,
+    pub recycle: Recycle,
 }
 
 pub fn structure(patch: &Patch, oscillator: usize) -> Structure {
     match P.osc.get(oscillator) {
-        Some(osc) => {
-            Structure { artist: patch.choice(osc.pids.artist), unison: patch[osc.unison] as usize }
-        }
-        None => Structure { artist: Artist::Noise, unison: 1 },
+        Some(osc) => Structure {
+            artist: patch.choice(osc.pids.artist),
+            unison: patch[osc.unison] as usize,
+            recycle: patch.choice(osc.plant.recycle),
+        },
+        None => Structure { artist: Artist::Noise, unison: 1, recycle: Recycle::Off },
     }
 }
 
@@ -69,7 +73,7 @@ pub struct GainCache {
 }
 
 impl GainCache {
-    /// Tries this memo, then one that is `shared` with other voices.
+    /// Tries this cache, then one that is `shared` with other voices.
     fn map(&mut self, shared: &mut Self, gains: Gains, rho: f32) -> (Gains, f32) {
         if self.asked != (gains, rho) {
             if shared.asked != (gains, rho) {
@@ -92,7 +96,7 @@ pub fn oscillator_loop(
 ) -> LoopSettings {
     let keytrack = patch[osc.keytrack];
     let tracking = if keytrack == 0.0 { 1.0 } else { (hertz / REFERENCE_PITCH).powf(keytrack) };
-    let rho = OSCILLATOR_RATE / rate * tracking;
+    let rho = OSCILLATOR_RATE / rate * tracking * interval(patch[osc.plant.shift]);
     let (gains, lead) = own.map(shared, gains(patch, &osc.pids.gains), rho);
     LoopSettings {
         gains,

@@ -16,6 +16,7 @@ mod modulation;
 mod notation;
 mod notes;
 mod oscillator;
+mod plant;
 mod random;
 #[path = "../common/releases.rs"]
 mod releases;

@@ -143,6 +143,9 @@ fn flags_of(param: Param) -> DirtyFlags {
                 DirtyFlags::mix(index) | DirtyFlags::USAGE
             } else if osc.plant.cascade == Some(param) {
                 DirtyFlags::tone(index) | DirtyFlags::USAGE
+            } else if param == osc.plant.burst {
+                // It also sets the input gain of a string that it is cascaded into.
+                DirtyFlags::tone(index) | DirtyFlags::tone(index.saturating_sub(1))
             } else {
                 DirtyFlags::tone(index)
             }

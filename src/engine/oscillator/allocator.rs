@@ -5,9 +5,10 @@ use crate::dsp::dc::DcBlocker;
 use crate::dsp::generator::SetpointGenerator;
 use crate::dsp::lanes::{LANES, Lanes, PerLane, Ramp, per_lane};
 use crate::dsp::pid_kernel::PidKernel;
+use crate::dsp::plant::Plant;
+use crate::dsp::plant::delay_pool::DelayPool;
+use crate::dsp::plant::exciter::Exciter;
 use crate::patch::table::MAX_UNISON;
-
-use crate::engine::voice::pool::SLOTS;
 
 /// Eight oscillators.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,11 +21,13 @@ pub struct LaneGroup {
     pub am: Ramp,
     /// For a note that starts inside this block: its first step, and the setpoint until then.
     pub waits: Lanes<(usize, f32)>,
+    pub exciter: Exciter,
+    pub plant: Plant,
 }
 
-per_lane!(LaneGroup: generator, pid_kernel, dc, sends, am, waits);
+per_lane!(LaneGroup: generator, pid_kernel, dc, sends, am, waits, exciter, plant);
 
-/// Whose oscillator a lane holds.
+/// The voice whose oscillator a lane holds.
 #[derive(Clone, Copy, Debug)]
 pub struct LaneOwner {
     pub slot: usize,
@@ -42,11 +45,11 @@ pub struct LaneAllocator {
 }
 
 impl LaneAllocator {
-    pub fn new(most_copies: usize) -> Self {
+    pub fn new(slots: usize, most_copies: usize) -> Self {
         Self {
-            groups: vec![LaneGroup::default(); SLOTS * most_copies / LANES],
-            owners: Vec::with_capacity(SLOTS * most_copies),
-            allocations: vec![Default::default(); SLOTS],
+            groups: vec![LaneGroup::default(); (slots * most_copies).div_ceil(LANES)],
+            owners: Vec::with_capacity(slots * most_copies),
+            allocations: vec![Default::default(); slots],
             empty: LaneGroup::default(),
         }
     }
@@ -71,9 +74,11 @@ impl LaneAllocator {
         self.owners.extend((0..copies).map(|copy| LaneOwner { slot, copy }));
     }
 
-    pub fn free(&mut self, slot: usize) {
+    /// Fills a voice's lanes with the last ones in use, and gives their delay lines back.
+    pub fn free(&mut self, slot: usize, delays: &mut DelayPool) {
         for copy in (0..std::mem::take(&mut self.allocations[slot].0)).rev() {
             let (gap, last) = (self.allocations[slot].1[copy], self.owners.len() - 1);
+            self.give_back_line(gap, delays);
             self.owners.swap_remove(gap);
             if let Some(moved) = self.owners.get(gap) {
                 self.allocations[moved.slot].1[moved.copy] = gap;
@@ -84,7 +89,14 @@ impl LaneAllocator {
         }
     }
 
-    pub fn clear(&mut self) {
+    fn give_back_line(&self, lane: usize, delays: &mut DelayPool) {
+        if let Some(line) = self.groups[lane / LANES].plant.waveguide.line(lane) {
+            delays.give_back(line);
+        }
+    }
+
+    pub fn clear(&mut self, delays: &mut DelayPool) {
+        (0..self.owners.len()).for_each(|lane| self.give_back_line(lane, delays));
         self.groups[..self.owners.len().div_ceil(LANES)].fill(self.empty);
         self.owners.drain(..).for_each(|owner| self.allocations[owner.slot].0 = 0);
     }

@@ -1,14 +1,18 @@
-//! Steers one voice's copies of one oscillator.
+//! Sets the lanes of one voice's copies of one oscillator, once in each block.
 
 use std::f32::consts::TAU;
 
+use super::allocator::LaneAllocator;
+use super::plant_control::PlantControl;
+use super::reader::{Mix, RenderContext, SettingsReader, Shape, Tone};
+use super::unison;
 use crate::dsp::artist::{Artist, Morph};
+use crate::dsp::plant::exciter::{CASCADE_DELAY, HALF_EDGE};
+use crate::dsp::recycle::Recycle;
 use crate::dsp::{ease, generator, pid_kernel};
-use crate::engine::oscillator::allocator::LaneAllocator;
-use crate::engine::oscillator::reader::{Mix, RenderContext, SettingsReader, Shape, Tone};
+use crate::engine::dirty::DirtyFlags;
 use crate::engine::settings::GainCache;
 use crate::engine::voice::Voice;
-use crate::engine::{dirty::DirtyFlags, oscillator::unison};
 use crate::patch::P;
 
 /// The DC blocker's lasting corner in Hz. It takes 0.02 dB from 30 Hz.
@@ -20,128 +24,184 @@ const DC_START_PITCH: f32 = 120.0;
 /// How fast the blocker follows the artist's mean, and its own switch, per second.
 pub const DC_FOLLOW: f32 = 250.0;
 
+/// One voice's oscillator, with all that setting it takes.
+pub struct Target<'a> {
+    pub context: &'a RenderContext,
+    pub slot: usize,
+    pub voice: &'a mut Voice,
+    pub lanes: &'a mut LaneAllocator,
+    pub reader: &'a mut SettingsReader,
+    /// The mean of the next oscillator's output, which a cascade brings in.
+    pub next_mean: f32,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct OscillatorControl {
     pub morph: Morph,
-    /// Whether the voice had no more need of it in the last block, and so has faded it out.
+    /// Whether the voice stopped using the oscillator in the last block, which has faded it out.
     pub faded_out: bool,
+    /// The mean of the output, which the DC blocker takes off.
+    pub removed: f32,
     hertz: f32,
     /// The artist's phase parameter in cycles, its amplitude, and its mean before that.
     phase: f32,
     amplitude: f32,
     mean: f32,
-    /// How much the DC blocker takes off, and its corner above the lasting one in Hz.
-    removed: f32,
+    /// The DC blocker's corner above the lasting one, in Hz.
     extra_corner: f32,
-    /// The blocker's switch, once it has come to rest.
+    /// The DC blocker's switch, once its corner has come to rest.
     dc_settled: Option<bool>,
+    /// The voice's count of strikes, as last seen.
+    strikes: u32,
     cache: GainCache,
+    pub plant: PlantControl,
 }
 
 impl OscillatorControl {
-    /// Starts the oscillators of a voice that has just been seated.
-    pub fn start(
-        &mut self,
-        context: &RenderContext,
-        slot: usize,
-        voice: &mut Voice,
-        lanes: &mut LaneAllocator,
-        reader: &mut SettingsReader,
-    ) {
-        let patch = voice.values.patch();
-        let retrigger = P.osc.get(context.oscillator).is_some_and(|osc| patch.is_on(osc.retrigger));
-        let blocked = patch.is_on(P.main.dc_block);
-        let &Shape { outline, mean } = reader.shape(context, &voice.values);
-        let phase = reader.tone(context, &voice.values, voice.state.hertz, &mut self.cache).phase;
+    /// Starts the lanes that have just been allocated to a voice.
+    pub fn start(&mut self, target: &mut Target) {
+        let Target { context, slot, .. } = *target;
+        let (values, state) = (&target.voice.values, &target.voice.state);
+        let (blocked, frame) = (values.patch().is_on(P.main.dc_block), state.start);
+        let &Shape { outline, mean } = target.reader.shape(context, values);
+        let &Tone { phase, ratio, .. } =
+            target.reader.tone(context, values, state.hertz, &mut self.cache);
+        let cycles = state.cycles * f64::from(state.hertz * ratio / state.hertz);
+        let (cache, plant, strikes) = (self.cache, self.plant, state.strikes);
         *self = Self {
             morph: Morph::still(outline),
             mean,
             phase,
-            cache: self.cache,
+            strikes,
+            cache,
+            plant,
             ..Self::default()
         };
-        self.tone(context, slot, voice, lanes, reader);
-        mix(context, slot, voice, lanes, reader);
-        let rest = if blocked { self.mean } else { 0.0 };
-        self.removed = rest * self.amplitude;
+        // A string that joins a sounding note is driven gently, or the onset would circulate in it.
+        let is_gated =
+            P.osc.get(context.oscillator).is_some_and(|osc| values.patch()[osc.plant.burst] > 0.0);
+        let is_open = !is_gated && (frame.is_some() || context.structure.recycle == Recycle::Off);
+        self.plant.restart(cycles as f32, is_open);
+        self.tone(target);
+        mix(target);
         self.extra_corner = self.hertz.min(DC_START_PITCH) * DC_START;
 
-        let state = &mut voice.state;
-        // Ahead by the steps that it takes to be heard: through its own loop, and each carrier's.
-        let carriers = usize::from(state.usage[context.oscillator].fm_depth);
-        let softened = usize::from(carriers > 0 && context.structure.artist != Artist::Sine);
-        let lead = pid_kernel::DELAY + carriers * (generator::LEAD + pid_kernel::DELAY) + softened;
-        let elapsed = (state.cycles * f64::from(self.hertz / state.hertz)).fract() as f32;
-        let phase = phase + elapsed + lead as f32 * self.hertz / context.rate;
-        let step = state.start.unwrap_or(0) * context.block.oversampling;
-        lanes.for_each(slot, |group, lane, copy| {
-            let offset = if retrigger {
-                unison::phase(copy, context.structure.unison)
-            } else {
-                state.random.bipolar()
-            };
-            group.generator.start(
-                lane,
-                context.structure.artist,
-                &self.morph,
-                phase + offset,
-                step,
-                state.random.seed(),
-            );
-            group.pid_kernel.start(lane, self.removed);
+        let step = frame.unwrap_or(0) * context.block.oversampling;
+        let rest = if blocked { self.mean } else { 0.0 };
+        let mut y = rest * self.amplitude;
+        self.removed = y;
+        if self.plant.is_active() {
+            if is_gated && frame.is_some() {
+                self.plant.burst.strike(step, self.hertz * context.period);
+            }
+            let mean = if blocked { self.plant.setpoint_mean([y, target.next_mean]) } else { 0.0 };
+            let frequency = self.hertz * context.period;
+            self.removed = self.plant.excite(context, (slot, target.lanes), mean, frequency, true);
+            y = if self.plant.is_centred() { 0.0 } else { mean };
+        }
+        self.start_phases(target, cycles.fract() as f32, step, is_gated);
+        target.lanes.for_each(slot, |group, lane, _| {
+            group.pid_kernel.start(lane, y);
+            group.pid_kernel.centre[lane] = self.removed;
+            group.plant.start(lane, y);
             group.dc.mean.target[lane] = self.removed;
             group.dc.mean.snap(lane);
             group.waits[lane] = (step, rest);
-            // One that joins a sounding note fades in.
-            if state.start.is_some() {
+            // An oscillator that joins a sounding note fades in.
+            if frame.is_some() {
                 group.sends.snap(lane);
                 group.generator.index.snap(lane);
                 group.am.snap(lane);
             }
         });
-        voice.values.take(
-            DirtyFlags::shape(context.oscillator)
-                | DirtyFlags::tone(context.oscillator)
-                | DirtyFlags::mix(context.oscillator),
-        );
+        let index = context.oscillator;
+        target
+            .voice
+            .values
+            .take(DirtyFlags::shape(index) | DirtyFlags::tone(index) | DirtyFlags::mix(index));
+        self.update_dc_corner(target, blocked);
+    }
+
+    /// Starts each copy's artist at `step` of the block, `elapsed` cycles into the note.
+    fn start_phases(&self, target: &mut Target, elapsed: f32, step: usize, is_gated: bool) {
+        let (context, state) = (target.context, &mut target.voice.state);
+        let patch = target.voice.values.patch();
+        let retrigger = P.osc.get(context.oscillator).is_some_and(|osc| patch.is_on(osc.retrigger));
+        // Ahead by the steps that it takes to be heard: through its own loop, and each later one.
+        let usage = state.usage[context.oscillator];
+        let (carriers, cascades) = (usize::from(usage.fm_depth), usize::from(usage.cascade_depth));
+        let softened = usize::from(carriers > 0 && context.structure.artist != Artist::Sine);
+        let lead = pid_kernel::DELAY
+            + carriers * (generator::LEAD + pid_kernel::DELAY)
+            + cascades * (CASCADE_DELAY + pid_kernel::DELAY)
+            + softened;
+        // A burst instead begins at its phase just as its gate opens.
+        let lead = if is_gated { -HALF_EDGE } else { lead as f32 };
+        let phase = self.phase + elapsed + lead * self.hertz / context.rate;
+        let copies = target.lanes.lanes(target.slot).len();
+        target.lanes.for_each(target.slot, |group, lane, copy| {
+            let offset =
+                if retrigger { unison::phase(copy, copies) } else { state.random.bipolar() };
+            let (artist, seed) = (context.structure.artist, state.random.seed());
+            group.generator.start(lane, artist, &self.morph, phase + offset, step, seed);
+        });
     }
 
     /// Follows whatever has changed in the voice.
     #[inline(always)]
-    pub fn update(
-        &mut self,
-        context: &RenderContext,
-        slot: usize,
-        voice: &mut Voice,
-        lanes: &mut LaneAllocator,
-        reader: &mut SettingsReader,
-    ) {
-        if voice.values.take(DirtyFlags::shape(context.oscillator)) {
-            let shape = reader.shape(context, &voice.values);
+    pub fn update(&mut self, target: &mut Target) {
+        let (context, index) = (target.context, target.context.oscillator);
+        if target.voice.values.take(DirtyFlags::shape(index)) {
+            let shape = target.reader.shape(context, &target.voice.values);
             self.morph.move_to(&shape.outline);
             self.mean = shape.mean;
         } else {
             self.morph.rest();
         }
-        if voice.values.take(DirtyFlags::tone(context.oscillator)) {
-            self.tone(context, slot, voice, lanes, reader);
+        if target.voice.values.take(DirtyFlags::tone(index)) {
+            self.tone(target);
         }
-        if voice.values.take(DirtyFlags::mix(context.oscillator)) {
-            mix(context, slot, voice, lanes, reader);
+        if target.voice.values.take(DirtyFlags::mix(index)) {
+            mix(target);
+        }
+        let blocked = target.voice.values.patch().is_on(P.main.dc_block);
+        let mut mean = if blocked { self.mean * self.amplitude } else { 0.0 };
+        if self.plant.is_active() {
+            mean = self.update_plant(target, mean, blocked);
+        }
+        if mean != self.removed {
+            self.removed = ease(self.removed, mean, context.dc_share);
+            target.lanes.for_each(target.slot, |group, lane, _| {
+                group.pid_kernel.centre[lane] = self.removed;
+                group.dc.mean.target[lane] = self.removed;
+            });
+        }
+        if self.dc_settled != Some(blocked) {
+            self.update_dc_corner(target, blocked);
         }
     }
 
+    /// Strikes the burst again if the voice was. Returns the output's mean, given the artist's.
+    #[inline(never)]
+    fn update_plant(&mut self, target: &mut Target, mean: f32, blocked: bool) -> f32 {
+        let (context, state) = (target.context, &target.voice.state);
+        let frequency = self.hertz * context.period;
+        if std::mem::replace(&mut self.strikes, state.strikes) != state.strikes {
+            let step = state.strike_frame * context.block.oversampling;
+            if self.plant.burst.is_closed() {
+                self.start_phases(target, 0.0, step, true);
+            }
+            self.plant.burst.strike(step, frequency);
+        }
+        let mean = if blocked { self.plant.setpoint_mean([mean, target.next_mean]) } else { 0.0 };
+        self.plant.excite(context, (target.slot, target.lanes), mean, frequency, false)
+    }
+
     #[inline(always)]
-    fn tone(
-        &mut self,
-        context: &RenderContext,
-        slot: usize,
-        voice: &mut Voice,
-        lanes: &mut LaneAllocator,
-        reader: &mut SettingsReader,
-    ) {
-        let &Tone { ratio, mut pid, phase, detune } =
-            reader.tone(context, &voice.values, voice.state.hertz, &mut self.cache);
+    fn tone(&mut self, target: &mut Target) {
+        let (context, slot, voice) = (target.context, target.slot, &mut *target.voice);
+        let &Tone { ratio, mut pid, phase, detune, has_plant } =
+            target.reader.tone(context, &voice.values, voice.state.hertz, &mut self.cache);
         self.hertz = voice.state.hertz * ratio;
         let frequency = self.hertz * context.period;
         // Past the highest frequency that can be drawn there is silence, and not a wrong note.
@@ -156,37 +216,30 @@ impl OscillatorControl {
             nudge = (shift - shift.round()) / context.block.steps() as f32;
             voice.values.mark(DirtyFlags::tone(context.oscillator));
         }
-        lanes.for_each(slot, |group, lane, copy| {
-            group.generator.set_frequency(
-                lane,
-                frequency * unison::detune(copy, context.structure.unison, detune) + nudge,
-            );
+        let copies = target.lanes.lanes(slot).len();
+        target.lanes.for_each(slot, |group, lane, copy| {
+            group
+                .generator
+                .set_frequency(lane, frequency * unison::detune(copy, copies, detune) + nudge);
             group.pid_kernel.set(lane, pid);
         });
+        if has_plant || self.plant.is_active() {
+            if !self.plant.is_active() && voice.state.cycles > 0.0 {
+                // Nothing was counted on the fast path.
+                self.plant.resume((voice.state.cycles * f64::from(ratio)) as f32);
+                self.strikes = voice.state.strikes;
+            }
+            self.plant.set(context, (slot, target.lanes), voice.values.patch(), &pid, frequency);
+        }
     }
 
-    /// Tells the DC blockers how the artist's mean moves, and lowers their corner.
-    #[inline(always)]
-    pub fn update_dc_blocker(
-        &mut self,
-        context: &RenderContext,
-        slot: usize,
-        blocked: bool,
-        lanes: &mut LaneAllocator,
-    ) {
-        let wanted = if blocked { self.mean * self.amplitude } else { 0.0 };
-        if wanted != self.removed || self.dc_settled.is_none() {
-            self.removed = ease(self.removed, wanted, context.dc_share);
-            lanes.for_each(slot, |group, lane, _| {
-                group.pid_kernel.centre[lane] = self.removed;
-                group.dc.mean.target[lane] = self.removed;
-            });
-        }
-        if self.dc_settled == Some(blocked) {
-            return;
-        }
+    /// Lowers the DC blockers' corner toward its lasting value, and follows their switch.
+    fn update_dc_corner(&mut self, target: &mut Target, blocked: bool) {
+        let context = target.context;
         let corner = if blocked { TAU * (DC_CORNER + self.extra_corner) } else { DC_FOLLOW };
-        lanes.for_each(slot, |group, lane, _| group.dc.set(lane, blocked, corner * context.period));
+        target.lanes.for_each(target.slot, |group, lane, _| {
+            group.dc.set(lane, blocked, corner * context.period)
+        });
         self.dc_settled = (self.extra_corner == 0.0).then_some(blocked);
         let seconds = context.block.steps() as f32 * context.period;
         self.extra_corner *= 1.0 - self.hertz.min(DC_START_PITCH) * seconds / 3.0;
@@ -197,17 +250,18 @@ impl OscillatorControl {
 }
 
 #[inline(always)]
-fn mix(
-    context: &RenderContext,
-    slot: usize,
-    voice: &Voice,
-    lanes: &mut LaneAllocator,
-    reader: &mut SettingsReader,
-) {
-    let &Mix { gain, pan, spread, b1, fm, am } = reader.mix(context, &voice.values);
-    let controls = &voice.state.sources.controls;
-    lanes.for_each(slot, |group, lane, copy| {
-        let pan = pan + controls.pan + spread * unison::pan(copy, context.structure.unison);
+fn mix(target: &mut Target) {
+    let (context, voice) = (target.context, &*target.voice);
+    let &Mix { gain, pan, spread, b1, fm, am } = target.reader.mix(context, &voice.values);
+    let (controls, copies) = (&voice.state.sources.controls, target.lanes.lanes(target.slot).len());
+    // A string that got no lines for its unison plays one copy, as loud as they would have been.
+    let gain = if copies == context.structure.unison {
+        gain
+    } else {
+        gain / unison::gain(context.structure.unison)
+    };
+    target.lanes.for_each(target.slot, |group, lane, copy| {
+        let pan = pan + controls.pan + spread * unison::pan(copy, copies);
         group.sends.set_mix(lane, gain * controls.gain, pan, b1);
         (group.generator.index.target[lane], group.am.target[lane]) = (fm, am);
     });

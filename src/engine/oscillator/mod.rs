@@ -1,7 +1,11 @@
-//! All the banks, and the changes that they must fade out for: artist, unison and oversampling.
+//! Every voice's oscillators, and the changes that they must fade out for: artist, unison, recycle
+//! and oversampling.
 
 mod allocator;
+mod burst;
 mod control;
+mod plant_control;
+pub mod probe;
 mod reader;
 mod renderer;
 mod unison;
@@ -11,23 +15,26 @@ use fearless_simd::Level;
 
 use crate::dsp::bus::Mixer;
 use crate::dsp::effects::Stereo;
+use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::{Block, approach};
 use crate::engine::dirty::DirtyFlags;
 use crate::engine::oscillator::control::DC_FOLLOW;
 use crate::engine::oscillator::reader::RenderContext;
 use crate::engine::oscillator::renderer::{OscillatorRenderer, Scratch};
 use crate::engine::settings::{self, RENDERERS};
-use crate::engine::voice::pool::VoicePool;
+use crate::engine::voice::pool::{SLOTS, VoicePool};
 use crate::patch::choices::Oversampling;
 use crate::patch::table::OSCILLATORS;
 use crate::patch::{P, Patch};
 
 /// Seconds to fade out ahead of such a change, and as long to fade in.
 const FADE_TIME: f32 = 0.005;
+/// Delay lines at 8x oversampling, which take 24 MiB at 48 kHz. Lower factors get more.
+const DELAY_LINES: usize = 382;
 
 pub struct Oscillators {
     pub level: Level,
-    /// Whether the banks are built as the patch says, and faded in.
+    /// Whether every renderer has the structure that the patch asks for, and is faded in.
     pub settled: bool,
     renderers: [OscillatorRenderer; RENDERERS],
     mixer: Mixer,
@@ -38,20 +45,26 @@ pub struct Oscillators {
 
 impl Oscillators {
     pub fn new(sample_rate: f32, frames: usize) -> Self {
+        let mut delays = DelayPool::new(DELAY_LINES, 8.0 * sample_rate);
+        delays.divide(sample_rate);
         Self {
             level: Level::new(),
             settled: false,
-            renderers: std::array::from_fn(OscillatorRenderer::new),
+            renderers: std::array::from_fn(|index| OscillatorRenderer::new(index, SLOTS)),
             mixer: Mixer::new(sample_rate, frames),
-            scratch: Scratch::new(),
+            scratch: Scratch::new(delays),
             block: Block { frames, oversampling: 1 },
             sample_rate,
         }
     }
 
     pub fn reset(&mut self) {
-        self.renderers.iter_mut().for_each(OscillatorRenderer::clear);
+        self.clear();
         self.mixer.reset();
+    }
+
+    fn clear(&mut self) {
+        self.renderers.iter_mut().for_each(|renderer| renderer.clear(&mut self.scratch.delays));
     }
 
     pub fn is_silent(&self) -> bool {
@@ -60,7 +73,9 @@ impl Oscillators {
 
     pub fn free_vacated(&mut self, pool: &mut VoicePool) {
         while let Some(slot) = pool.take_vacated() {
-            self.renderers.iter_mut().for_each(|oscillator| oscillator.free(slot));
+            self.renderers
+                .iter_mut()
+                .for_each(|oscillator| oscillator.free(slot, &mut self.scratch.delays));
         }
     }
 
@@ -87,10 +102,18 @@ impl Oscillators {
                 rate,
                 period: 1.0 / rate,
                 dc_share: (DC_FOLLOW * self.block.frames as f32 / self.sample_rate).min(1.0),
+                longest_delay: self.scratch.delays.longest(),
                 fades: [oscillator.fade, next.map_or(0.0, |next| next.fade)],
             };
-            oscillator.update_controls(&context, pool);
-            oscillator.render(&context, next, &mut self.scratch, &mut self.mixer);
+            oscillator.begin_block();
+            for &slot in &pool.active {
+                let voice = (slot, &mut pool.voices[slot]);
+                oscillator.update_voice(&context, voice, next, &mut self.scratch.delays);
+            }
+            oscillator.render(&context, next, &mut self.scratch, |group, centred, output| {
+                group.dc.run(self.level, output, centred);
+                self.mixer.add(self.level, self.block, &mut group.sends, centred);
+            });
         }
         self.mixer.finish(self.level, self.block, left, right);
     }
@@ -104,7 +127,8 @@ impl Oscillators {
             && self.renderers.iter().all(faded)
         {
             self.block.oversampling = wanted;
-            self.renderers.iter_mut().for_each(OscillatorRenderer::clear);
+            self.clear();
+            self.scratch.delays.divide(self.sample_rate * wanted as f32);
         }
         let sounding = pool.is_sounding();
         let step =
@@ -114,7 +138,7 @@ impl Oscillators {
         for (index, oscillator) in self.renderers.iter_mut().enumerate() {
             let structure = settings::structure(patch, index);
             if oscillator.structure != structure && faded(oscillator) {
-                oscillator.clear();
+                oscillator.clear(&mut self.scratch.delays);
                 oscillator.structure = structure;
             }
             let goal =
@@ -124,9 +148,9 @@ impl Oscillators {
             self.settled &= goal == 1.0 && oscillator.fade == 1.0;
         }
         if fading {
-            pool.active
-                .iter()
-                .for_each(|&slot| pool.voices[slot].values.mark(DirtyFlags::ALL_MIXES));
+            pool.active.iter().for_each(|&slot| {
+                pool.voices[slot].values.mark(DirtyFlags::ALL_MIXES | DirtyFlags::ALL_TONES)
+            });
         }
     }
 }

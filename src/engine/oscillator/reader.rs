@@ -6,10 +6,13 @@ use crate::dsp::artist::Outline;
 use crate::dsp::controls::LoopSettings;
 use crate::engine::modulation::patch::ModulatedPatch;
 use crate::engine::settings::{self, GainCache, WHITE_NOISE_LOOP};
-use crate::engine::{dirty::DirtyFlags, oscillator::unison};
+use crate::engine::{
+    dirty::DirtyFlags,
+    oscillator::{plant_control, unison},
+};
 use crate::patch::{P, Patch};
 
-/// What all of a bank's voices share in one block.
+/// What all voices share while one oscillator is rendered for one block.
 #[derive(Clone, Copy)]
 pub struct RenderContext {
     pub oscillator: usize,
@@ -21,16 +24,20 @@ pub struct RenderContext {
     pub period: f32,
     /// How far the DC blockers follow a moving mean in one block.
     pub dc_share: f32,
-    /// The gains with which this bank and the next fade around a change of build.
+    /// The most steps that a delay line holds.
+    pub longest_delay: f32,
+    /// The gains with which this oscillator and the next fade around a change of structure.
     pub fades: [f32; 2],
 }
 
+/// The settings under [`DirtyFlags::shape`].
 #[derive(Clone, Copy, Default)]
 pub struct Shape {
     pub outline: Outline,
     pub mean: f32,
 }
 
+/// The settings under [`DirtyFlags::tone`].
 #[derive(Clone, Copy, Default)]
 pub struct Tone {
     /// The frequency over the note's.
@@ -39,8 +46,11 @@ pub struct Tone {
     /// In cycles.
     pub phase: f32,
     pub detune: f32,
+    /// Whether any of the plant but Shift is in use.
+    pub has_plant: bool,
 }
 
+/// The settings under [`DirtyFlags::mix`].
 #[derive(Clone, Copy, Default)]
 pub struct Mix {
     pub gain: f32,
@@ -56,7 +66,7 @@ pub struct SettingsReader {
     shape: Shape,
     tone: Tone,
     mix: Mix,
-    /// The [`DirtyFlags`] flags of the readings that hold for every voice in this block.
+    /// The flags of the readings that hold for every voice in this block.
     shared: DirtyFlags,
     cache: GainCache,
 }
@@ -85,7 +95,7 @@ impl SettingsReader {
         &self.shape
     }
 
-    /// For a note of `hertz`. `memo` is the voice's own.
+    /// For a note of `hertz`. `cache` is the voice's own.
     #[inline(always)]
     pub fn tone(
         &mut self,
@@ -134,7 +144,8 @@ impl SettingsReader {
         let (ratio, caches) = (settings::ratio(patch, osc), [cache, &mut self.cache]);
         let pid = settings::oscillator_loop(patch, osc, hertz * ratio, context.rate, caches);
         let (phase, detune) = (patch[osc.pids.phase] / 360.0, patch[osc.detune]);
-        self.tone = Tone { ratio, pid, phase, detune };
+        self.tone =
+            Tone { ratio, pid, phase, detune, has_plant: plant_control::is_wanted(patch, context) };
     }
 
     #[inline(never)]

@@ -2,21 +2,26 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
+use super::allocator::{LaneAllocator, LaneGroup, LaneOwner};
+use super::control::{OscillatorControl, Target};
+use super::reader::{RenderContext, SettingsReader};
 use crate::dsp::MAX_STEPS;
 use crate::dsp::artist::Artist;
-use crate::dsp::bus::Mixer;
 use crate::dsp::generator::{EMPTY_SETPOINTS, GeneratorInput, SetpointBuffer};
 use crate::dsp::lanes::{LANES, Lanes, Ramp, Row};
-use crate::engine::oscillator::allocator::{LaneAllocator, LaneOwner};
-use crate::engine::oscillator::control::OscillatorControl;
-use crate::engine::oscillator::reader::{RenderContext, SettingsReader};
+use crate::dsp::pid_kernel::KernelInput;
+use crate::dsp::plant::delay_pool::DelayPool;
+use crate::dsp::recycle::Recycle;
 use crate::engine::settings::{Structure, WHITE_NOISE};
-use crate::engine::voice::pool::{SLOTS, VoicePool};
-use crate::patch::P;
-use crate::patch::table::{MAX_UNISON, OSCILLATORS};
+use crate::engine::voice::Voice;
+use crate::patch::table::{MAX_POLYPHONY, MAX_UNISON, OSCILLATORS};
 
-/// Working space that the banks share.
+/// Delay lines that unison copies leave free, so that every voice can have a string on each oscillator.
+const RESERVED_LINES: usize = MAX_POLYPHONY * OSCILLATORS;
+
+/// Working memory that the renderers share.
 pub struct Scratch {
+    pub delays: DelayPool,
     setpoints: SetpointBuffer,
     output: [Row; MAX_STEPS],
     modulator: [Row; MAX_STEPS],
@@ -24,42 +29,36 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    pub fn new() -> Box<Self> {
-        let rows = [Row::ZERO; MAX_STEPS];
-        Box::new(Self {
-            setpoints: EMPTY_SETPOINTS,
-            output: rows,
-            modulator: rows,
-            speeds: [Lanes::default(); MAX_STEPS],
-        })
+    pub fn new(delays: DelayPool) -> Box<Self> {
+        let (rows, speeds) = ([Row::ZERO; MAX_STEPS], [Lanes::default(); MAX_STEPS]);
+        Box::new(Self { delays, setpoints: EMPTY_SETPOINTS, output: rows, modulator: rows, speeds })
     }
 }
 
 pub struct OscillatorRenderer {
     pub structure: Structure,
-    /// Falls to 0 ahead of a change of build, and rises again after it.
+    /// Falls to 0 ahead of a change of structure, and rises again after it.
     pub fade: f32,
+    pub controls: Vec<OscillatorControl>,
     lanes: LaneAllocator,
-    controls: Vec<OscillatorControl>,
     reader: SettingsReader,
-    /// Each group's output in this block, for a bank that can modulate another.
+    /// Each group's output in this block, for an oscillator that can feed another.
     outputs: Vec<Row>,
 }
 
 impl OscillatorRenderer {
-    pub fn new(index: usize) -> Self {
-        let lanes = LaneAllocator::new(if index == WHITE_NOISE { 1 } else { MAX_UNISON });
+    /// Oscillator `index` of the voices in `slots`.
+    pub fn new(index: usize, slots: usize) -> Self {
+        let lanes = LaneAllocator::new(slots, if index == WHITE_NOISE { 1 } else { MAX_UNISON });
         let rows =
             if (1..OSCILLATORS).contains(&index) { lanes.groups.len() * MAX_STEPS } else { 0 };
-        let (controls, outputs) =
-            (vec![OscillatorControl::default(); SLOTS], vec![Row::ZERO; rows]);
         Self {
             structure: Structure::default(),
             fade: 1.0,
+            controls: vec![OscillatorControl::default(); slots],
             lanes,
-            controls,
             reader: SettingsReader::default(),
-            outputs,
+            outputs: vec![Row::ZERO; rows],
         }
     }
 
@@ -67,62 +66,68 @@ impl OscillatorRenderer {
         self.lanes.owners.is_empty()
     }
 
-    pub fn free(&mut self, slot: usize) {
-        self.lanes.free(slot);
+    pub fn free(&mut self, slot: usize, delays: &mut DelayPool) {
+        self.lanes.free(slot, delays);
     }
 
-    pub fn clear(&mut self) {
-        self.lanes.clear();
+    pub fn clear(&mut self, delays: &mut DelayPool) {
+        self.lanes.clear(delays);
     }
 
-    /// Seats, frees and steers each voice's oscillators.
-    pub fn update_controls(&mut self, context: &RenderContext, pool: &mut VoicePool) {
+    pub fn begin_block(&mut self) {
         self.reader.begin_block();
-        for &slot in &pool.active {
-            let (voice, control, lanes) =
-                (&mut pool.voices[slot], &mut self.controls[slot], &mut self.lanes);
-            match (voice.state.usage[context.oscillator].any, !lanes.lanes(slot).is_empty()) {
-                (false, false) => continue,
-                (false, true) if control.faded_out => {
-                    lanes.free(slot);
-                    continue;
-                }
-                (true, false) => {
-                    lanes.allocate(slot, context.structure.unison);
-                    control.start(context, slot, voice, lanes, &mut self.reader);
-                }
-                (needed, true) => {
-                    control.update(context, slot, voice, lanes, &mut self.reader);
-                    control.faded_out = !needed;
-                }
-            }
-            control.update_dc_blocker(
-                context,
-                slot,
-                voice.values.patch().is_on(P.main.dc_block),
-                lanes,
-            );
-            lanes
-                .for_each(slot, |group, lane, _| group.sends.set_envelope(lane, voice.state.slope));
-        }
     }
 
-    /// `next` is the bank that modulates this one. It has been rendered already.
+    /// Allocates, frees or updates one voice's lanes. `next` is the oscillator that feeds this one.
+    #[inline(always)]
+    pub fn update_voice(
+        &mut self,
+        context: &RenderContext,
+        (slot, voice): (usize, &mut Voice),
+        next: Option<&Self>,
+        delays: &mut DelayPool,
+    ) {
+        let (control, lanes) = (&mut self.controls[slot], &mut self.lanes);
+        let (is_used, is_new) =
+            (voice.state.usage[context.oscillator].any, lanes.lanes(slot).is_empty());
+        if !is_used && (is_new || control.faded_out) {
+            return lanes.free(slot, delays);
+        }
+        if is_new {
+            allocate(lanes, slot, context.structure, delays);
+        }
+        let (next_mean, envelope) =
+            (next.map_or(0.0, |next| next.controls[slot].removed), voice.state.slope);
+        let mut target =
+            Target { context, slot, voice, lanes, reader: &mut self.reader, next_mean };
+        if is_new {
+            control.start(&mut target);
+        } else {
+            control.update(&mut target);
+            control.faded_out = !is_used;
+        }
+        lanes.for_each(slot, |group, lane, _| group.sends.set_envelope(lane, envelope));
+    }
+
+    /// Hands each group to `finish` with its setpoints and its output. `next` has been rendered already.
+    #[inline(always)]
     pub fn render(
         &mut self,
         context: &RenderContext,
         next: Option<&Self>,
         scratch: &mut Scratch,
-        mixer: &mut Mixer,
+        mut finish: impl FnMut(&mut LaneGroup, &mut [Row], &[Row]),
     ) {
-        let (level, block, steps) = (context.level, context.block, context.block.steps());
+        let (level, steps, artist) =
+            (context.level, context.block.steps(), context.structure.artist);
         let stepped_fm = next.is_some_and(|next| next.structure.artist != Artist::Sine);
         for (index, (group, owners)) in
             self.lanes.groups.iter_mut().zip(self.lanes.owners.chunks(LANES)).enumerate()
         {
             let (fm, am) = (!group.generator.index.is_zero(), !group.am.is_zero());
+            let cascade = group.exciter.has_cascade();
             let modulator = match next {
-                Some(next) if fm || am => {
+                Some(next) if fm || am || cascade => {
                     next.outputs_for(owners, index, &mut scratch.modulator[..steps])
                 }
                 _ => &[],
@@ -132,41 +137,49 @@ impl OscillatorRenderer {
                 group.generator.modulate(level, modulator, stepped_fm, speeds);
             }
             let mut morphs = [&self.controls[0].morph; LANES];
-            morphs
-                .iter_mut()
-                .zip(owners)
-                .for_each(|(morph, owner)| *morph = &self.controls[owner.slot].morph);
-            let input = GeneratorInput {
-                artist: context.structure.artist,
-                morphs,
-                steps,
-                rate: context.rate,
-                speeds,
-                stepped_fm,
-            };
+            for (morph, owner) in morphs.iter_mut().zip(owners) {
+                *morph = &self.controls[owner.slot].morph;
+            }
+            let input =
+                GeneratorInput { artist, morphs, steps, rate: context.rate, speeds, stepped_fm };
             group.generator.draw(level, input, &mut scratch.setpoints);
+            let setpoints = &mut scratch.setpoints[..steps];
             for (lane, (step, rest)) in
                 group.waits.0.iter_mut().enumerate().filter(|(_, wait)| wait.0 > 0)
             {
-                scratch.setpoints[..std::mem::take(step)]
-                    .iter_mut()
-                    .for_each(|row| row[lane] = *rest);
+                setpoints[..std::mem::take(step)].iter_mut().for_each(|row| row[lane] = *rest);
             }
+            let scaled_peak = group.exciter.is_needed().then(|| {
+                let next = if cascade { modulator } else { &[] };
+                group.exciter.run(level, group.pid_kernel.amplitude(), next, setpoints)
+            });
 
             let output = self
                 .outputs
                 .get_mut(index * steps..(index + 1) * steps)
                 .unwrap_or(&mut scratch.output[..steps]);
-            group.pid_kernel.run(level, &scratch.setpoints, output);
+            let input = KernelInput { setpoints, scaled_peak };
+            if group.plant.is_running() {
+                let (plant, has_edges) = (&mut group.plant, artist != Artist::Noise);
+                group.pid_kernel.run_plant(
+                    level,
+                    input,
+                    plant,
+                    has_edges,
+                    scratch.delays.lines(),
+                    output,
+                );
+            } else {
+                group.pid_kernel.run(level, input, output);
+            }
             if am {
                 modulate_amplitude(level, &mut group.am, modulator, output);
             }
-            group.dc.run(level, output, &mut scratch.setpoints);
-            mixer.add(level, block, &mut group.sends, &scratch.setpoints[..steps]);
+            finish(group, setpoints, output);
         }
     }
 
-    /// This bank's output, lined up with the lanes of group `index` of the bank that it modulates.
+    /// This oscillator's output, lined up with the lanes of group `index` of the one that it feeds.
     fn outputs_for<'a>(
         &'a self,
         owners: &[LaneOwner],
@@ -192,6 +205,21 @@ impl OscillatorRenderer {
         }
         gathered
     }
+}
+
+/// Gives a voice its lanes, and each of them a delay line if it needs one. When lines run short,
+/// unison gives way.
+fn allocate(lanes: &mut LaneAllocator, slot: usize, structure: Structure, delays: &mut DelayPool) {
+    if structure.recycle == Recycle::Off {
+        return lanes.allocate(slot, structure.unison);
+    }
+    let has_room = delays.available() >= RESERVED_LINES + structure.unison;
+    lanes.allocate(slot, if has_room { structure.unison } else { 1 });
+    lanes.for_each(slot, |group, lane, _| {
+        if let Some(line) = delays.take() {
+            group.plant.waveguide.attach(lane, line);
+        }
+    });
 }
 
 /// `carrier * (1 - depth * (m + 1) / 2)`.

@@ -6,8 +6,9 @@ use crate::patch::{P, Param};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Usage {
     pub any: bool,
-    /// How many oscillators lie between it and the end of its FM chain.
+    /// How many FM links, and how many cascades, its output passes through before it is heard.
     pub fm_depth: u8,
+    pub cascade_depth: u8,
 }
 
 pub type OscillatorUsage = [Usage; RENDERERS];
@@ -19,8 +20,11 @@ pub fn usage(open: impl Fn(Param) -> bool) -> OscillatorUsage {
     for (used, osc) in usage.iter_mut().zip(&P.osc) {
         *used = Usage { any: fed.any || open(osc.level), ..fed };
         let feeds = |depth: Option<Param>| used.any && depth.is_some_and(&open);
-        let (fm, am) = (feeds(osc.fm), feeds(osc.am));
-        fed = Usage { any: fm || am, fm_depth: if fm { used.fm_depth + 1 } else { 0 } };
+        fed = match (feeds(osc.fm), feeds(osc.plant.cascade)) {
+            (true, _) => Usage { fm_depth: used.fm_depth + 1, ..*used },
+            (false, true) => Usage { cascade_depth: used.cascade_depth + 1, ..*used },
+            (false, false) => Usage { any: feeds(osc.am), ..Usage::default() },
+        };
     }
     usage[WHITE_NOISE].any = open(P.voice.noise);
     usage

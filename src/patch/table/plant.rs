@@ -9,7 +9,6 @@ use crate::patch::range::Unit;
 const RECYCLE_SLOTS: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub(crate) struct PlantParams {
     pub shift: Param,
     pub tap: Param,

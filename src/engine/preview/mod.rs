@@ -1,21 +1,19 @@
 //! Curves for display, computed by the code that makes the sound. These functions allocate.
 
-use fearless_simd::Level;
+mod oscillator;
+
+pub use oscillator::oscillator;
+#[allow(unused_imports)]
+pub(crate) use oscillator::{PlantPreview, plant};
 
 use super::Transport;
 use super::modulation::envelopes::Envelopes;
 use super::modulation::lfos::Lfos;
 use super::modulation::patch::ModulatedPatch;
 use super::modulation::sources::{InUse, Sources};
-use super::settings::{self, GainCache};
-use crate::dsp::MAX_STEPS;
-use crate::dsp::artist::{Artist, Morph};
-use crate::dsp::gains::{ENVELOPE_RATE, OSCILLATOR_RATE};
-use crate::dsp::generator::{EMPTY_SETPOINTS, GeneratorInput, SetpointGenerator};
-use crate::dsp::lanes::Row;
+use super::settings;
+use crate::dsp::gains::ENVELOPE_RATE;
 use crate::dsp::lfo::{self, Lfo};
-use crate::dsp::pid_kernel::{self, PidKernel};
-use crate::dsp::random::Random;
 use crate::patch::table::{ENVELOPES, LFOS};
 use crate::patch::{P, Patch};
 
@@ -45,58 +43,6 @@ pub struct Contour {
     pub key_up: usize,
     /// The index at which the closing fade begins, if the follower does not settle before.
     pub takeover: Option<usize>,
-}
-
-/// Oscillator `index` on a note of `hertz`, before FM, AM and DC removal.
-pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
-    let (osc, level) = (&P.osc[index], Level::new());
-    let hertz = hertz * settings::ratio(patch, osc);
-    // The loop's rate is picked so that a cycle is a whole number of steps.
-    let length = ((OSCILLATOR_RATE / hertz).round() as usize).clamp(128, 2048);
-    let rate = hertz * length as f32;
-    let pid = settings::oscillator_loop(
-        patch,
-        osc,
-        hertz,
-        rate,
-        [&mut GainCache::default(), &mut GainCache::default()],
-    );
-    let (artist, morph) =
-        (patch.choice(osc.pids.artist), Morph::still(settings::outline(patch, &osc.pids)));
-    let input = GeneratorInput {
-        artist,
-        morphs: [&morph; 8],
-        steps: MAX_STEPS,
-        rate,
-        speeds: &[],
-        stepped_fm: false,
-    };
-
-    let (mut generator, mut pid_kernel) = (SetpointGenerator::default(), PidKernel::default());
-    generator.set_frequency(0, 1.0 / length as f32);
-    generator.start(0, artist, &morph, 0.0, 0, Random::default().seed());
-    pid_kernel.set(0, pid);
-    pid_kernel.start(0, 0.0);
-    let first = SETTLING.next_multiple_of(length);
-    let (mut setpoints, mut rows) = (EMPTY_SETPOINTS, vec![Row::ZERO; MAX_STEPS]);
-    let (mut drawn, mut output) = (Vec::new(), Vec::new());
-    let mut cycle = Cycle { rail: pid.rail, ..Cycle::default() };
-    while output.len() <= first + length + pid_kernel::DELAY {
-        generator.draw(level, input, &mut setpoints);
-        pid_kernel.run(level, &setpoints, &mut rows);
-        drawn.extend(setpoints[..MAX_STEPS].iter().map(|row| row[0]));
-        output.extend(rows.iter().map(|row| row[0]));
-        if output.len() > first {
-            cycle.hits_rail |= pid_kernel.contact(0).rail;
-            cycle.hits_integral_limit |= pid_kernel.contact(0).integral_limit;
-        }
-    }
-    let sharp = |step: usize| morph.outline().value(artist, step as f32 / length as f32);
-    let setpoint =
-        |step: usize| if artist == Artist::Noise { drawn[first + step] } else { sharp(step) };
-    cycle.setpoint = (0..=length).map(|step| setpoint(step) * pid.amplitude).collect();
-    cycle.output = output[first + pid_kernel::DELAY..][..=length].to_vec();
-    cycle
 }
 
 /// LFO `index`, before it is faded in or made unipolar.

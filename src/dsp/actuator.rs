@@ -1,0 +1,195 @@
+//! The valve between the controller and the output: a slew limit and stiction.
+//!
+//! ```text
+//! u = stuck ? 0 : clamp(u, -slew, +slew)
+//! ```
+//!
+//! Both make corners that fall between two steps, and would alias. So the slew limit has a soft
+//! knee about a step wide, and a slip runs on steps that are timed from the instant at which the
+//! valve broke loose.
+
+use super::bounds::Bounds;
+use super::gains::{Gains, OSCILLATOR_RATE};
+use super::number::Compare;
+use super::pid::Pid;
+
+/// The slew limit while it is off: far beyond any move between the rails.
+const UNLIMITED: f32 = 1e4;
+/// A setpoint that bends by more than this share of the stiction in one step is at an edge.
+const EDGE_BEND: f32 = 1.0 / 256.0;
+
+/// An actuator's settings, per step of its loop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Actuator<T = f32> {
+    /// The largest move, and half the width of the knee around it.
+    pub slew: T,
+    pub knee: T,
+    /// The error at which the valve breaks loose, and the one at which it sticks again.
+    pub stiction: T,
+    pub stop: T,
+    /// An integral term above this carries the valve through the stop, so that a little stiction
+    /// does not end a ring at once.
+    pub momentum: T,
+}
+
+impl Default for Actuator {
+    fn default() -> Self {
+        Self { slew: UNLIMITED, knee: UNLIMITED, stiction: 0.0, stop: 0.0, momentum: 0.0 }
+    }
+}
+
+impl Actuator {
+    /// `swing` is the fewest steps from -1 to +1, or 0 for no limit. The loop has `gains` at `rate`
+    /// steps per second.
+    pub fn new(swing: f32, stiction: f32, gains: Gains, rate: f32) -> Self {
+        let mut actuator = Self::default();
+        if swing > 0.0 {
+            actuator.slew = (2.0 / swing).min(UNLIMITED);
+            // A slow loop leaves the limit gently by itself, and a wide knee would be heard.
+            actuator.knee = actuator.slew * (gains.kp + gains.kd).clamp(1e-4, 1.0).sqrt();
+        }
+        if stiction > 0.0 {
+            // At the reference rate the last move ends somewhere under a quarter of the stiction,
+            // and with Kp = 1 on the setpoint. Its mean end gives the same stairs at every rate.
+            let speed = rate / OSCILLATOR_RATE;
+            let left = (1.0 - gains.kp).max(0.0).powf(speed / 2.0);
+            actuator.stiction = stiction;
+            actuator.stop = stiction * (left / 4.0).max(1.0 / 32.0);
+            actuator.momentum = 2.0 * stiction / speed;
+        }
+        actuator
+    }
+}
+
+impl<T: Compare> Actuator<T> {
+    /// The slew limit alone, as [`Bounds`] around `inner`.
+    #[inline(always)]
+    pub fn slew_limit<'a, B>(&self, inner: &'a mut B) -> SlewLimit<'a, T, B> {
+        let rounding = self.knee.constant(0.25) / self.knee;
+        SlewLimit { slew: self.slew, knee: self.knee, rounding, inner }
+    }
+}
+
+pub struct SlewLimit<'a, T, B> {
+    slew: T,
+    knee: T,
+    rounding: T,
+    inner: &'a mut B,
+}
+
+impl<T: Compare, B: Bounds<T>> Bounds<T> for SlewLimit<'_, T, B> {
+    #[inline(always)]
+    fn integral(&mut self, integral: T) -> T {
+        self.inner.integral(integral)
+    }
+
+    #[inline(always)]
+    fn actuate(&mut self, from: T, to: T) -> T {
+        let (wanted, zero) = (to - from, to.constant(0.0));
+        let size = wanted.magnitude();
+        let depth = (self.knee - (size - self.slew).magnitude()).greater(zero);
+        from + (-self.rounding * depth).times_plus(depth, size.lesser(self.slew)).with_sign(wanted)
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: T) -> T {
+        self.inner.output(y)
+    }
+}
+
+/// How the setpoint moves at one step.
+#[derive(Clone, Copy)]
+pub struct Motion<T: Compare> {
+    /// Per step.
+    pub slope: T,
+    /// Whether a band-limited edge is passing. The valve does not stick part of the way down one.
+    pub at_edge: T::Mask,
+}
+
+impl<T: Compare> Motion<T> {
+    /// `bend` is the larger size of the setpoint's last two second differences. A setpoint that is
+    /// not band-limited has 0.
+    #[inline(always)]
+    pub fn new(slope: T, bend: T, actuator: &Actuator<T>) -> Self {
+        let least = (actuator.stiction * bend.constant(EDGE_BEND))
+            .greater(slope.magnitude() * bend.constant(0.25));
+        Self { slope, at_edge: bend.exceeds(least) }
+    }
+}
+
+/// The state of stiction in one loop.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Valve<T> {
+    /// The sign of the error while it slips, and 0 while it is stuck.
+    pub direction: T,
+    /// How far the last move ended short of the stop.
+    pub gap: T,
+    /// By how much of a step the slip's steps come before the loop's own.
+    pub early: T,
+    /// The rest of that step. The output is heard this much later, which makes its delay constant.
+    pub late: T,
+}
+
+impl<T: Compare> Valve<T> {
+    /// One step of `pid` through this valve. The output as it is heard is the result, less
+    /// [`Self::late`] times its move.
+    #[inline(always)]
+    pub fn step(
+        &mut self,
+        pid: &mut Pid<T>,
+        (setpoint, motion): (T, Motion<T>),
+        gains: Gains<T>,
+        actuator: &Actuator<T>,
+        bounds: &mut impl Bounds<T>,
+    ) -> T {
+        let [zero, one, tiny] =
+            [setpoint.constant(0.0), setpoint.constant(1.0), setpoint.constant(1e-12)];
+        let error = setpoint - pid.y;
+        let ahead = self.direction * (-self.early).times_plus(motion.slope, error);
+        let coasts = !actuator.momentum.exceeds((self.direction * pid.integral).magnitude());
+        let slips = (self.gap.exceeds(zero) & ahead.exceeds(zero))
+            | (motion.at_edge & self.direction.magnitude().exceeds(zero))
+            | coasts;
+        let excess = error.magnitude() - actuator.stiction;
+        let breaks = !slips & excess.exceeds(zero);
+        let since = (excess / (motion.slope.magnitude() + tiny)).lesser(one);
+        self.early = T::pick(breaks, since, self.early);
+        self.late = T::pick(breaks, one - since, self.late);
+
+        let setpoint = (-self.early).times_plus(motion.slope, setpoint);
+        let error = setpoint - pid.y;
+        self.direction = T::pick(slips | breaks, one.with_sign(error), zero);
+        let room = (error.magnitude() - actuator.stop).greater(zero);
+        let mut friction = Friction { valve: self, room, coasts, inner: bounds };
+        pid.step(setpoint, gains, &mut friction)
+    }
+}
+
+/// Holds a stuck output, and ends a slip at the stop.
+struct Friction<'a, T: Compare, B> {
+    valve: &'a mut Valve<T>,
+    /// From the output to the stop.
+    room: T,
+    coasts: T::Mask,
+    inner: &'a mut B,
+}
+
+impl<T: Compare, B: Bounds<T>> Bounds<T> for Friction<'_, T, B> {
+    #[inline(always)]
+    fn integral(&mut self, integral: T) -> T {
+        self.inner.integral(integral)
+    }
+
+    #[inline(always)]
+    fn actuate(&mut self, from: T, to: T) -> T {
+        let (to, direction) = (self.inner.actuate(from, to), self.valve.direction);
+        let travel = direction * (to - from);
+        self.valve.gap = self.room - travel;
+        T::pick(self.coasts, to, direction.times_plus(travel.lesser(self.room), from))
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: T) -> T {
+        self.inner.output(y)
+    }
+}

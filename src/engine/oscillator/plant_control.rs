@@ -1,0 +1,170 @@
+//! Sets the plant of one voice's copies of one oscillator: tap, actuator, cascade, burst and recycle.
+
+use super::allocator::LaneAllocator;
+use super::burst::Burst;
+use super::reader::RenderContext;
+use super::unison;
+use crate::dsp::actuator::Actuator;
+use crate::dsp::artist::Artist;
+use crate::dsp::controls::LoopSettings;
+use crate::dsp::ease;
+use crate::dsp::plant::exciter::Excitation;
+use crate::dsp::plant::round_trip::{Resonance, RoundTrip, Tuner};
+use crate::dsp::recycle::Recycle;
+use crate::dsp::tap::Tap;
+use crate::patch::{P, Patch};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PlantControl {
+    pub burst: Burst,
+    /// In cycles, or 0 for endless.
+    pub burst_length: f32,
+    pub round_trip: Option<RoundTrip>,
+    /// Whether the patch asks for any of the plant.
+    is_wanted: bool,
+    /// Whether the exciter is yet to come back to its defaults.
+    is_exciting: bool,
+    cascade: f32,
+    /// The share of the setpoint's mean that reaches the tap.
+    dc_gain: f32,
+    /// What keeps a string near the dry level.
+    input_gain: f32,
+    /// The mean that the exciter takes off the setpoint.
+    removed: f32,
+    tuner: Tuner,
+}
+
+impl PlantControl {
+    /// For a new oscillator, on a note that was struck `cycles` of it ago.
+    pub fn restart(&mut self, cycles: f32, is_open: bool) {
+        *self = Self { burst: Burst::since(cycles, is_open), tuner: self.tuner, ..Self::default() };
+    }
+
+    /// For an oscillator that leaves the fast path `cycles` into its note.
+    pub fn resume(&mut self, cycles: f32) {
+        self.burst = Burst::since(cycles, self.burst.is_fully_open());
+    }
+
+    pub fn is_exciting(&self) -> bool {
+        self.is_exciting
+    }
+
+    /// Whether there is any work for [`Self::set`] and [`Self::excite`].
+    pub fn is_active(&self) -> bool {
+        self.is_wanted || self.is_exciting
+    }
+
+    /// Follows a change of the patch or the pitch. The loop has `pid`, at `frequency` cycles per step.
+    #[inline(never)]
+    pub fn set(
+        &mut self,
+        context: &RenderContext,
+        (slot, lanes): (usize, &mut LaneAllocator),
+        patch: &Patch,
+        pid: &LoopSettings,
+        frequency: f32,
+    ) {
+        let osc = &P.osc[context.oscillator];
+        let (params, rate) = (&osc.plant, context.rate);
+        let swing = patch[params.slew] / frequency;
+        let actuator = Actuator::new(swing, patch[params.stiction], pid.gains, rate);
+        let tap = Tap::new(patch[params.tap], pid.gains, pid.rail, rate);
+        self.is_wanted = is_wanted(patch, context);
+        self.cascade = params.cascade.map_or(0.0, |cascade| patch[cascade]);
+        (self.burst_length, self.dc_gain) = (patch[params.burst], tap.dc_gain());
+
+        let resonance = Resonance {
+            kind: context.structure.recycle,
+            frequency,
+            decay: patch[params.decay] * rate,
+            guard: patch.is_on(osc.pids.gains.guard),
+            longest: context.longest_delay,
+            // A slip's steps come half a step early on average, so the setpoint is read that late.
+            actuator_delay: if actuator.stiction > 0.0 { 0.5 } else { 0.0 },
+        };
+        self.round_trip =
+            (resonance.kind != Recycle::Off).then(|| self.tuner.tune(resonance, pid, rate));
+        self.input_gain =
+            self.round_trip.map_or(1.0, |trip| self.input_gain(&trip, context, patch, frequency));
+
+        let (copies, cents) = (lanes.lanes(slot).len(), patch[osc.detune]);
+        lanes.for_each(slot, |group, lane, copy| {
+            group.plant.set(lane, actuator, tap);
+            if let Some(trip) = &self.round_trip {
+                let path = trip.detuned(unison::detune(copy, copies, cents), context.longest_delay);
+                group.plant.waveguide.set(lane, path);
+            }
+        });
+    }
+
+    /// What is cascaded in may be noise, or a shorter burst, and then needs another gain.
+    fn input_gain(
+        &self,
+        trip: &RoundTrip,
+        context: &RenderContext,
+        patch: &Patch,
+        frequency: f32,
+    ) -> f32 {
+        let steps = |cycles: f32| (cycles > 0.0).then(|| cycles / frequency);
+        let own_steps = steps(self.burst_length);
+        let own = trip.input_gain(own_steps, context.structure.artist == Artist::Noise);
+        let Some(next) = P.osc.get(context.oscillator + 1).filter(|_| self.cascade > 0.0) else {
+            return own;
+        };
+        let is_struck = patch.choice::<Recycle>(next.plant.recycle) == Recycle::Off;
+        let next_steps = steps(patch[next.plant.burst]).filter(|_| is_struck);
+        let shorter = own_steps.into_iter().chain(next_steps).reduce(f32::min);
+        let is_noise = is_struck && patch.choice::<Artist>(next.pids.artist) == Artist::Noise;
+        own * (trip.input_gain(shorter, is_noise) / own).powf(self.cascade)
+    }
+
+    /// The setpoint's mean, from those of the artist and of the next oscillator.
+    pub fn setpoint_mean(&self, [artist, next]: [f32; 2]) -> f32 {
+        artist + (next - artist) * self.cascade
+    }
+
+    /// Whether the setpoint is gated or recycled. Its mean is then taken off ahead of the loop.
+    pub fn is_centred(&self) -> bool {
+        self.burst_length > 0.0 || self.round_trip.is_some()
+    }
+
+    /// Sets the exciter for one block. `mean` is the setpoint's, or 0 where DC is let through.
+    /// Returns the mean that reaches the tap.
+    #[inline(never)]
+    pub fn excite(
+        &mut self,
+        context: &RenderContext,
+        (slot, lanes): (usize, &mut LaneAllocator),
+        mean: f32,
+        frequency: f32,
+        is_first: bool,
+    ) -> f32 {
+        let steps = context.block.steps() as f32;
+        let gate = self.burst.advance(self.burst_length, frequency, steps, steps * context.period);
+        let centred = if self.is_centred() { mean } else { 0.0 };
+        self.removed = ease(self.removed, centred, if is_first { 1.0 } else { context.dc_share });
+        let excitation = Excitation {
+            artist: 1.0 - self.cascade,
+            cascade: self.cascade * context.fades[1],
+            mean: self.removed,
+            gain: self.input_gain * gate.level,
+            gate: gate.edges,
+        };
+        self.is_exciting = excitation != Excitation::default() || !self.burst.is_fully_open();
+        lanes.for_each(slot, |group, lane, _| {
+            group.exciter.set(lane, excitation);
+            if gate.jumps || is_first {
+                group.exciter.snap(lane);
+            }
+        });
+        (mean - centred) * self.dc_gain
+    }
+}
+
+/// Whether the patch takes this oscillator off the fast path.
+pub fn is_wanted(patch: &Patch, context: &RenderContext) -> bool {
+    let plant = &P.osc[context.oscillator].plant;
+    let amounts = [plant.tap, plant.slew, plant.stiction, plant.burst];
+    amounts.into_iter().chain(plant.cascade).any(|param| patch[param] > 0.0)
+        || context.structure.recycle != Recycle::Off
+}
