@@ -148,7 +148,7 @@ impl Outline {
     }
 }
 
-/// An outline on its way from one control block to the next.
+/// Interpolates an outline from one control block to the next.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Morph {
     before: Outline,
@@ -175,7 +175,7 @@ impl Morph {
         self.after.count = outline.count;
     }
 
-    /// Begins a block that ends where the last one did.
+    /// Begins a block in which the outline does not move.
     pub fn rest(&mut self) {
         self.moving = false;
     }

@@ -1,4 +1,4 @@
-//! What turns a sharp edge or corner into one smoothed by a quintic B-spline.
+//! BLEP and BLAMP residuals: they turn a sharp edge or corner into one smoothed by a quintic B-spline.
 //!
 //! The spline never overshoots, so a smoothed setpoint stays off the rails. It dulls the treble,
 //! which the decimator restores.

@@ -14,7 +14,7 @@ const BUSES: usize = 4;
 /// The one-zero filter's delay in seconds, at every rate.
 const ONE_ZERO_DELAY: f64 = 1.0 / 44_100.0;
 
-/// A gain across one block: a line that turns at most once.
+/// The amp envelope across one block: a line that turns at most once.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EnvelopeRamp {
     pub start: f32,
@@ -25,7 +25,7 @@ pub struct EnvelopeRamp {
     pub turn: f32,
 }
 
-/// How eight oscillators are sent to the buses.
+/// The amp envelopes of eight oscillators, and their gains into each bus.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BusSends {
     envelope: [Row; 4],
@@ -58,7 +58,7 @@ impl BusSends {
         }
     }
 
-    /// Puts one lane on its mix at once.
+    /// Moves one lane's gains to their targets at once.
     pub fn snap(&mut self, lane: usize) {
         self.sends.iter_mut().for_each(|send| send.snap(lane));
     }
@@ -117,7 +117,7 @@ impl Mixer {
         }
     }
 
-    /// Ends the block.
+    /// Decimates the buses into one block of stereo output.
     pub fn finish(&mut self, level: Level, block: Block, left: &mut [f32], right: &mut [f32]) {
         let mut mid_side = [[0.0; MAX_FRAMES]; 2];
         let kernels = &self.kernels[block.oversampling.ilog2() as usize];

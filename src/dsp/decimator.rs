@@ -10,7 +10,7 @@ use super::{Block, MAX_STEPS};
 const BATCH: usize = 8;
 
 pub struct Decimator {
-    /// The kernel's past input, then this block's, with eight steps in a row.
+    /// The past input that the taps reach, then this block's, with eight steps in a row.
     history: Vec<Row>,
     /// How many of the past rows may be other than zero.
     live: usize,
@@ -26,7 +26,7 @@ impl Decimator {
         self.live = 0;
     }
 
-    /// The kernel may change only while this holds.
+    /// True once the history is all zeros. Only then may the taps change.
     pub fn is_silent(&self) -> bool {
         self.live == 0
     }
@@ -119,7 +119,7 @@ fn totals<S: Simd>([a, b, c, d, e, f, g, h]: [f32x8<S>; LANES]) -> f32x8<S> {
     early.combine(pairs(pairs(halves(e), halves(f)), pairs(halves(g), halves(h))))
 }
 
-/// First, since shuffles that cross the middle of a register are slow.
+/// Adds the two halves of a vector. It comes first, since shuffles that cross the middle of a register are slow.
 #[inline(always)]
 fn halves<S: Simd>(vector: f32x8<S>) -> f32x4<S> {
     let (low, high) = vector.split();

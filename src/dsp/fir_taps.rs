@@ -1,11 +1,11 @@
-//! The taps of the decimator: a linear-phase low-pass that also undoes the dulling of the artist.
+//! The taps of the decimator: a linear-phase low-pass that also undoes the droop of band-limiting.
 
 use std::f64::consts::{PI, TAU};
 
 use super::lanes::{LANES, Lanes, Row};
 use super::{Block, blep, pid_kernel};
 
-/// The equaliser gives up where the treble is dulled to about this, which only 1x reaches.
+/// The equaliser gives up where the treble droops to about this gain, which only 1x reaches.
 const DULLEST: f64 = 0.1;
 
 pub struct FirTaps {

@@ -95,7 +95,7 @@ impl Gains {
         }
     }
 
-    /// How much of each move of the setpoint a loop with the `mapped` gains must add to its push,
+    /// How much of each move of the setpoint a loop with the `mapped` gains must add to its integral term,
     /// to have this one's treble too. Matching the poles leaves the zeros a little off, by as much
     /// as a setpoint that reaches the integrator a fraction of a step early makes up for.
     pub(crate) fn lead(self, mapped: Self, rho: f32) -> f32 {

@@ -1,4 +1,4 @@
-//! Draws the setpoints of eight oscillators, band-limited.
+//! Generates the band-limited setpoints of eight oscillators.
 
 use std::f32::consts::TAU;
 
@@ -13,22 +13,22 @@ use super::lanes::{LANES, Lanes, PerLane, Ramp, Row, per_lane};
 use super::number::Number;
 use super::random::{TO_BIPOLAR, xorshift};
 use super::segment::{CYCLE, Path, Segment};
-use super::segment_lanes::{SegmentLanes, cross};
+use super::segment_lanes::{PhaseCurve, SegmentLanes, cross};
 
 /// An edge reaches this many steps into the next block.
 const TAIL: usize = WIDTH - 1;
-/// So that an edge can reach back, the phase runs this many steps ahead of the drawing.
+/// So that an edge can reach back, the phase runs this many steps ahead of the setpoint.
 pub const LEAD: usize = WIDTH / 2;
 /// Steps that a new lane draws ahead of its first block.
 const PREROLL: usize = WIDTH + 2;
 /// The highest frequency, in cycles per step. Above a half, the direction would be ambiguous.
 pub const MAX_FREQUENCY: f32 = 0.49;
 
-/// Room for one block's drawing.
+/// One block's setpoints, and the tail that their edges reach into.
 pub type SetpointBuffer = [Row; MAX_STEPS + TAIL];
 pub const EMPTY_SETPOINTS: SetpointBuffer = [Row::ZERO; MAX_STEPS + TAIL];
 
-/// What one call draws.
+/// What [`SetpointGenerator::draw`] needs for one block.
 #[derive(Clone, Copy)]
 pub struct GeneratorInput<'a> {
     pub artist: Artist,
@@ -36,10 +36,11 @@ pub struct GeneratorInput<'a> {
     pub steps: usize,
     /// Steps per second.
     pub rate: f32,
-    /// From [`Pen::modulate`]. Empty without FM.
+    /// From [`SetpointGenerator::modulate`]. Empty without FM.
     pub speeds: &'a [Lanes<i32>],
-    /// Whether the modulator has edges, which jerk the phase too fast for a parabola to follow.
-    pub stepped_fm: bool,
+    /// From the same. Empty unless the modulator has edges, which move the phase too abruptly for a
+    /// parabola to follow.
+    pub curvatures: &'a [Row],
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,17 +54,19 @@ pub struct SetpointGenerator {
     position: Lanes<i32>,
     /// The last two values of the modulator.
     modulator: [Row; 2],
+    /// The last of the curvatures that [`Self::modulate`] gives.
+    curvature: Row,
     /// How far FM has moved the phase.
     deviation: Lanes<i32>,
     /// Phase per step, at the end of the last block.
     speed: Lanes<i32>,
     noise: Lanes<u32>,
-    /// 1 for a lane that has yet to take its run-up.
+    /// 1 for a lane that has yet to draw its preroll.
     starting: Lanes<u8>,
     tail: [Row; TAIL],
 }
 
-per_lane!(SetpointGenerator: index, pitch, segments, position, modulator, deviation, speed, noise, starting, tail);
+per_lane!(SetpointGenerator: index, pitch, segments, position, modulator, curvature, deviation, speed, noise, starting, tail);
 
 impl SetpointGenerator {
     /// In cycles per step.
@@ -97,7 +100,7 @@ impl SetpointGenerator {
         let mut copy = *self;
         copy.draw(
             level,
-            GeneratorInput { steps: PREROLL, speeds: &[], ..input },
+            GeneratorInput { steps: PREROLL, speeds: &[], curvatures: &[], ..input },
             &mut [Row::ZERO; PREROLL + TAIL],
         );
         for lane in (0..LANES).filter(|&lane| starting[lane] != 0) {
@@ -106,23 +109,33 @@ impl SetpointGenerator {
     }
 
     /// The speed of the phase at each step, when it is read at `phase + index * m / 2π`.
+    ///
+    /// For a modulator with edges it also fills `curvatures`, which is one longer: the second
+    /// differences of the phase before softening, from the last step of the block before.
     pub fn modulate(
         &mut self,
         level: Level,
         modulator: &[Row],
-        stepped_fm: bool,
         speeds: &mut [Lanes<i32>],
+        curvatures: &mut [Row],
     ) {
+        if let Some(first) = curvatures.first_mut() {
+            *first = self.curvature;
+        }
         dispatch!(level, simd => {
             let mut index = self.index.take_steps(simd, modulator.len());
             let (pitch, mut previous) = (self.pitch.load(simd), self.deviation.load(simd));
             let (mut older, mut old) = (self.modulator[0].load(simd), self.modulator[1].load(simd));
-            for (new, speed) in modulator.iter().zip(speeds) {
-                // Softening an edge by a step keeps its sweep through the carrier under Nyquist.
-                let new = new.load(simd);
-                let m = if stepped_fm { (older + new).mul_add(0.25, old * 0.5) } else { new };
+            for (step, (new, speed)) in modulator.iter().zip(speeds).enumerate() {
+                let (new, index) = (new.load(simd), index.advance());
+                let mut m = new;
+                if let Some(curvature) = curvatures.get_mut(step + 1) {
+                    curvature.store(old.mul_add(-2.0, older + new) * index * (CYCLE as f32 / TAU));
+                    // Softening an edge by a step keeps its sweep through the carrier under Nyquist.
+                    m = (older + new).mul_add(0.25, old * 0.5);
+                }
                 (older, old) = (old, new);
-                let cycles = m * index.advance() * (1.0 / TAU);
+                let cycles = m * index * (1.0 / TAU);
                 let deviation: i32x8<_> = ((cycles - cycles.round_ties_even()) * CYCLE as f32).to_int();
                 speed.0 = (((pitch + deviation - previous + CYCLE / 2) & (CYCLE - 1)) - CYCLE / 2).into();
                 previous = deviation;
@@ -131,9 +144,10 @@ impl SetpointGenerator {
             self.modulator[0].store(older);
             self.modulator[1].store(old);
         });
+        self.curvature = curvatures.last().copied().unwrap_or(Row::ZERO);
     }
 
-    /// Fills the first `stroke.steps` rows of `sheet`.
+    /// Fills the first `input.steps` rows of `setpoints`.
     pub fn draw(&mut self, level: Level, input: GeneratorInput, setpoints: &mut [Row]) {
         if self.starting != Lanes::default() {
             self.preroll(level, input);
@@ -200,15 +214,15 @@ impl SetpointGenerator {
         setpoints[..TAIL].copy_from_slice(&self.tail);
         setpoints[TAIL..].fill(Row::ZERO);
         let mut position = self.position.load(simd);
-        let mut line = SegmentLanes::load(simd, &self.segments);
+        let mut segments = SegmentLanes::load(simd, &self.segments);
         let (pitch, mut step) = (self.pitch.load(simd), 0);
         loop {
             // Between breakpoints, which is nearly always, the work stays in this tight loop.
             let rows = &mut setpoints[step + LEAD..steps + LEAD];
             step += match (input.speeds.get(step..steps), artist.is_curved()) {
-                (Some(coming), _) if input.stepped_fm => {
+                (Some(coming), _) if !input.curvatures.is_empty() => {
                     let earlier = speeds.before(step, &self.speed).load(simd);
-                    line.trace_stepped_fm(
+                    segments.trace_stepped_fm(
                         artist,
                         &mut position,
                         &mut setpoints[step..],
@@ -216,21 +230,21 @@ impl SetpointGenerator {
                         coming,
                     )
                 }
-                (Some(speeds), _) => line.trace(
+                (Some(speeds), _) => segments.trace(
                     artist,
                     &mut position,
                     rows,
                     #[inline(always)]
                     |k| speeds[k].load(simd),
                 ),
-                (None, true) => line.trace(
+                (None, true) => segments.trace(
                     artist,
                     &mut position,
                     rows,
                     #[inline(always)]
                     |_| pitch,
                 ),
-                (None, false) => line.trace(
+                (None, false) => segments.trace(
                     Artist::Linear,
                     &mut position,
                     rows,
@@ -241,14 +255,18 @@ impl SetpointGenerator {
             if step == steps {
                 break;
             }
-            let mut leaving = line.leaving(position);
+            let mut leaving = segments.leaving(position);
             while leaving != 0 {
                 let lane = leaving.trailing_zeros() as usize % LANES;
                 leaving &= leaving - 1;
                 let speed = speeds.at(step)[lane];
-                let smooth_fm = !input.speeds.is_empty() && !input.stepped_fm;
-                let acceleration =
-                    if smooth_fm { speed - speeds.before(step, &self.speed)[lane] } else { 0 };
+                let curve = match input.curvatures.get(step..step + 2) {
+                    Some([from, to]) => PhaseCurve::Cubic([from[lane], to[lane]]),
+                    _ if input.speeds.is_empty() => PhaseCurve::Parabola(0.0),
+                    _ => PhaseCurve::Parabola(
+                        (speed - speeds.before(step, &self.speed)[lane]) as f32,
+                    ),
+                };
                 let (morph, pitch) = (input.morphs[lane], self.pitch[lane]);
                 let path = Path {
                     artist,
@@ -259,12 +277,12 @@ impl SetpointGenerator {
                 };
                 let (segment, outside) = (&mut self.segments[lane], Lanes(position.into())[lane]);
                 let rows = &mut setpoints[step..step + WIDTH];
-                let inside = cross(simd, path, acceleration as f32, segment, outside, rows, lane);
+                let inside = cross(simd, path, curve, segment, outside, rows, lane);
                 let only = i32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_eq(lane as i32);
                 position = only.select(i32x8::splat(simd, inside), position);
-                line.replace(only, segment);
+                segments.replace(only, segment);
             }
-            line.mark(artist, position, &mut setpoints[step + LEAD]);
+            segments.mark(artist, position, &mut setpoints[step + LEAD]);
             step += 1;
         }
         if !input.speeds.is_empty() {
@@ -296,7 +314,8 @@ impl<'a> Speeds<'a> {
     }
 }
 
-/// Dulls and delays an artist without edges just as the others are, so one equaliser serves all.
+/// Filters and delays the sine and noise as band-limiting does the other artists, so that one
+/// equaliser serves all.
 struct Smoother<S: Simd>([f32x8<S>; TAIL]);
 
 impl<S: Simd> Smoother<S> {

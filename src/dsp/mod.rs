@@ -24,6 +24,7 @@ pub(crate) mod random;
 pub(crate) mod recycle;
 mod segment;
 mod segment_lanes;
+pub(crate) mod soft_rails;
 pub(crate) mod tap;
 
 /// The most frames in one control block.
@@ -50,7 +51,7 @@ pub(crate) fn approach(value: f32, target: f32, step: f32) -> f32 {
     if (target - value).abs() <= step { target } else { value + step.copysign(target - value) }
 }
 
-/// Moves `value` a `share` of the way to `target`, and onto it once it is as good as there.
+/// Moves `value` a `share` of the way to `target`, and snaps to it when very near.
 pub(crate) fn ease(value: f32, target: f32, share: f32) -> f32 {
     let gap = target - value;
     let moved = value + gap * share;

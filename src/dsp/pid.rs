@@ -14,7 +14,7 @@ use super::number::Number;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pid<T> {
     pub y: T,
-    /// `Ki I`. Holding the product keeps the output's velocity continuous when Ki moves.
+    /// The integral term, `Ki I`. Holding the product keeps the output's velocity continuous when Ki moves.
     pub integral: T,
     pub error: T,
 }

@@ -16,6 +16,7 @@ use super::lanes::{Lanes, Ramp, Row, per_lane};
 use super::pid::{FLOOR, LinearPid, Pid};
 use super::plant::Plant;
 use super::plant::delay_pool::Lines;
+use super::soft_rails::SoftRails;
 
 /// The output is this many steps behind the setpoint.
 pub const DELAY: usize = 2;
@@ -46,7 +47,7 @@ pub struct KernelInput<'a> {
     pub scaled_peak: Option<f32>,
 }
 
-/// Where the plant joins the staggered loop. The defaults are the papers' loop.
+/// Where the plant and the soft rails join the staggered loop. The defaults are the papers' loop.
 pub trait LoopExtension<S: Simd> {
     #[inline(always)]
     fn begin_stride(&mut self) {}
@@ -88,6 +89,8 @@ pub struct PidKernel {
     /// The setpoint's mean. The linear loop works relative to it, which spares a faint wave on a
     /// large offset the rounding noise of large numbers.
     pub centre: Row,
+    /// See [`super::soft_rails::softness`].
+    pub softness: Row,
     controls: Ramps,
     copies: [Pid<Row>; 3],
     /// The last two setpoints, and the part of the next output that is already known.
@@ -96,7 +99,7 @@ pub struct PidKernel {
     contacts: Lanes<Contact>,
 }
 
-per_lane!(PidKernel: centre, controls, copies, memory, hold, contacts);
+per_lane!(PidKernel: centre, softness, controls, copies, memory, hold, contacts);
 
 impl PidKernel {
     pub fn set(&mut self, lane: usize, settings: LoopSettings) {
@@ -126,10 +129,18 @@ impl PidKernel {
         let peak = input.scaled_peak.map_or(MAX_SETPOINT, |peak| peak.max(MAX_SETPOINT));
         self.run_block(input, output, |kernel, setpoints, output| {
             // Dispatched apart, as each needs every register.
-            if kernel.hold != Lanes::default()
-                || !dispatch!(level, simd => kernel.run_linear(simd, setpoints, peak, output))
+            if kernel.hold == Lanes::default()
+                && dispatch!(level, simd => kernel.run_linear(simd, setpoints, peak, output))
             {
+                return;
+            }
+            if kernel.softness == Row::ZERO {
                 dispatch!(level, simd => kernel.run_staggered(simd, setpoints, &mut (), output));
+            } else {
+                dispatch!(level, simd => {
+                    let mut rails = SoftRails::new(kernel.softness.load(simd));
+                    kernel.run_staggered(simd, setpoints, &mut rails, output)
+                });
             }
         });
     }
@@ -225,7 +236,7 @@ impl PidKernel {
         &mut self,
         simd: S,
         setpoints: &[[Row; STRIDE]],
-        plant: &mut impl LoopExtension<S>,
+        extension: &mut impl LoopExtension<S>,
         output: &mut [[Row; STRIDE]],
     ) {
         let mut controls = Controls::begin(simd, &self.controls, output.len());
@@ -235,9 +246,9 @@ impl PidKernel {
         for (setpoints, output) in setpoints.iter().zip(output) {
             let Stride { gains, lead, mut clamps, amplitude } = controls.advance();
             watched.1 = clamps;
-            plant.begin_stride();
+            extension.begin_stride();
             for (setpoint, output) in setpoints.iter().zip(output) {
-                let new = plant.setpoint(setpoint.load(simd).mul_add(amplitude, FLOOR));
+                let new = extension.setpoint(setpoint.load(simd).mul_add(amplitude, FLOOR));
                 let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
                 let outer = curvature.mul_add(OUTER, old);
                 let (moved, stagger) = (old - older, curvature * (1.0 / 3.0));
@@ -251,12 +262,12 @@ impl PidKernel {
                     curvature.mul_add(MIDDLE, old),
                     span.mul_add(1.0 / 6.0, outer),
                 );
-                plant.begin_step(moved, curvature);
-                let a = plant.step(0, &mut early, [a, slopes[0]], gains, &mut clamps);
-                let b = plant.step(1, &mut middle, [b, slopes[1]], gains, &mut watched);
-                let c = plant.step(2, &mut late, [c, slopes[2]], gains, &mut clamps);
+                extension.begin_step(moved, curvature);
+                let a = extension.step(0, &mut early, [a, slopes[0]], gains, &mut clamps);
+                let b = extension.step(1, &mut middle, [b, slopes[1]], gains, &mut watched);
+                let c = extension.step(2, &mut late, [c, slopes[2]], gains, &mut clamps);
                 (older, old) = (old, new);
-                output.store(plant.output(blend_copies([a, b, c], before, &mut next)));
+                output.store(extension.output(blend_copies([a, b, c], before, &mut next)));
             }
         }
         self.store([early, middle, late], [older, old, next]);

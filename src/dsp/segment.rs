@@ -30,7 +30,7 @@ impl Default for Segment {
     }
 }
 
-/// The artist as the phase meets it.
+/// One lane's artist at one step, from which its segments are made.
 #[derive(Clone, Copy)]
 pub struct Path<'a> {
     pub artist: Artist,
@@ -90,7 +90,7 @@ impl Path<'_> {
         }
     }
 
-    /// The height to enter at: the one reached, unless the outline itself jumps here.
+    /// A new segment's first height: the one that the last `reached`, unless the outline jumps here.
     #[inline(always)]
     fn join(self, left: f32, entered: f32, reached: f32) -> f32 {
         if left == entered && self.artist != Artist::Step { reached } else { entered }

@@ -57,7 +57,8 @@ impl<S: Simd> SegmentLanes<S> {
         row.store(self.rise.mul_add(u, self.from) + row.load(position.simd));
     }
 
-    /// Moves on and marks `rows` until a lane leaves its segment. Returns how many it marked.
+    /// Advances the phase and draws into `rows` until a lane leaves its segment. Returns how many
+    /// rows it drew.
     #[inline(always)]
     pub fn trace(
         &self,
@@ -77,7 +78,7 @@ impl<S: Simd> SegmentLanes<S> {
     }
 
     /// As [`Self::trace`], for a phase that runs straight from step to step. Each change of its
-    /// speed is then a corner, and is smoothed as one. `sheet` begins at the first one's reach.
+    /// speed is then a corner, and is smoothed as one. `setpoints` begins at the first row that they reach.
     #[inline(always)]
     pub fn trace_stepped_fm(
         &self,
@@ -110,18 +111,29 @@ impl<S: Simd> SegmentLanes<S> {
     }
 }
 
+/// How the phase moved during the step in which it passed a breakpoint.
+#[derive(Clone, Copy)]
+pub enum PhaseCurve {
+    /// With this acceleration.
+    Parabola(f32),
+    /// With these second derivatives at the start and the end of the step.
+    Cubic([f32; 2]),
+}
+
 /// Follows one lane across every breakpoint that it passed in this step, smoothing each into
 /// `rows`. Returns its position in the segment where it ends up.
 #[inline(always)]
 pub fn cross<S: Simd>(
     simd: S,
     path: Path,
-    acceleration: f32,
+    curve: PhaseCurve,
     segment: &mut Segment,
     mut position: i32,
     rows: &mut [Row],
     lane: usize,
 ) -> i32 {
+    let acceleration =
+        if let PhaseCurve::Parabola(acceleration) = curve { acceleration } else { 0.0 };
     while !(0..segment.length).contains(&position) {
         let (old, forward) = (*segment, position >= 0);
         *segment = if forward { path.after(old) } else { path.before(old) };
@@ -130,12 +142,40 @@ pub fn cross<S: Simd>(
         let (age, speed) = timing(past as f32, path.speed as f32, acceleration);
         let left = old.edge(path.artist, forward, speed, acceleration);
         let entered = segment.edge(path.artist, !forward, speed, acceleration);
-        let jumps = [entered[0] - left[0], entered[1] - left[1], entered[2] - left[2]];
-        for (row, correction) in rows.iter_mut().zip(blep::residual(simd, jumps, age).0) {
-            row[lane] += correction;
+        let mut jumps = [entered[0] - left[0], entered[1] - left[1], entered[2] - left[2]];
+        // The slopes are drawn along straight lines between the steps, so a corner keeps that
+        // timing. An edge aliases far less when it is timed by the curve.
+        if let PhaseCurve::Cubic(curvatures) = curve
+            && jumps[0] != 0.0
+        {
+            let edge = [std::mem::take(&mut jumps[0]), 0.0, 0.0];
+            add_residual(simd, edge, cubic_age(age, speed, curvatures), rows, lane);
         }
+        add_residual(simd, jumps, age, rows, lane);
     }
     position
+}
+
+#[inline(always)]
+fn add_residual<S: Simd>(simd: S, jumps: [f32; 3], age: f32, rows: &mut [Row], lane: usize) {
+    for (row, correction) in rows.iter_mut().zip(blep::residual(simd, jumps, age).0) {
+        row[lane] += correction;
+    }
+}
+
+/// How long ago a cubic through the last two phases was where the line between them was `age` ago.
+#[inline(always)]
+fn cubic_age(age: f32, speed: f32, curvatures: [f32; 2]) -> f32 {
+    let [start, end] = [curvatures[0] / (6.0 * speed), curvatures[1] / (6.0 * speed)];
+    let miss = |t: f32| t - age + t * (1.0 - t) * ((1.0 + t) * start + (2.0 - t) * end);
+    // Near a turning point the cubic is flat, so the root is bracketed before it is interpolated.
+    let (mut low, mut high) = ((0.0, -age), (1.0, 1.0 - age));
+    for _ in 0..4 {
+        let middle = 0.5 * (low.0 + high.0);
+        let point = (middle, miss(middle));
+        (low, high) = if point.1 < 0.0 { (point, high) } else { (low, point) };
+    }
+    low.0 + (high.0 - low.0) * -low.1 / (high.1 - low.1).max(1e-20)
 }
 
 /// How many steps ago the phase was `past` less than it is, and its speed then.

@@ -29,12 +29,12 @@ impl Patch {
         self.put(param, param.spec().accept(value));
     }
 
-    /// For a value that is known to be in range.
+    /// Sets a value that is known to be in range.
     pub(crate) fn put(&mut self, param: Param, value: f32) {
         self.0[param.index()] = value;
     }
 
-    /// Four at a time, as every voice does this for every block of automation.
+    /// Sets values four at a time, as every voice does this for every block of automation.
     #[inline]
     pub(crate) fn put_all(&mut self, changes: &[(Param, f32)]) {
         let (values, (fours, rest)) = (&mut *self.0, changes.as_chunks::<4>());

@@ -9,7 +9,7 @@ use super::unison;
 use crate::dsp::artist::{Artist, Morph};
 use crate::dsp::plant::exciter::{CASCADE_DELAY, HALF_EDGE};
 use crate::dsp::recycle::Recycle;
-use crate::dsp::{ease, generator, pid_kernel};
+use crate::dsp::{ease, generator, pid_kernel, soft_rails};
 use crate::engine::dirty::DirtyFlags;
 use crate::engine::settings::GainCache;
 use crate::engine::voice::Voice;
@@ -216,12 +216,14 @@ impl OscillatorControl {
             nudge = (shift - shift.round()) / context.block.steps() as f32;
             voice.values.mark(DirtyFlags::tone(context.oscillator));
         }
-        let copies = target.lanes.lanes(slot).len();
+        let (copies, softness) =
+            (target.lanes.lanes(slot).len(), soft_rails::softness(self.hertz, context.rate));
         target.lanes.for_each(slot, |group, lane, copy| {
             group
                 .generator
                 .set_frequency(lane, frequency * unison::detune(copy, copies, detune) + nudge);
             group.pid_kernel.set(lane, pid);
+            group.pid_kernel.softness[lane] = softness;
         });
         if has_plant || self.plant.is_active() {
             if !self.plant.is_active() && voice.state.cycles > 0.0 {

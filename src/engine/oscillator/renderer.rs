@@ -26,12 +26,20 @@ pub struct Scratch {
     output: [Row; MAX_STEPS],
     modulator: [Row; MAX_STEPS],
     speeds: [Lanes<i32>; MAX_STEPS],
+    curvatures: [Row; MAX_STEPS + 1],
 }
 
 impl Scratch {
     pub fn new(delays: DelayPool) -> Box<Self> {
         let (rows, speeds) = ([Row::ZERO; MAX_STEPS], [Lanes::default(); MAX_STEPS]);
-        Box::new(Self { delays, setpoints: EMPTY_SETPOINTS, output: rows, modulator: rows, speeds })
+        Box::new(Self {
+            delays,
+            setpoints: EMPTY_SETPOINTS,
+            output: rows,
+            modulator: rows,
+            speeds,
+            curvatures: [Row::ZERO; MAX_STEPS + 1],
+        })
     }
 }
 
@@ -133,15 +141,17 @@ impl OscillatorRenderer {
                 _ => &[],
             };
             let speeds = &mut scratch.speeds[..if fm { modulator.len() } else { 0 }];
+            let curvatures =
+                &mut scratch.curvatures[..if fm && stepped_fm { steps + 1 } else { 0 }];
             if fm {
-                group.generator.modulate(level, modulator, stepped_fm, speeds);
+                group.generator.modulate(level, modulator, speeds, curvatures);
             }
             let mut morphs = [&self.controls[0].morph; LANES];
             for (morph, owner) in morphs.iter_mut().zip(owners) {
                 *morph = &self.controls[owner.slot].morph;
             }
             let input =
-                GeneratorInput { artist, morphs, steps, rate: context.rate, speeds, stepped_fm };
+                GeneratorInput { artist, morphs, steps, rate: context.rate, speeds, curvatures };
             group.generator.draw(level, input, &mut scratch.setpoints);
             let setpoints = &mut scratch.setpoints[..steps];
             for (lane, (step, rest)) in

@@ -1,4 +1,4 @@
-//! The vocabulary that the table's rows are written in.
+//! Declares the table's rows, and gives them their host indices.
 
 use super::{Param, Section, Spec};
 use crate::patch::choices::Choice;

@@ -1,0 +1,82 @@
+//! Cleaner contact with the rails for the highest notes.
+//!
+//! The staggered loop leaves two sources of aliasing there: its setpoint is read between steps, and
+//! a corner falls between its copies. Both grow with the pitch. So high notes get a slightly softer
+//! setpoint, and each step meets the rail as the mean of two that are a little shorter and longer.
+
+use fearless_simd::{f32x8, prelude::*};
+
+use super::bounds::Bounds;
+use super::gains::Gains;
+use super::pid::Pid;
+use super::pid_kernel::LoopExtension;
+
+/// The share of its curvature that softens the setpoint. It takes 0.1 dB from 15 kHz at 4x.
+const SMOOTHING: f32 = 0.06;
+/// By how much of a move the two steps differ from it.
+const SPREAD: f32 = 0.055;
+/// The softening sets in between these pitches, in Hz.
+const PITCHES: [f32; 2] = [1100.0, 1600.0];
+/// Below this many steps per second the softening would be heard as dullness.
+const LOWEST_RATE: f32 = 150_000.0;
+
+/// From 0 to 1, for an oscillator at `hertz` whose loop takes `rate` steps per second.
+#[inline]
+pub fn softness(hertz: f32, rate: f32) -> f32 {
+    if hertz <= PITCHES[0] || rate < LOWEST_RATE {
+        return 0.0;
+    }
+    ((hertz - PITCHES[0]) / (PITCHES[1] - PITCHES[0])).min(1.0)
+}
+
+pub struct SoftRails<S: Simd> {
+    softness: f32x8<S>,
+    /// What softens this step's setpoints.
+    offset: f32x8<S>,
+}
+
+impl<S: Simd> SoftRails<S> {
+    #[inline(always)]
+    pub fn new(softness: f32x8<S>) -> Self {
+        Self { softness, offset: softness }
+    }
+}
+
+impl<S: Simd> LoopExtension<S> for SoftRails<S> {
+    #[inline(always)]
+    fn begin_step(&mut self, _slope: f32x8<S>, curvature: f32x8<S>) {
+        self.offset = curvature * (self.softness * SMOOTHING);
+    }
+
+    #[inline(always)]
+    fn step(
+        &mut self,
+        _copy: usize,
+        pid: &mut Pid<f32x8<S>>,
+        [setpoint, _]: [f32x8<S>; 2],
+        gains: Gains<f32x8<S>>,
+        bounds: &mut impl Bounds<f32x8<S>>,
+    ) -> f32x8<S> {
+        let mut bounds = Contact { spread: self.softness * SPREAD, from: pid.y, inner: bounds };
+        pid.step(setpoint + self.offset, gains, &mut bounds)
+    }
+}
+
+struct Contact<'a, S: Simd, B> {
+    spread: f32x8<S>,
+    from: f32x8<S>,
+    inner: &'a mut B,
+}
+
+impl<S: Simd, B: Bounds<f32x8<S>>> Bounds<f32x8<S>> for Contact<'_, S, B> {
+    #[inline(always)]
+    fn integral(&mut self, integral: f32x8<S>) -> f32x8<S> {
+        self.inner.integral(integral)
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        let spread = (y - self.from) * self.spread;
+        (self.inner.output(y - spread) + self.inner.output(y + spread)) * 0.5
+    }
+}
