@@ -157,7 +157,7 @@ impl PidKernel {
     ) {
         self.run_block(input, output, |kernel, setpoints, output| {
             dispatch!(level, simd => {
-                let mut block = plant.begin(simd, [output.len(), output.len() * STRIDE], has_edges, lines);
+                let mut block = plant.begin(simd, [output.len(), output.len() * STRIDE], has_edges, kernel.softness.load(simd), lines);
                 kernel.run_staggered(simd, setpoints, &mut block, output);
                 plant.finish(block);
             })

@@ -12,7 +12,7 @@ use super::pid::Pid;
 use super::pid_kernel::LoopExtension;
 
 /// The share of its curvature that softens the setpoint. It takes 0.1 dB from 15 kHz at 4x.
-const SMOOTHING: f32 = 0.06;
+pub const SMOOTHING: f32 = 0.06;
 /// By how much of a move the two steps differ from it.
 const SPREAD: f32 = 0.055;
 /// The softening sets in between these pitches, in Hz.
@@ -23,10 +23,13 @@ const LOWEST_RATE: f32 = 150_000.0;
 /// From 0 to 1, for an oscillator at `hertz` whose loop takes `rate` steps per second.
 #[inline]
 pub fn softness(hertz: f32, rate: f32) -> f32 {
-    if hertz <= PITCHES[0] || rate < LOWEST_RATE {
-        return 0.0;
-    }
-    ((hertz - PITCHES[0]) / (PITCHES[1] - PITCHES[0])).min(1.0)
+    full_softness(rate) * ((hertz - PITCHES[0]) * (1.0 / (PITCHES[1] - PITCHES[0]))).clamp(0.0, 1.0)
+}
+
+/// The most [`softness`] at `rate`. A slew limit takes this at any pitch.
+#[inline]
+pub fn full_softness(rate: f32) -> f32 {
+    f32::from(rate >= LOWEST_RATE)
 }
 
 pub struct SoftRails<S: Simd> {

@@ -10,6 +10,7 @@ use crate::dsp::gains::Gains;
 use crate::dsp::lanes::{RampSteps, Row};
 use crate::dsp::pid::Pid;
 use crate::dsp::pid_kernel::{LoopExtension, blend_copies};
+use crate::dsp::soft_rails::SMOOTHING;
 use crate::dsp::tap::Tap;
 
 /// Once stiction is off, this share of its step of delay is kept in each block.
@@ -23,6 +24,7 @@ impl Plant {
         simd: S,
         [strides, steps]: [usize; 2],
         has_edges: bool,
+        softness: f32x8<S>,
         lines: delay_pool::Lines<'a>,
     ) -> PlantBlock<'a, S> {
         let mut ramps = [self.tap[0].steps(simd, strides); 10];
@@ -48,6 +50,8 @@ impl Plant {
         PlantBlock {
             parts,
             has_edges,
+            smoothing: softness * SMOOTHING,
+            softening: zero,
             ramps,
             actuator,
             tap,
@@ -86,6 +90,9 @@ impl Plant {
 pub struct PlantBlock<'a, S: Simd> {
     parts: u8,
     has_edges: bool,
+    /// The share of its curvature that softens a slew-limited setpoint, and that in this step.
+    smoothing: f32x8<S>,
+    softening: f32x8<S>,
     ramps: [RampSteps<S>; 10],
     actuator: Actuator<f32x8<S>>,
     tap: Tap<f32x8<S>>,
@@ -144,6 +151,7 @@ impl<S: Simd> LoopExtension<S> for PlantBlock<'_, S> {
 
     #[inline(always)]
     fn begin_step(&mut self, slope: f32x8<S>, curvature: f32x8<S>) {
+        self.softening = curvature * self.smoothing;
         if self.parts & STICTION != 0 && self.has_edges {
             let before = std::mem::replace(&mut self.bend, curvature.abs());
             self.motion = Motion::new(slope, before.max(self.bend), &self.actuator);
@@ -164,7 +172,7 @@ impl<S: Simd> LoopExtension<S> for PlantBlock<'_, S> {
             self.step_valve(copy, pid, setpoint, gains, bounds)
         } else {
             let mut bounds = self.actuator.slew_limit(bounds);
-            self.step_valve(copy, pid, setpoint, gains, &mut bounds)
+            self.step_valve(copy, pid, [setpoint[0] + self.softening, setpoint[1]], gains, &mut bounds)
         };
         if self.parts & (TAP | STICTION) != 0 {
             let moved = y - from;
