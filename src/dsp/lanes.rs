@@ -4,8 +4,6 @@ use std::ops::{Index, IndexMut};
 
 use fearless_simd::{f32x8, i32x8, prelude::*};
 
-pub use super::number::Number;
-
 pub const LANES: usize = 8;
 
 /// One value for each lane.

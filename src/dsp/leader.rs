@@ -2,7 +2,7 @@
 
 use super::approach;
 use super::gains::ENVELOPE_RATE;
-use super::lanes::Number;
+use super::number::Number;
 
 /// Decay and release times are those to come within 1 % of the goal.
 pub(crate) const TIME_CONSTANTS: f32 = 4.6;

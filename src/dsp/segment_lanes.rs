@@ -166,7 +166,9 @@ fn add_residual<S: Simd>(simd: S, jumps: [f32; 3], age: f32, rows: &mut [Row], l
 /// How long ago a cubic through the last two phases was where the line between them was `age` ago.
 #[inline(always)]
 fn cubic_age(age: f32, speed: f32, curvatures: [f32; 2]) -> f32 {
-    let [start, end] = [curvatures[0] / (6.0 * speed), curvatures[1] / (6.0 * speed)];
+    // A cubic B-spline has 1 / 6. A little less aliases least, as the phases are softened further.
+    let scale = 0.95 / (6.0 * speed);
+    let [start, end] = [curvatures[0] * scale, curvatures[1] * scale];
     let miss = |t: f32| t - age + t * (1.0 - t) * ((1.0 + t) * start + (2.0 - t) * end);
     // Near a turning point the cubic is flat, so the root is bracketed before it is interpolated.
     let (mut low, mut high) = ((0.0, -age), (1.0, 1.0 - age));

@@ -12,9 +12,9 @@ use super::pid::Pid;
 use super::pid_kernel::LoopExtension;
 
 /// The share of its curvature that softens the setpoint. It takes 0.1 dB from 15 kHz at 4x.
-pub const SMOOTHING: f32 = 0.06;
+pub const SMOOTHING: f32 = 0.055;
 /// By how much of a move the two steps differ from it.
-const SPREAD: f32 = 0.055;
+const SPREAD: f32 = 0.07;
 /// The softening sets in between these pitches, in Hz.
 const PITCHES: [f32; 2] = [1100.0, 1600.0];
 /// Below this many steps per second the softening would be heard as dullness.

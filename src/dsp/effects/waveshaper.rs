@@ -7,7 +7,7 @@
 use std::f32::consts::TAU;
 
 use super::ROUND;
-use crate::dsp::lanes::Number;
+use crate::dsp::number::Number;
 
 /// How far off centre the tube curve is driven.
 const BIAS: f32 = 0.6;

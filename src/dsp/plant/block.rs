@@ -172,7 +172,13 @@ impl<S: Simd> LoopExtension<S> for PlantBlock<'_, S> {
             self.step_valve(copy, pid, setpoint, gains, bounds)
         } else {
             let mut bounds = self.actuator.slew_limit(bounds);
-            self.step_valve(copy, pid, [setpoint[0] + self.softening, setpoint[1]], gains, &mut bounds)
+            self.step_valve(
+                copy,
+                pid,
+                [setpoint[0] + self.softening, setpoint[1]],
+                gains,
+                &mut bounds,
+            )
         };
         if self.parts & (TAP | STICTION) != 0 {
             let moved = y - from;

@@ -7,11 +7,11 @@ use super::unison;
 use crate::dsp::actuator::Actuator;
 use crate::dsp::artist::Artist;
 use crate::dsp::controls::LoopSettings;
-use crate::dsp::{ease, soft_rails};
 use crate::dsp::plant::exciter::Excitation;
 use crate::dsp::plant::round_trip::{Resonance, RoundTrip, Tuner};
 use crate::dsp::recycle::Recycle;
 use crate::dsp::tap::Tap;
+use crate::dsp::{ease, soft_rails};
 use crate::patch::{P, Patch};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,7 +93,8 @@ impl PlantControl {
             if swing > 0.0 || self.round_trip.is_some() {
                 // A string is tuned for the loop without softening.
                 let is_soft = self.round_trip.is_none();
-                group.pid_kernel.softness[lane] = if is_soft { soft_rails::full_softness(rate) } else { 0.0 };
+                group.pid_kernel.softness[lane] =
+                    if is_soft { soft_rails::full_softness(rate) } else { 0.0 };
             }
             if let Some(trip) = &self.round_trip {
                 let path = trip.detuned(unison::detune(copy, copies, cents), context.longest_delay);

@@ -56,6 +56,9 @@ pub struct VoiceState {
     /// The note's frequency, and how many cycles of it came before this block.
     pub hertz: f32,
     pub cycles: f64,
+    /// How often it has been struck again, and the frame of the last time.
+    pub strikes: u32,
+    pub strike_frame: usize,
     key_hertz: f32,
     /// The semitones still to glide, and those there were at first.
     glide: [f32; 2],
@@ -119,6 +122,7 @@ impl Voice {
     pub fn retrigger(&mut self, frame: usize, seamless: bool, patch: &Patch) {
         let state = &mut self.state;
         state.envelopes.strike(frame, seamless);
+        (state.strikes, state.strike_frame) = (state.strikes.wrapping_add(1), frame);
         self.lfos.retrigger(patch);
         state.age = 0.0;
     }
