@@ -17,7 +17,6 @@ struct Partial {
     cents: f64,
     /// Seconds to fall by 60 dB.
     decay: f64,
-    level: f64,
 }
 
 impl Partial {
@@ -35,11 +34,10 @@ impl Partial {
             };
             (0..length).map(term).sum()
         };
-        let (early, change) = (sum(0), sum(step) / sum(0));
+        let change = sum(step) / sum(0);
         Self {
             cents: 1200.0 * (1.0 + change.arg() / TAU * period / step as f64).log2(),
             decay: -3.0 * step as f64 / f64::from(rate) / change.norm().log10(),
-            level: early.norm() / length as f64,
         }
     }
 
