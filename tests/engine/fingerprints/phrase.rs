@@ -58,8 +58,9 @@ fn steps(patch: &Patch) -> Vec<(usize, Step)> {
         (14_011, control(1, 90)),
         (29_003, Event::Bend { channel: 0, value: 11_000 }),
         (35_500, Event::ChannelPressure { channel: 0, value: 0.7 }),
-        (39_001, Event::Expression(FIRST.into(), Expression::Pressure(0.5))),
         (42_222, control(74, 100)),
+        // After the second note, as format 1 dropped what was sent to a key that had no voice.
+        (53_001, Event::Expression(FIRST.into(), Expression::Pressure(0.5))),
         (57_007, off(FIRST, 0.8)),
     ];
     // Format 1 clicked when a key restarted an LFO under a sounding note, so that is left out.
@@ -78,19 +79,34 @@ fn steps(patch: &Patch) -> Vec<(usize, Step)> {
     steps
 }
 
-/// Whether a new key restarts an LFO that an earlier note is using.
-pub fn restarts_a_sounding_lfo(patch: &Patch) -> bool {
-    let routes = (1..=32).flat_map(|n| [format!("route{n}.source"), format!("route{n}.via")]);
-    let external = ["amp", "env2", "env3"]
-        .into_iter()
-        .filter(|envelope| text(patch, &format!("{envelope}.leader")) == "External");
-    let ids = routes.chain(external.map(|envelope| format!("{envelope}.source")));
-    let sources: Vec<String> = ids.map(|id| text(patch, &id)).collect();
+/// Whether a new key restarts the cycle or the fade-in of an LFO that is being heard.
+fn restarts_a_sounding_lfo(patch: &Patch) -> bool {
+    // Each use of a source, with its target.
+    let mut uses = Vec::new();
+    for n in 1..=32 {
+        let [source, via, target] =
+            ["source", "via", "target"].map(|name| text(patch, &format!("route{n}.{name}")));
+        uses.extend([(source, target.clone()), (via, target)]);
+    }
+    for envelope in ["amp", "env2", "env3"] {
+        if text(patch, &format!("{envelope}.leader")) == "External" {
+            uses.push((text(patch, &format!("{envelope}.source")), envelope.to_owned()));
+        }
+    }
     (1..=4).any(|n| {
-        let is = |setting: &str, value: &str| text(patch, &format!("lfo{n}.{setting}")) == value;
-        sources.contains(&format!("LFO {n}"))
-            && (is("retrigger", "on") || is("one_shot", "on"))
-            && (is("mode", "Global") || text(patch, "voice.mode") != "Poly")
+        let is_on = |setting: &str| patch.is_on(param(&format!("lfo{n}.{setting}")));
+        let (cycle_restarts, fade) =
+            (is_on("retrigger") || is_on("one_shot"), format!("lfo{n}.fade"));
+        let fades = patch[param(&fade)] > 0.0 || uses.iter().any(|(_, target)| *target == fade);
+        let global = text(patch, &format!("lfo{n}.mode")) == "Global";
+        uses.iter().filter(|(source, _)| *source == format!("LFO {n}")).any(|(_, target)| {
+            // A lone voice and the output both go over to the newest note.
+            let handed_over = text(patch, "voice.mode") != "Poly"
+                || ["volume", "chorus.", "echo.", "reverb."]
+                    .iter()
+                    .any(|id| target.starts_with(id));
+            (global && cycle_restarts) || (handed_over && (cycle_restarts || fades))
+        })
     })
 }
 

@@ -88,6 +88,9 @@ pub fn patch(index: usize, random: &mut Rng) -> Patch {
             patch.set(retrigger, 0.0);
             patch.set(one_shot, 0.0);
         }
+        if !poly {
+            patch.set(param(&format!("lfo{n}.fade")), 0.0);
+        }
     }
     add_routes(&mut patch, index, random);
     place_breakpoints(&mut patch, random);
