@@ -1,19 +1,24 @@
 //! Three oscillators, FM, AM, noise, the one-zero filter and unison.
 
+mod stereo;
+mod voices;
+
 use std::f64::consts::{PI, TAU};
 
 use crate::meters::{Spectrum, cents, decibels, difference, mismatch, rms};
 use crate::rig::*;
 
-const PAIR: &str = "osc1.artist=Sine osc2.artist=Sine osc3.artist=Sine";
+const SINES: &str = "osc1.artist=Sine osc2.artist=Sine osc3.artist=Sine";
 
+/// The Bessel function of the first kind, from its integral.
 fn bessel(order: i32, x: f64) -> f64 {
     let angles = (0..200).map(|k| PI * (f64::from(k) + 0.5) / 200.0);
     angles.map(|angle| (f64::from(order) * angle - x * angle.sin()).cos()).sum::<f64>() / 200.0
 }
 
+/// The amplitudes of a 1760 Hz carrier and six sidebands each way, under a 220 Hz modulator.
 fn sidebands(settings: &str) -> Vec<f64> {
-    let spectrum = Spectrum::new(&held(&format!("{PAIR} osc2.ratio=0.125 {settings}"), 93), RATE);
+    let spectrum = Spectrum::new(&held(&format!("{SINES} osc2.ratio=0.125 {settings}"), 93), RATE);
     (-6..=6).map(|order| spectrum.amplitude(1760.0 + 220.0 * f64::from(order))).collect()
 }
 
@@ -26,7 +31,7 @@ fn harmonics_of(wave: impl Fn(f64) -> f64) -> Vec<f64> {
 #[test]
 fn each_oscillator_has_its_own_pitch_level_and_pan() {
     let settings = "osc1.pan=-1 osc2.level=0.5 osc2.ratio=3 osc2.pan=1 osc3.level=0.25 osc3.semitones=7 osc3.cents=-30";
-    let [left, right] = Rig::new(&format!("{PAIR} {settings}"))
+    let [left, right] = Rig::new(&format!("{SINES} {settings}"))
         .down(69)
         .wait(0.2)
         .stereo(0.25)
@@ -81,8 +86,10 @@ fn fm_runs_in_series_and_backward_on_any_artist() {
         ("osc1.artist=Parabolic", |x| 2.0 * x * x - 1.0),
     ];
     for (settings, artist) in artists {
-        let audio =
-            held(&format!("{PAIR} {settings} osc1.fm=3 osc2.ratio=2 osc2.fm=0.5 osc3.ratio=3"), 69);
+        let audio = held(
+            &format!("{SINES} {settings} osc1.fm=3 osc2.ratio=2 osc2.fm=0.5 osc3.ratio=3"),
+            69,
+        );
         let error = mismatch(
             &Spectrum::new(&audio, RATE).harmonics(440.0),
             &harmonics_of(|t| artist(phase(t))),
