@@ -24,6 +24,14 @@ fn an_oscillator_turned_up_during_a_note_joins_in_phase() {
 }
 
 #[test]
+fn a_change_of_oversampling_fades_the_note_out_and_in_over_milliseconds() {
+    let audio = Rig::new(CONSTANT).down(60).wait(0.05).set("oversampling", "2x").play(0.04);
+    // Faded within one control block, the note would move by 0.03 a frame.
+    assert!(steepest(&audio) < 0.01, "{}", steepest(&audio));
+    assert_near(audio[1919], 1.0, 1e-3);
+}
+
+#[test]
 fn the_integral_limit_sounds_the_same_at_every_oversampling() {
     let harmonics = |factor: u32| {
         let limited = "osc1.kp=0.02 osc1.ki=0.005 osc1.integral_limit=1";
