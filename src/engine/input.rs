@@ -44,7 +44,6 @@ impl Engine {
     }
 
     /// A GM, GS or XG reset: clears a port's controllers, pedals, RPNs and zones. Keys stay down.
-    #[allow(dead_code)]
     pub(crate) fn reset_port(&mut self, port: u8) {
         self.change_channels(|channels| channels.reset_port(port));
     }

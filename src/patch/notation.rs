@@ -115,6 +115,10 @@ pub fn nearest<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 }
 
 fn parse_choice(names: &[&str], text: &str) -> Result<f32, String> {
+    // A saved preset has the exact name, and a library holds thousands of routes.
+    if let Some(index) = names.iter().position(|&name| name == text) {
+        return Ok(index as f32);
+    }
     // "lfo1", "LFO 1" and "lfo_1" are one name. Dots are kept, so "1/4." is not "1/4".
     let letters = |name: &str| name.to_lowercase().replace([' ', '_', '-'], "");
     let wanted = letters(text);

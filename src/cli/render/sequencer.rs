@@ -32,8 +32,8 @@ impl Sequencer {
             Action::Midi([SYSTEM_RESET, ..]) => {
                 for status in 0xb0..=0xbf {
                     self.apply(Action::Midi([status, ALL_NOTES_OFF, 0]), engine);
-                    self.apply(Action::Midi([status, 121, 0]), engine);
                 }
+                engine.reset_port(self.first_channel / 16);
             }
             Action::Midi(message) => {
                 self.event(message).into_iter().for_each(|event| engine.send(event));

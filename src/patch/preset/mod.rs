@@ -8,7 +8,7 @@ use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::player::{is_player_param, player_params};
+use super::player::player_params;
 use super::session::Labels;
 use super::table::MACROS;
 use super::text::{self, about};
@@ -127,10 +127,7 @@ impl PresetFile {
             return Ok(());
         }
         self.preset.patch.assign(key, syntax::without_comment(value).trim_matches('"'))?;
-        let param = Param::from_id(key)?;
-        if is_player_param(param) {
-            self.player_params.push(param);
-        }
+        self.player_params.extend(player_params().filter(|param| param.spec().id == key));
         Ok(())
     }
 }

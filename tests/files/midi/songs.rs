@@ -125,3 +125,49 @@ fn a_note_without_a_note_off_ends_with_the_next_and_paired_notes_keep_their_leng
     };
     assert!(overlapping(0) == overlapping(1));
 }
+
+fn on_port(port: u8, events: &[u8]) -> Vec<u8> {
+    [&[0, 0xff, 0x21, 1, port], events].concat()
+}
+
+/// A bend range of an octave, a full bend, the wheel and the sustain pedal, on the first channel.
+const CONTROLS: &[u8] =
+    &[0, 0xb0, 101, 0, 0, 100, 0, 0, 6, 12, 0, 1, 127, 0, 64, 127, 0, 0xe0, 127, 127];
+
+#[test]
+fn each_port_has_channels_of_its_own() {
+    let named = |name: u8, events: &[u8]| [&[0, 0xff, 0x09, 1, name], events].concat();
+    let (plain, controlled) = (tidy(&[LOW]), tidy(&[CONTROLS, LOW]));
+    assert!(plain != controlled);
+    assert!(tidy(&[CONTROLS, &on_port(1, LOW)]) == plain);
+    assert!(tidy(&[&on_port(16, CONTROLS), &on_port(0, LOW)]) == plain);
+    assert!(tidy(&[&named(b'A', CONTROLS), &named(b'B', LOW)]) == plain);
+    assert!(tidy(&[&on_port(7, CONTROLS), &on_port(7, LOW)]) == controlled);
+    assert!(tidy(&[&named(b'B', CONTROLS), &named(b'B', LOW)]) == controlled);
+
+    // The song's end lifts the pedal on every port, and a choice of channels holds for each.
+    let file = song(&[&on_port(3, &[CONTROLS, LOW].concat()), &on_port(4, HIGH)]);
+    let alone = song(&[&[CONTROLS, LOW].concat(), &[15, 0xff, 1, 0]]);
+    assert!(play_with(&file, "--channels 1") == play_with(&alone, ""));
+}
+
+#[test]
+fn a_reset_clears_its_own_port_but_not_what_other_tracks_do_on_its_tick() {
+    let messages: [&[u8]; 4] = [
+        &[0x7e, 0x7f, 0x09, 0x01, 0xf7],
+        &[0x7e, 0x10, 0x09, 0x03, 0xf7],
+        &[0x41, 0x10, 0x42, 0x12, 0x40, 0x00, 0x7f, 0x00, 0x41, 0xf7],
+        &[0x43, 0x10, 0x4c, 0x00, 0x00, 0x7e, 0x00, 0xf7],
+    ];
+    // The bend shows whether the bend range is back to the preset's.
+    let tune = [&[5, 0xe0, 0, 0x60], LOW].concat();
+    let (plain, controlled) = (tidy(&[&tune]), tidy(&[CONTROLS, &tune]));
+    assert!(plain != controlled);
+    for message in messages {
+        let reset = |tick: u8| [&[tick, 0xf0, message.len() as u8], message].concat();
+        assert!(tidy(&[CONTROLS, &reset(2), &tune]) == plain, "{message:x?}");
+        assert!(tidy(&[&[CONTROLS, &reset(0)].concat(), &tune]) == plain);
+        assert!(tidy(&[CONTROLS, &reset(0), &tune]) == controlled);
+        assert!(tidy(&[CONTROLS, &on_port(1, &reset(2)), &tune]) == controlled);
+    }
+}
