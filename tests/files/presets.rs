@@ -132,7 +132,7 @@ fn a_newer_format_a_foreign_file_and_a_huge_one_get_clear_messages() {
 #[test]
 fn a_preset_is_written_in_the_lowest_format_that_holds_it() {
     // Hosts number the first release's parameters first, and it ended with the routes.
-    let last_released = P.routes[31].amount;
+    let last_released = P.routes[31].via;
     let format = |param: Param, value: f32| {
         let mut preset = Preset::default();
         preset.patch.set(param, value);
