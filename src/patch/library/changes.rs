@@ -42,7 +42,7 @@ impl From<String> for SaveError {
 
 impl Library {
     /// Stores a user preset under its own name, with runs of space in that made single. The player's
-    /// parameters (MPE, its bend range, Master Tune) are left out.
+    /// parameters (such as MPE and Master Tune) are left out.
     pub fn save(&mut self, preset: &Preset, existing: Existing) -> Result<Entry, SaveError> {
         self.store(PresetFile::new(preset), existing)
     }

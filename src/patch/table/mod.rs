@@ -12,6 +12,7 @@ mod performance;
 mod plant;
 
 use std::array;
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 pub(crate) use arpeggiator::ARP_STEPS;
@@ -102,7 +103,10 @@ impl Param {
 
     /// The error names the nearest ID.
     pub fn from_id(id: &str) -> Result<Self, String> {
-        Self::all().find(|param| param.spec().id.eq_ignore_ascii_case(id)).ok_or_else(|| {
+        // Reading a large library looks up hundreds of thousands. Every ID is in lower case.
+        static BY_ID: LazyLock<HashMap<&str, Param>> =
+            LazyLock::new(|| Param::all().map(|param| (param.spec().id.as_str(), param)).collect());
+        BY_ID.get(id.to_ascii_lowercase().as_str()).copied().ok_or_else(|| {
             let nearest =
                 nearest(id, P.specs.iter().map(|spec| spec.id.as_str())).unwrap_or_default();
             format!("unknown parameter '{id}'; the nearest is '{nearest}'")
