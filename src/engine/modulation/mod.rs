@@ -3,6 +3,7 @@
 pub mod declick;
 pub mod envelopes;
 pub mod global;
+mod host;
 pub mod lfos;
 pub mod matrix;
 pub mod patch;

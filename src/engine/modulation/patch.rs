@@ -20,8 +20,9 @@ pub struct ModulatedPatch {
     revision: Option<u64>,
     /// Each target's knob position when its value was last worked out.
     positions: [f32; ROUTES],
-    /// The host's polyphonic modulation.
-    offsets: Vec<(Param, f32)>,
+    /// The host's modulation of this note, which replaces that for all notes. `None` where only an
+    /// earlier note on this voice had any.
+    offsets: Vec<(Param, Option<f32>)>,
 }
 
 impl ModulatedPatch {
@@ -82,14 +83,14 @@ impl ModulatedPatch {
 
     /// Leaves the host's offsets behind, as a voice does when it moves to another note.
     pub fn zero_offsets(&mut self) {
-        self.offsets.iter_mut().for_each(|(_, offset)| *offset = 0.0);
+        self.offsets.iter_mut().for_each(|(_, offset)| *offset = None);
     }
 
     pub fn set_offset(&mut self, param: Param, offset: f32) {
         match self.offsets.iter().position(|&(known, _)| known == param) {
-            Some(index) => self.offsets[index].1 = offset,
+            Some(index) => self.offsets[index].1 = Some(offset),
             None if self.offsets.len() < OFFSETS && param.spec().range.is_continuous() => {
-                self.offsets.push((param, offset))
+                self.offsets.push((param, Some(offset)))
             }
             None => {}
         }
@@ -130,12 +131,13 @@ impl ModulatedPatch {
         }
         for index in 0..self.offsets.len() {
             let (param, offset) = self.offsets[index];
+            let range = &param.spec().range;
+            let base =
+                if offset.is_some() { params.unmodulated(param) } else { params.now()[param] };
+            let (base, offset) = (range.normalize(base), offset.unwrap_or(0.0));
             match matrix.place(param) {
-                Some(place) => turns[place] += offset,
-                None => {
-                    let range = &param.spec().range;
-                    self.put(param, range.plain(range.normalize(params.now()[param]) + offset));
-                }
+                Some(place) => turns[place] += offset + (base - matrix.targets[place].1),
+                None => self.put(param, range.plain(base + offset)),
             }
         }
         for (place, &(param, knob)) in matrix.targets.iter().enumerate() {

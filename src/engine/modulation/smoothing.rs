@@ -1,5 +1,6 @@
 //! The parameters as the host set them, smoothed.
 
+use crate::engine::modulation::host::UnmodulatedValues;
 use crate::patch::{Param, Patch};
 
 /// Long enough to join up automation that a host sends once per buffer.
@@ -8,6 +9,7 @@ const SMOOTHING: f32 = 0.02;
 pub struct SmoothedParams {
     now: Patch,
     target: Patch,
+    unmodulated: UnmodulatedValues,
     /// For each parameter, the blocks left until it is on its target.
     remaining: Vec<u16>,
     moving: Vec<Param>,
@@ -25,6 +27,7 @@ impl SmoothedParams {
         Self {
             now: patch.clone(),
             target: patch.clone(),
+            unmodulated: UnmodulatedValues::new(),
             remaining: vec![0; count],
             moving: Vec::with_capacity(count),
             moved: Vec::with_capacity(count),
@@ -41,6 +44,19 @@ impl SmoothedParams {
     /// Where the knobs are heading. Note handling reads this, so that it never lags an event.
     pub fn target(&self) -> &Patch {
         &self.target
+    }
+
+    /// The value now, without the host's modulation for all notes.
+    pub fn unmodulated(&self, param: Param) -> f32 {
+        self.unmodulated.get(param).unwrap_or(self.now[param])
+    }
+
+    /// Says what the last [`Self::set`] would have been without the host's modulation, if it had any.
+    pub fn set_unmodulated(&mut self, param: Param, value: Option<f32>) {
+        if value.is_some() || self.unmodulated.get(param).is_some() {
+            let value = value.unwrap_or(self.target[param]);
+            self.unmodulated.set(param, self.now[param], value, self.blocks);
+        }
     }
 
     pub fn moved(&self) -> &[Param] {
@@ -72,6 +88,7 @@ impl SmoothedParams {
 
     /// Moves on by one block, or with `at_once` all the way.
     pub fn advance(&mut self, at_once: bool) {
+        self.unmodulated.advance(at_once);
         self.stepped = std::mem::take(&mut self.stepping);
         std::mem::swap(&mut self.moved, &mut self.moving);
         self.moving.clear();

@@ -1,0 +1,64 @@
+//! A CLAP host's modulation for all notes, which a note's own modulation replaces.
+//!
+//! The smoothed parameters include it. A note that has its own starts from the values here instead,
+//! which are smoothed apart, so that it does not waver when the amount for all notes changes.
+
+use crate::engine::Engine;
+use crate::patch::Param;
+
+#[derive(Clone, Copy)]
+struct Ramp {
+    now: f32,
+    target: f32,
+    blocks_left: u16,
+}
+
+/// The plain values, without the host's modulation, of the parameters that have ever had any.
+pub struct UnmodulatedValues {
+    ramps: Vec<Option<Ramp>>,
+    moving: Vec<Param>,
+}
+
+impl UnmodulatedValues {
+    pub fn new() -> Self {
+        let count = Param::all().len();
+        Self { ramps: vec![None; count], moving: Vec::with_capacity(count) }
+    }
+
+    pub fn get(&self, param: Param) -> Option<f32> {
+        self.ramps[param.index()].map(|ramp| ramp.now)
+    }
+
+    /// Moves to `target` over `blocks`. A parameter that is new here starts from `current`.
+    pub fn set(&mut self, param: Param, current: f32, target: f32, blocks: u16) {
+        let still = Ramp { now: current, target: current, blocks_left: 0 };
+        let ramp = self.ramps[param.index()].get_or_insert(still);
+        if ramp.target != target {
+            if ramp.blocks_left == 0 {
+                self.moving.push(param);
+            }
+            (ramp.target, ramp.blocks_left) = (target, blocks);
+        }
+    }
+
+    /// Moves on by one block, or with `at_once` all the way.
+    #[inline]
+    pub fn advance(&mut self, at_once: bool) {
+        self.moving.retain(|param| {
+            let Some(ramp) = &mut self.ramps[param.index()] else { return false };
+            ramp.blocks_left = if at_once { 0 } else { ramp.blocks_left - 1 };
+            let share = f32::from(ramp.blocks_left) / f32::from(ramp.blocks_left + 1);
+            ramp.now = ramp.target + (ramp.now - ramp.target) * share;
+            ramp.blocks_left > 0
+        });
+    }
+}
+
+impl Engine {
+    /// Like [`Engine::set`], for a `value` that may include the host's modulation for all notes.
+    /// If it does, `unmodulated` is the value without it.
+    pub(crate) fn set_modulated(&mut self, param: Param, value: f32, unmodulated: Option<f32>) {
+        self.set(param, value);
+        self.params.set_unmodulated(param, unmodulated);
+    }
+}
