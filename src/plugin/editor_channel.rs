@@ -4,11 +4,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use atomic_float::AtomicF32;
+use atomic_float::{AtomicF32, AtomicF64};
 use nice_plug_egui::RepaintNotifier;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::engine::{Engine, Event, Snapshot};
+use crate::engine::{Engine, Event, Snapshot, Transport};
 
 /// A sixth of a second at 192 kHz: several frames of a slow editor.
 const AUDIO_CAPACITY: usize = 1 << 15;
@@ -26,6 +26,8 @@ pub(super) struct EditorStatus {
     pub open_windows: AtomicUsize,
     pub repaint: RepaintNotifier,
     pub sample_rate: AtomicF32,
+    /// In quarter notes per minute.
+    pub tempo: AtomicF64,
     pub peaks: [AtomicF32; 2],
     /// An event from the editor found the queue full, and may have been a note-off.
     pub overflowed: AtomicBool,
@@ -55,9 +57,12 @@ impl EditorChannel {
         let (event_sender, events) = RingBuffer::new(EVENT_CAPACITY);
         let (audio, audio_receiver) = RingBuffer::new(AUDIO_CAPACITY);
         let (snapshots, snapshot_receiver) = RingBuffer::new(SNAPSHOT_CAPACITY);
-        // An editor can open before the host has given a rate.
-        let status =
-            Arc::new(EditorStatus { sample_rate: 48_000.0.into(), ..EditorStatus::default() });
+        // An editor can open before the host has given a rate or a tempo.
+        let status = Arc::new(EditorStatus {
+            sample_rate: 48_000.0.into(),
+            tempo: Transport::default().tempo.into(),
+            ..EditorStatus::default()
+        });
         (
             Self { status, events, audio, snapshots, until_snapshot: 0, until_idle: 0 },
             EditorQueues {

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::ParamPtr;
+use nice_plug::prelude::PluginApi;
 use nice_plug_egui::RepaintNotifier;
 
 use super::editor_channel::{EditorQueues, EditorStatus};
@@ -14,6 +14,7 @@ use crate::engine::{Event, Snapshot};
 use crate::patch::Param;
 use crate::patch::session::Session;
 use crate::sync::lock;
+use crate::workarounds::Edit;
 
 /// The audio thread takes none of these locks.
 pub(super) struct EditorHost {
@@ -48,21 +49,36 @@ impl EditorHost {
         self.status.repaint.clone()
     }
 
-    /// Edits reach the host, and display data flows, until the result is dropped.
+    /// Edits reach the host, and display data flows, until the result is dropped. To be called
+    /// on the main thread.
     pub fn open(self: &Arc<Self>, gui: GuiContext) -> WindowGuard {
         // Discard display data that was queued for the previous window.
         self.receive(&mut Vec::new());
         self.take_peaks();
         *lock(&self.gui) = Some(gui);
+        self.shared.main_thread.adopt_thread();
         self.status.open_windows.fetch_add(1, Relaxed);
         WindowGuard(self.clone())
     }
 
-    fn edit(&self, param: Param, call: impl FnOnce(&GuiContext, ParamPtr)) {
+    fn edit(&self, param: Param, edit: Edit) {
         // Cloned, because the host may call back into the plugin before it returns.
-        let gui = lock(&self.gui).clone();
-        if let Some(gui) = gui {
-            call(&gui, self.shared.params.pointer(param));
+        let Some(gui) = lock(&self.gui).clone() else { return };
+        if gui.plugin_api() == PluginApi::Vst3 {
+            // The value is stored here too, since a host that is not processing never hands it back.
+            if let Edit::Set(position) = edit {
+                self.shared.params.set_position(param, position);
+            }
+            return self.shared.main_thread.push_edit(param, edit);
+        }
+        let pointer = self.shared.params.pointer(param);
+        // SAFETY: the pointer is into `self.shared`, which the framework got its own from.
+        unsafe {
+            match edit {
+                Edit::Begin => gui.raw_begin_set_parameter(pointer),
+                Edit::Set(position) => gui.raw_set_parameter_normalized(pointer, position),
+                Edit::End => gui.raw_end_set_parameter(pointer),
+            }
         }
     }
 }
@@ -88,21 +104,15 @@ impl Host for EditorHost {
     }
 
     fn begin_gesture(&self, param: Param) {
-        // SAFETY: the pointer is into `self.shared`, which the framework got its own from.
-        self.edit(param, |gui, pointer| unsafe { gui.raw_begin_set_parameter(pointer) });
+        self.edit(param, Edit::Begin);
     }
 
     fn set_position(&self, param: Param, position: f32) {
-        let position = position.clamp(0.0, 1.0);
-        // SAFETY: as in `begin_gesture`.
-        self.edit(param, |gui, pointer| unsafe {
-            gui.raw_set_parameter_normalized(pointer, position);
-        });
+        self.edit(param, Edit::Set(position.clamp(0.0, 1.0)));
     }
 
     fn end_gesture(&self, param: Param) {
-        // SAFETY: as in `begin_gesture`.
-        self.edit(param, |gui, pointer| unsafe { gui.raw_end_set_parameter(pointer) });
+        self.edit(param, Edit::End);
     }
 
     fn session(&self) -> Session {
@@ -110,11 +120,20 @@ impl Host for EditorHost {
     }
 
     fn session_revision(&self) -> u64 {
+        // The editor asks every frame, so this is where it passes on that a controller was learned.
+        self.shared.main_thread.request_delivery();
         self.shared.revision()
     }
 
     fn set_session(&self, session: Session) {
+        // The window's size is saved too, but is not worth a question on closing the project.
+        let before = Session { window: session.window, ..self.shared.session() };
+        let is_changed = session != before;
         self.shared.set_session(session);
+        if is_changed {
+            self.shared.main_thread.set_dirty();
+            self.shared.main_thread.request_delivery();
+        }
     }
 
     fn take_notice(&self) -> Option<String> {
@@ -145,6 +164,10 @@ impl Host for EditorHost {
 
     fn sample_rate(&self) -> f32 {
         self.status.sample_rate.load(Relaxed)
+    }
+
+    fn tempo(&self) -> f64 {
+        self.status.tempo.load(Relaxed)
     }
 
     fn receive(&self, audio: &mut Vec<f32>) -> Option<Snapshot> {

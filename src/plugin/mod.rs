@@ -2,8 +2,11 @@
 
 mod editor_channel;
 mod editor_host;
-mod events;
+mod entry;
+mod event_queue;
+mod instance;
 mod midi_learn;
+mod param_set;
 mod params;
 mod processor;
 mod remote_controls;
@@ -14,26 +17,26 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use std::iter;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
+use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::*;
 
 use crate::editor::Window;
+use crate::engine::Note;
 use crate::patch::table::MAX_POLYPHONY;
 use crate::workarounds::teardown::JoinOnClose;
+use crate::workarounds::{self, HostEvent, Instrument};
 use editor_channel::EditorChannel;
 use editor_host::EditorHost;
-use processor::Processor;
+pub use entry::*;
+use instance::{AudioState, Instance};
 use shared_state::SharedState;
 
 pub struct Setpoint {
     shared: Arc<SharedState>,
     editor_host: Arc<EditorHost>,
-    channel: EditorChannel,
-    /// Present while the host has the plugin activated.
-    processor: Option<Processor>,
+    instance: Arc<Instance>,
 }
 
 impl Default for Setpoint {
@@ -43,7 +46,9 @@ impl Default for Setpoint {
         standalone::instance::created(shared.clone());
         let (channel, queues) = EditorChannel::new();
         let editor_host = Arc::new(EditorHost::new(shared.clone(), channel.status.clone(), queues));
-        Self { shared, editor_host, channel, processor: None }
+        let instance = Arc::new(Instance::new(shared.clone(), channel));
+        workarounds::register(instance.clone());
+        Self { shared, editor_host, instance }
     }
 }
 
@@ -59,9 +64,6 @@ impl Plugin for Setpoint {
         ..AudioIOLayout::const_default()
     }];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
-    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    /// On loading a project, Ardour sends every parameter and 16 channels of controllers at once.
-    const INPUT_EVENT_CAPACITY: usize = 8192;
 
     type Editor = JoinOnClose<Window>;
     type SysExMessage = ();
@@ -71,11 +73,17 @@ impl Plugin for Setpoint {
         self.shared.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        let editor_host = self.editor_host.clone();
-        Some(JoinOnClose(Window::new(editor_host.clone(), editor_host.repaint(), move |gui| {
-            editor_host.open(gui)
-        })))
+    /// The only task is to make the calls that are waiting for the host's main thread.
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let main_thread = self.shared.main_thread.clone();
+        Box::new(move |()| main_thread.deliver())
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        let (host, main_thread) = (self.editor_host.clone(), self.shared.main_thread.clone());
+        main_thread.set_waker(move || executor.execute_gui(()));
+        let window = Window::new(host.clone(), host.repaint(), move |gui| host.open(gui));
+        Some(JoinOnClose::new(window, main_thread))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -91,22 +99,23 @@ impl Plugin for Setpoint {
         if !config.sample_rate.is_finite() || config.sample_rate <= 0.0 {
             return false;
         }
-        let processor =
-            self.processor.insert(Processor::new(self.shared.clone(), config.sample_rate));
-        self.channel.status.sample_rate.store(config.sample_rate, Relaxed);
-        context.set_latency_samples(processor.engine.latency() as u32);
-        context.set_current_voice_capacity(processor.voice_count());
+        // The CLAP and VST3 layers report the latency and the tail themselves.
+        self.instance.activate(config.sample_rate);
+        if let Some(processor) = self.instance.audio().as_ref().and_then(|a| a.processor.as_ref()) {
+            context.set_current_voice_capacity(processor.voice_count());
+        }
         true
     }
 
     fn deactivate(&mut self) {
-        self.processor = None;
+        self.instance.deactivate();
     }
 
     fn reset(&mut self) {
+        let Some(mut audio) = self.instance.audio() else { return };
         // Keys pressed on screen while the host was not processing must not sound now.
-        while self.channel.next_event().is_some() {}
-        if let Some(processor) = &mut self.processor {
+        while audio.channel.next_event().is_some() {}
+        if let Some(processor) = &mut audio.processor {
             processor.apply_changes();
             processor.engine.reset();
         }
@@ -118,26 +127,51 @@ impl Plugin for Setpoint {
         _aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let (Some(processor), [left, right]) = (&mut self.processor, buffer.as_slice()) else {
+        // The CLAP layer has queued the transport, and both layers all the events. Only the
+        // standalone app's come through the framework.
+        let api = context.plugin_api();
+        if api != PluginApi::Clap {
+            let song = context.transport();
+            let beats = song.pos_beats().filter(|_| song.playing);
+            self.instance.queue(0, HostEvent::transport(song.tempo, beats));
+        }
+        while let Some(message) = context.next_event() {
+            if let Some(event) = HostEvent::from_midi(message) {
+                self.instance.queue(message.timing(), event);
+            }
+        }
+        let mut audio = self.instance.audio();
+        let (Some(AudioState { processor: Some(processor), channel, events, .. }), [left, right]) =
+            (audio.as_deref_mut(), buffer.as_slice())
+        else {
             buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
             return ProcessStatus::Normal;
         };
         // Output events must be in time order, and the framework adds the editor's at frame 0 after
         // these, so a voice's end is told at the start of the next block.
         while let Some(note) = processor.engine.take_ended() {
-            context.try_send_event(events::voice_terminated(note)).ok();
+            context.try_send_event(voice_terminated(note)).ok();
         }
-        processor.engine.set_transport(events::transport(context.transport()));
-        let api = context.plugin_api();
-        let events = iter::from_fn(|| context.next_event())
-            .filter_map(|event| Some((event.timing() as usize, events::translate(event, api)?)));
-        processor.play(&mut self.channel, events, left, right);
+        processor.play(channel, events.drain(), left, right);
 
         context.set_current_voice_capacity(processor.voice_count());
+        // Only CLAP lets the audio thread wake the main thread without I/O. In VST3 the editor does.
+        if processor.take_learned() && api == PluginApi::Clap {
+            context.execute_gui(());
+        }
         // Never `Normal`, on which a CLAP host may put the plugin to sleep: the on-screen keyboard
         // could not wake it, and waking resets the wheel and the pedals. Silence costs little.
-        let tail = processor.engine.tail().saturating_add(processor.engine.latency());
-        ProcessStatus::Tail(tail.min(i32::MAX as usize) as u32)
+        ProcessStatus::KeepAlive
+    }
+}
+
+/// Tells the host, at the start of a block, that a note's voice has ended.
+fn voice_terminated(note: Note) -> NoteEvent<()> {
+    NoteEvent::VoiceTerminated {
+        timing: 0,
+        voice_id: note.id.map_or(VoiceID::Wildcard, VoiceID::ID),
+        channel: Channel::Number(note.channel),
+        key: Key::Number(note.key),
     }
 }
 
@@ -163,6 +197,3 @@ impl Vst3Plugin for Setpoint {
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo];
 }
-
-nice_export_clap!(Setpoint);
-nice_export_vst3!(Setpoint);

@@ -1,14 +1,17 @@
 //! Exposes the parameter table to the host.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering::Relaxed;
 
+use atomic_float::AtomicF32;
 use nice_plug::params::Param as _;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{FloatParam, FloatRange, IntParam, IntRange, ParamPtr};
 
+use super::param_set::AtomicParamSet;
+use crate::engine::Engine;
 use crate::patch::table::Section;
-use crate::patch::{P, Param};
+use crate::patch::{P, Param, Patch};
 
 /// One parameter as the framework holds it.
 pub(super) enum HostParam {
@@ -20,21 +23,28 @@ pub(super) enum HostParam {
 
 pub(super) struct HostParams {
     params: Box<[HostParam]>,
-    /// A bit for each changed parameter. Blocks can be one frame long, too short to poll them all.
-    changed: Arc<[AtomicU64]>,
+    /// A CLAP host's modulation for all notes, as a fraction of each knob's travel. The framework
+    /// never sees it, so the value that it reports and saves is the unmodulated one.
+    modulation: Box<[AtomicF32]>,
+    /// What the engine may not have yet. Blocks can be one frame long, too short to poll them all.
+    pub changed: Arc<AtomicParamSet>,
+    /// What learned controllers have moved, and the host has not been told of.
+    pub moved_by_controllers: AtomicParamSet,
 }
 
 impl HostParams {
     pub fn new() -> Self {
-        let words = Param::all().len().div_ceil(64);
-        let changed: Arc<[AtomicU64]> = (0..words).map(|_| AtomicU64::new(0)).collect();
+        let changed = Arc::new(AtomicParamSet::new());
         let params = Param::all().map(|param| {
-            let (changed, index) = (changed.clone(), param.index());
-            HostParam::new(param, move || {
-                changed[index / 64].fetch_or(1 << (index % 64), Ordering::Release);
-            })
+            let changed = changed.clone();
+            HostParam::new(param, move || changed.insert(param))
         });
-        Self { params: params.collect(), changed }
+        Self {
+            params: params.collect(),
+            modulation: Param::all().map(|_| AtomicF32::new(0.0)).collect(),
+            changed,
+            moved_by_controllers: AtomicParamSet::new(),
+        }
     }
 
     pub fn get(&self, param: Param) -> &HostParam {
@@ -50,10 +60,23 @@ impl HostParams {
 
     /// The plain value, with the host's modulation.
     pub fn value(&self, param: Param) -> f32 {
+        let amount = self.modulation[param.index()].load(Relaxed);
+        let position = (self.position(param) + amount).clamp(0.0, 1.0);
         match self.get(param) {
-            HostParam::Position(host) => param.spec().range.plain(host.value()),
-            HostParam::Steps(host) => host.value() as f32,
+            HostParam::Position(_) => param.spec().range.plain(position),
+            HostParam::Steps(host) => host.preview_plain(position) as f32,
         }
+    }
+
+    /// Overwrites `patch` with every [`Self::value`].
+    pub fn copy_to(&self, patch: &mut Patch) {
+        Param::all().for_each(|param| patch.set(param, self.value(param)));
+    }
+
+    pub fn send_to(&self, engine: &mut Engine, param: Param) {
+        let is_modulated = self.modulation[param.index()].load(Relaxed) != 0.0;
+        let unmodulated = is_modulated.then(|| param.spec().range.plain(self.position(param)));
+        engine.set_modulated(param, self.value(param), unmodulated);
     }
 
     /// The knob position, without the host's modulation.
@@ -64,27 +87,21 @@ impl HostParams {
         }
     }
 
-    /// Moves a knob from the audio thread. The framework has no way to tell the host from there.
-    pub fn set_from_audio_thread(&self, param: Param, position: f32) {
+    /// Moves a knob, from any thread, without telling the host. Returns whether its value changed.
+    pub fn set_position(&self, param: Param, position: f32) -> bool {
         // SAFETY: the pointer is into `self`, and this only stores to atomics, as the framework
-        // does on the same thread for automation.
-        unsafe { self.pointer(param)._internal_set_normalized_value(position) };
+        // does for automation.
+        unsafe { self.pointer(param)._internal_set_normalized_value(position.clamp(0.0, 1.0)) }
     }
 
-    /// Visits each parameter that has moved since the last call.
-    pub fn take_changed(&self, mut visit: impl FnMut(Param)) {
-        for (word, bits) in self.changed.iter().enumerate() {
-            if bits.load(Ordering::Relaxed) == 0 {
-                continue;
-            }
-            let mut bits = bits.swap(0, Ordering::Acquire);
-            while bits != 0 {
-                if let Some(param) = Param::from_index(word * 64 + bits.trailing_zeros() as usize) {
-                    visit(param);
-                }
-                bits &= bits - 1;
-            }
-        }
+    pub fn modulate(&self, param: Param, amount: f32) {
+        self.modulation[param.index()].store(amount, Relaxed);
+        self.changed.insert(param);
+    }
+
+    /// Whether a host can modulate `param` for one note.
+    pub fn is_polyphonic(&self, param: Param) -> bool {
+        matches!(self.get(param), HostParam::Position(host) if host.poly_modulation_id().is_some())
     }
 }
 

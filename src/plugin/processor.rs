@@ -1,46 +1,65 @@
 //! Runs the engine on the audio thread, and passes it parameter changes and events.
 
+use std::mem;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::editor_channel::EditorChannel;
+use super::editor_channel::{EditorChannel, EditorStatus};
 use super::midi_learn;
 use super::shared_state::SharedState;
-use crate::engine::{Engine, Event};
+use crate::engine::{Engine, Event, Expression};
 use crate::patch::choices::{Choice, VoiceMode};
 use crate::patch::{P, Param, Patch};
+use crate::workarounds::HostEvent;
 
 pub(super) struct Processor {
     pub engine: Engine,
     shared: Arc<SharedState>,
+    /// Whether a controller was learned since [`Self::take_learned`].
+    learned: bool,
 }
 
 impl Processor {
     pub fn new(shared: Arc<SharedState>, sample_rate: f32) -> Self {
         let mut patch = Patch::default();
-        Param::all().for_each(|param| patch.set(param, shared.params.value(param)));
+        shared.params.copy_to(&mut patch);
         let mut engine = Engine::new(sample_rate, &patch);
         engine.set_keys(&shared.keys());
-        Self { engine, shared }
+        let mut processor = Self { engine, shared, learned: false };
+        // A patch cannot say how much of a value is the host's modulation.
+        Param::all().for_each(|param| processor.update(param));
+        processor.apply_changes();
+        processor
     }
 
     /// Passes the engine the parameters and tuning that changed since the last call.
     pub fn apply_changes(&mut self) {
         let params = &self.shared.params;
-        params.take_changed(|param| self.engine.set(param, params.value(param)));
+        params.changed.take(|param| params.send_to(&mut self.engine, param));
         if self.shared.take_tuning_changed() {
             self.engine.set_keys(&self.shared.keys());
         }
+    }
+
+    fn update(&mut self, param: Param) {
+        self.shared.params.send_to(&mut self.engine, param);
     }
 
     /// Overwrites both channels. Each event comes with its frame.
     pub fn play(
         &mut self,
         channel: &mut EditorChannel,
-        events: impl Iterator<Item = (usize, Event)>,
+        events: impl Iterator<Item = (usize, HostEvent)>,
         left: &mut [f32],
         right: &mut [f32],
     ) {
+        let mut events = events.peekable();
         self.apply_changes();
+        while let Some((_, event)) =
+            events.next_if(|(frame, event)| *frame == 0 && event.precedes_notes())
+        {
+            self.apply(event, &channel.status);
+        }
         while let Some(event) = channel.next_event() {
             self.engine.send(event);
         }
@@ -51,32 +70,63 @@ impl Processor {
                 self.engine.process(&mut left[done..at], &mut right[done..at]);
                 done = at;
             }
-            if self.send(event) {
-                channel.status.repaint.request_repaint();
-            }
+            self.apply(event, &channel.status);
         }
         self.engine.process(&mut left[done..], &mut right[done..]);
         channel.publish(&self.engine, left, right);
     }
 
-    /// Plays an event. Returns whether it was a learned controller that moved a parameter.
-    fn send(&mut self, event: Event) -> bool {
-        let Event::Controller { number, value, .. } = event else {
-            self.engine.send(event);
-            return false;
-        };
-        if self.shared.midi_learn.learn(number) {
-            self.shared.bump_revision();
+    /// Makes an event take effect at the next frame.
+    pub fn apply(&mut self, event: HostEvent, status: &EditorStatus) {
+        let params = &self.shared.params;
+        match event {
+            HostEvent::Transport(transport) => {
+                self.engine.set_transport(transport);
+                let tempo_before = status.tempo.swap(transport.tempo, Relaxed);
+                status.repaint.request_repaint_with(tempo_before != transport.tempo);
+            }
+            HostEvent::Value(param, position) => {
+                status.repaint.request_repaint_with(params.set_position(param, position));
+                self.update(param);
+            }
+            HostEvent::Modulation(param, amount) => {
+                params.modulate(param, amount);
+                self.update(param);
+            }
+            HostEvent::NoteOn { note, velocity, detune } => {
+                self.engine.note_on(note, velocity, detune);
+            }
+            HostEvent::Play(Event::Expression(_, Expression::Offset(param, _)))
+                if !params.is_polyphonic(param) => {}
+            HostEvent::Play(event @ Event::Controller { number, value, .. }) => {
+                let is_learned = self.move_learned_knob(number, value);
+                status.repaint.request_repaint_with(is_learned);
+                if !is_learned || midi_learn::passes_through(number) {
+                    self.engine.send(event);
+                }
+            }
+            HostEvent::Play(event) => self.engine.send(event),
         }
-        let target = self.shared.midi_learn.target(number);
-        if let Some(param) = target {
-            self.shared.params.set_from_audio_thread(param, midi_learn::position(value));
-            self.apply_changes();
+    }
+
+    /// Returns whether the controller is bound to a parameter, which it may have become just now.
+    fn move_learned_knob(&mut self, number: u8, value: u8) -> bool {
+        let shared = &self.shared;
+        if shared.midi_learn.learn(number) {
+            shared.bump_revision();
+            shared.main_thread.set_dirty();
+            self.learned = true;
         }
-        if target.is_none() || midi_learn::passes_through(number) {
-            self.engine.send(event);
+        let Some(param) = shared.midi_learn.target(number) else { return false };
+        if shared.params.set_position(param, midi_learn::position(value)) {
+            shared.params.moved_by_controllers.insert(param);
         }
-        target.is_some()
+        self.update(param);
+        true
+    }
+
+    pub fn take_learned(&mut self) -> bool {
+        mem::take(&mut self.learned)
     }
 
     /// How many notes can sound at once.

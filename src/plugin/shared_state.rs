@@ -2,8 +2,8 @@
 
 use std::array;
 use std::collections::BTreeMap;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 use atomic_float::AtomicF32;
 use nice_plug::nice_warn;
@@ -13,12 +13,15 @@ use super::midi_learn::MidiLearn;
 use super::params::HostParams;
 use super::state::StateFields;
 use crate::patch::session::Session;
+use crate::patch::text::printable;
 use crate::patch::{KeyTable, Param};
 use crate::sync::lock;
+use crate::workarounds::MainThreadQueue;
 
 pub(super) struct SharedState {
     pub params: HostParams,
     pub midi_learn: MidiLearn,
+    pub main_thread: Arc<MainThreadQueue>,
     /// The audio thread never takes this lock, so `session.controllers` in here can be out of date:
     /// `midi_learn` has the current bindings.
     fields: Mutex<StateFields>,
@@ -35,6 +38,7 @@ impl SharedState {
         let shared = Self {
             params: HostParams::new(),
             midi_learn: MidiLearn::new(),
+            main_thread: Arc::default(),
             fields: Mutex::default(),
             revision: AtomicU64::new(0),
             keys: array::from_fn(|_| AtomicF32::new(0.0)),
@@ -119,7 +123,7 @@ unsafe impl Params for SharedState {
         self.retune(&loaded.session, &mut loaded.notice);
         self.midi_learn.set_ids(&loaded.session.controllers);
         if let Some(notice) = &loaded.notice {
-            nice_warn!("{notice}");
+            nice_warn!("{}", printable(notice));
         }
         *fields = loaded;
         self.bump_revision();

@@ -1,6 +1,6 @@
 //! The state saved in a host's project: parameter values, and text fields for everything else.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use nice_plug::prelude::PluginState;
 use serde_json::{Map, Value};
@@ -10,7 +10,10 @@ use crate::patch::Param;
 use crate::patch::session::Session;
 
 /// Entry `n` turns a state of format `n + 1` into one of format `n + 2`.
-const MIGRATIONS: &[fn(&mut PluginState)] = &[];
+const MIGRATIONS: &[fn(&mut PluginState)] = &[
+    // Format 2 only adds parameters, whose defaults leave a sound as it was.
+    |_| {},
+];
 const FORMAT: usize = MIGRATIONS.len() + 1;
 
 const FORMAT_FIELD: &str = "format";
@@ -68,10 +71,12 @@ pub(super) fn filter(state: &mut PluginState) {
         )),
         _ => Some("This project's saved format number could not be read.".to_owned()),
     };
+    let known: BTreeSet<&str> = Param::all().map(|param| &*param.spec().id).collect();
+    let is_lossy = fault.is_some() || state.params.keys().any(|id| !known.contains(&**id));
+    if is_lossy && let Ok(original) = serde_json::to_string(state) {
+        state.fields.insert(ORIGINAL_FIELD.to_owned(), original);
+    }
     if let Some(notice) = fault {
-        if let Ok(original) = serde_json::to_string(state) {
-            state.fields.insert(ORIGINAL_FIELD.to_owned(), original);
-        }
         state.fields.insert(NOTICE_FIELD.to_owned(), notice);
     }
     state.params = Param::all()

@@ -2,24 +2,31 @@
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
+use std::{mem, thread};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, Params, Plugin, PluginApi, PluginState};
 
 use super::editor_host::WindowGuard;
-use super::{Processor, Setpoint};
+use super::{AudioState, Setpoint};
 use crate::editor::Host;
 use crate::engine::Event;
-use crate::patch::P;
 use crate::patch::session::{ScalaFile, Session};
+use crate::patch::{P, Param};
+use crate::workarounds::{Edit, HostCalls, HostEvent};
 
 /// Records the edits that would go to the host.
-#[derive(Default)]
-struct Recorder(Mutex<Vec<(&'static str, ParamPtr, f32)>>);
+struct Recorder(Mutex<Vec<(&'static str, ParamPtr, f32)>>, PluginApi);
+
+impl Default for Recorder {
+    fn default() -> Self {
+        Self(Mutex::default(), PluginApi::Clap)
+    }
+}
 
 impl GuiContextInner for Recorder {
     fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
+        self.1
     }
     unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
         self.0.lock().unwrap().push(("begin", param, 0.0));
@@ -40,8 +47,8 @@ impl GuiContextInner for Recorder {
 }
 
 fn active() -> Setpoint {
-    let mut plugin = Setpoint::default();
-    plugin.processor = Some(Processor::new(plugin.shared.clone(), 48_000.0));
+    let plugin = Setpoint::default();
+    plugin.instance.activate(48_000.0);
     plugin
 }
 
@@ -52,8 +59,9 @@ fn open(plugin: &Setpoint) -> WindowGuard {
 /// Plays `events` at the start of a tenth of a second, and returns the left channel.
 fn play(plugin: &mut Setpoint, events: &[Event]) -> Vec<f32> {
     let (mut left, mut right) = (vec![0.0; 4800], vec![0.0; 4800]);
-    let events = events.iter().map(|&event| (0, event));
-    plugin.processor.as_mut().unwrap().play(&mut plugin.channel, events, &mut left, &mut right);
+    let events = events.iter().map(|&event| (0, HostEvent::Play(event)));
+    let AudioState { processor, channel, .. } = &mut *plugin.instance.audio().unwrap();
+    processor.as_mut().unwrap().play(channel, events, &mut left, &mut right);
     left
 }
 
@@ -161,7 +169,8 @@ fn a_tuning_from_the_editor_takes_effect_at_once() {
 fn the_user_is_told_once_of_a_state_that_was_not_read_whole() {
     let cases = [
         ("1", "{}", None),
-        ("2", "{}", Some("newer Setpoint (9.0.0)")),
+        ("2", "{}", None),
+        ("3", "{}", Some("newer Setpoint (9.0.0)")),
         ("1", r#"{"window": "wide"}"#, Some("saved window")),
         ("1", r#"{"tuning": {"scale": {"name": "bad.scl", "text": "?"}}}"#, Some("bad.scl")),
     ];
@@ -177,4 +186,66 @@ fn the_user_is_told_once_of_a_state_that_was_not_read_whole() {
         assert!(notice.unwrap_or_default().contains(words.unwrap_or_default()), "{session}");
         assert_eq!(plugin.editor_host.take_notice(), None);
     }
+}
+
+/// Records the calls for the main thread. `None` stands for marking the project as changed.
+#[derive(Default)]
+struct MainThreadRecorder(Mutex<Vec<Option<Edit>>>);
+
+impl HostCalls for MainThreadRecorder {
+    fn edit(&self, _: Param, edit: Edit) {
+        self.0.lock().unwrap().push(Some(edit));
+    }
+    fn mark_dirty(&self) {
+        self.0.lock().unwrap().push(None);
+    }
+}
+
+/// Opens a VST3's editor. The function returns the calls that have been made since it last ran.
+fn open_vst3(plugin: &Setpoint) -> (WindowGuard, impl Fn() -> Vec<Option<Edit>> + use<>) {
+    let host = Arc::new(MainThreadRecorder::default());
+    plugin.shared.main_thread.set_host(Some(host.clone()));
+    let gui = GuiContext::new(Arc::new(Recorder(Mutex::default(), PluginApi::Vst3)));
+    (plugin.editor_host.open(gui), move || mem::take(&mut *host.0.lock().unwrap()))
+}
+
+#[test]
+fn a_vst3_edit_from_another_thread_is_kept_at_once_and_waits_for_the_main_thread() {
+    let (plugin, knob) = (active(), P.macros[2]);
+    let ((_open, calls), editor) = (open_vst3(&plugin), plugin.editor_host.clone());
+    let main_thread = plugin.shared.main_thread.clone();
+    let drag = thread::spawn(move || {
+        editor.begin_gesture(knob);
+        editor.set_position(knob, 0.25);
+        editor.end_gesture(knob);
+        main_thread.deliver();
+    });
+    drag.join().unwrap();
+    assert_eq!((plugin.editor_host.position(knob), calls()), (0.25, vec![]));
+    plugin.shared.main_thread.deliver();
+    assert_eq!(calls(), [Edit::Begin, Edit::Set(0.25), Edit::End].map(Some));
+}
+
+#[test]
+fn names_tunings_and_learned_controllers_mark_the_project_as_changed() {
+    let mut plugin = active();
+    let ((_open, calls), editor) = (open_vst3(&plugin), plugin.editor_host.clone());
+    let marks = |change: fn(&mut Session)| {
+        let mut session = editor.session();
+        change(&mut session);
+        editor.set_session(session);
+        calls().len()
+    };
+    assert_eq!([marks(|_| {}), marks(|session| session.window = Some([1000, 700]))], [0, 0]);
+    assert_eq!(marks(|session| session.labels.macros[3] = "Bite".into()), 1);
+    assert_eq!(marks(|session| session.tuning.mapping = Some(ScalaFile::default())), 1);
+
+    editor.learn(Some(P.macros[0]));
+    play(&mut plugin, &[controller(21, 5)]);
+    assert_eq!(calls(), [], "the audio thread must not call the host");
+    editor.session_revision();
+    assert_eq!(calls(), [None]);
+    play(&mut plugin, &[controller(21, 6)]);
+    editor.session_revision();
+    assert_eq!((calls(), marks(|session| session.controllers.clear())), (vec![], 1));
 }

@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 use std::error::Error;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
@@ -16,6 +17,8 @@ use nice_plug::editor::{
     SpawnedEditor,
 };
 
+use super::MainThreadQueue;
+
 /// A window that hangs must not hang the host for ever.
 const JOIN_TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -24,12 +27,22 @@ thread_local! {
 }
 
 /// Wraps an editor so that closing it waits for its window's thread.
-pub struct JoinOnClose<E>(pub(crate) E);
+pub struct JoinOnClose<E> {
+    editor: E,
+    main_thread: Arc<MainThreadQueue>,
+}
+
+impl<E> JoinOnClose<E> {
+    pub(crate) fn new(editor: E, main_thread: Arc<MainThreadQueue>) -> Self {
+        Self { editor, main_thread }
+    }
+}
 
 /// Blocks when dropped, which the main thread does just after telling the window to close.
 struct WaitForWindowThread {
     host: Box<dyn HostCallbacks>,
     thread_ended: Receiver<()>,
+    queue: Arc<MainThreadQueue>,
 }
 
 /// Dropped by the window's thread as it starts closing. It then parks `thread_alive` in a
@@ -43,6 +56,8 @@ struct WindowThreadGuard {
 impl Drop for WaitForWindowThread {
     fn drop(&mut self) {
         self.thread_ended.recv_timeout(JOIN_TIMEOUT).ok();
+        // Closing ends the open gestures, and without a window nothing would deliver those later.
+        self.queue.deliver();
     }
 }
 
@@ -85,7 +100,11 @@ impl<E: Editor> Editor for JoinOnClose<E> {
             let ((thread_alive, thread_ended), main_thread) =
                 (mpsc::channel(), thread::current().id());
             HostMethods {
-                callbacks: Box::new(WaitForWindowThread { host: callbacks, thread_ended }),
+                callbacks: Box::new(WaitForWindowThread {
+                    host: callbacks,
+                    thread_ended,
+                    queue: self.main_thread.clone(),
+                }),
                 main_thread_caller: Box::new(WindowThreadGuard {
                     host: main_thread_caller,
                     thread_alive,
@@ -93,19 +112,19 @@ impl<E: Editor> Editor for JoinOnClose<E> {
                 }),
             }
         });
-        self.0.spawn(parent, wait_for_parent, fallback_scale, gui, host)
+        self.editor.spawn(parent, wait_for_parent, fallback_scale, gui, host)
     }
 
     fn size(&self) -> NativeSize<u32> {
-        self.0.size()
+        self.editor.size()
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        self.0.resize_hint()
+        self.editor.resize_hint()
     }
 
     unsafe fn assume_standalone_in_process(&self) {
         // SAFETY: the caller promises just what this function asks for.
-        unsafe { self.0.assume_standalone_in_process() }
+        unsafe { self.editor.assume_standalone_in_process() }
     }
 }

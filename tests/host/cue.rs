@@ -1,7 +1,9 @@
 //! What a test tells the plugin.
 
 use clack_host::events::event_types::*;
+use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
+use clack_host::utils::{BeatTime, SecondsTime};
 use setpoint::patch::Param;
 
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +17,8 @@ pub enum Cue {
     Set(Param, f32),
     /// The host's modulation, as a fraction of the knob's travel.
     Modulate(Pckn, Param, f64),
+    /// A jump of the playing song, to a tempo and a position in beats.
+    Locate(f64, f64),
 }
 
 /// A note or an address, where -1 is a wildcard.
@@ -38,6 +42,12 @@ pub fn cc(number: u8, value: u8) -> Cue {
 
 pub fn bend(channel: u8, value: u16) -> Cue {
     Cue::Midi([0xe0 | channel, (value & 127) as u8, (value >> 7) as u8])
+}
+
+/// The messages that set registered parameter `number`, closed with RPN Null.
+pub fn rpn(channel: u8, number: u8, value: u8) -> [[u8; 3]; 5] {
+    [[101, 0], [100, number], [6, value], [101, 127], [100, 127]]
+        .map(|[cc, value]| [0xb0 | channel, cc, value])
 }
 
 pub fn param(id: &str) -> Param {
@@ -64,6 +74,7 @@ impl Cue {
             Self::Express(note, kind, value) => {
                 events.push(&NoteExpressionEvent::new(time, note, kind, value));
             }
+            Self::Locate(tempo, beats) => events.push(&transport(time, tempo, beats)),
             Self::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
             Self::Set(param, plain) => {
                 let value = host_value(param, plain);
@@ -73,5 +84,26 @@ impl Cue {
                 events.push(&ParamModEvent::new(time, ids[param.index()], note, amount));
             }
         }
+    }
+}
+
+pub fn transport(time: u32, tempo: f64, beats: f64) -> TransportEvent {
+    TransportEvent {
+        header: EventHeader::new_core(time, EventFlags::empty()),
+        flags: TransportFlags::HAS_TEMPO
+            | TransportFlags::HAS_BEATS_TIMELINE
+            | TransportFlags::IS_PLAYING,
+        song_pos_beats: BeatTime::from_float(beats),
+        song_pos_seconds: SecondsTime::from_int(0),
+        tempo,
+        tempo_inc: 0.0,
+        loop_start_beats: BeatTime::from_int(0),
+        loop_end_beats: BeatTime::from_int(0),
+        loop_start_seconds: SecondsTime::from_int(0),
+        loop_end_seconds: SecondsTime::from_int(0),
+        bar_start: BeatTime::from_int(0),
+        bar_number: 0,
+        time_signature_numerator: 4,
+        time_signature_denominator: 4,
     }
 }

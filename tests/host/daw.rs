@@ -8,26 +8,30 @@ use std::sync::{Arc, LazyLock};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfo, ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
-use clack_host::events::event_types::{NoteEndEvent, TransportEvent, TransportFlags};
-use clack_host::events::{EventFlags, EventHeader};
+use clack_host::events::EventFlags;
+use clack_host::events::event_types::{NoteEndEvent, ParamValueEvent};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
-use clack_host::utils::{BeatTime, SecondsTime};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use setpoint::patch::Param;
 
 use crate::cue::{self, Cue};
-use crate::handler::Handler;
+use crate::handler::{Calls, Handler};
 
 pub const PLUGIN_ID: &CStr = c"setpoint.synthesizer";
 pub const RATE: f64 = 48_000.0;
 pub const MAX_BLOCK: usize = 4096;
 
-pub static BUNDLE: LazyLock<PluginEntry> = LazyLock::new(|| {
+/// The library under test, which holds both formats.
+pub fn library_path() -> PathBuf {
     let name = format!("{}setpoint{}", env::consts::DLL_PREFIX, env::consts::DLL_SUFFIX);
     let built = env::current_exe().unwrap().with_file_name(name);
-    let path = env::var_os("SETPOINT_CLAP").map_or(built, PathBuf::from);
-    let path = std::path::absolute(path).unwrap();
+    std::path::absolute(env::var_os("SETPOINT_CLAP").map_or(built, PathBuf::from)).unwrap()
+}
+
+pub static BUNDLE: LazyLock<PluginEntry> = LazyLock::new(|| {
+    let path = library_path();
     // SAFETY: the library is this project's own.
     unsafe { PluginEntry::load(&path) }.unwrap_or_else(|error| panic!("{path:?}: {error}"))
 });
@@ -38,6 +42,7 @@ pub struct Daw {
     /// The host's ID for each parameter.
     pub ids: Arc<[ClapId]>,
     pub track: Option<Track>,
+    pub calls: Arc<Calls>,
 }
 
 /// The audio thread's side.
@@ -77,9 +82,20 @@ impl Daw {
     }
 
     pub fn at(entry: &PluginEntry, rate: f64) -> Self {
+        Self::hosted(entry, rate, Handler::default())
+    }
+
+    pub fn hosted(entry: &PluginEntry, rate: f64, handler: Handler) -> Self {
+        let calls = handler.calls.clone();
         let host = HostInfo::new("Setpoint's tests", "", "", "1").unwrap();
-        let instance = PluginInstance::new(|_| Handler, |_| Handler, entry, PLUGIN_ID, &host);
-        let mut daw = Self { instance: instance.unwrap(), ids: Arc::new([]), track: None };
+        let instance = PluginInstance::<Handler>::new(
+            |_| handler,
+            |shared: &Handler| shared.clone(),
+            entry,
+            PLUGIN_ID,
+            &host,
+        );
+        let mut daw = Self { instance: instance.unwrap(), ids: Arc::new([]), track: None, calls };
         daw.ids = Param::all().map(|param| daw.info(param, |info| info.id)).collect();
         daw.activate(rate);
         daw
@@ -92,7 +108,7 @@ impl Daw {
             min_frames_count: 1,
             max_frames_count: MAX_BLOCK as u32,
         };
-        let processor = self.instance.activate(|_, _| (), config).unwrap();
+        let processor = self.instance.activate(|shared, _| shared.clone(), config).unwrap();
         self.track = Some(Track {
             processor: processor.start_processing().unwrap(),
             rate,
@@ -107,6 +123,39 @@ impl Daw {
     pub fn deactivate(&mut self) {
         if let Some(track) = self.track.take() {
             self.instance.deactivate(track.processor.stop_processing());
+        }
+    }
+
+    pub fn stop_and_start(&mut self) {
+        let mut track = self.track.take().unwrap();
+        track.processor = track.processor.stop_processing().start_processing().unwrap();
+        self.track = Some(track);
+    }
+
+    /// Sends cues without processing.
+    pub fn flush(&mut self, cues: &[Cue]) {
+        let (params, mut input) = (self.extension::<PluginParams>(), EventBuffer::new());
+        cues.iter().for_each(|cue| cue.push(0, &self.ids, &mut input));
+        let (input, mut output) = (input.as_input(), OutputEvents::void());
+        match &mut self.track {
+            Some(track) => {
+                params.flush_active(&mut track.processor.plugin_handle(), &input, &mut output)
+            }
+            None => params.flush(
+                &mut self.instance.inactive_plugin_handle().unwrap(),
+                &input,
+                &mut output,
+            ),
+        }
+    }
+
+    /// In frames. CLAP allows the question on the main thread too, which clack has no call for.
+    pub fn tail(&self) -> usize {
+        let plugin = self.instance.raw_instance();
+        // SAFETY: the extension's ID goes with its table.
+        unsafe {
+            let tail = plugin.get_extension.unwrap()(plugin, CLAP_EXT_TAIL.as_ptr());
+            (*tail.cast::<clap_plugin_tail>()).get.unwrap()(plugin) as usize
         }
     }
 
@@ -213,7 +262,7 @@ impl Track {
 
     /// This allocates nothing of its own.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let transport = self.song.map(|(tempo, beats)| transport(tempo, beats));
+        let transport = self.song.map(|(tempo, beats)| cue::transport(0, tempo, beats));
         if let Some((tempo, beats)) = &mut self.song {
             *beats += left.len() as f64 / self.rate * *tempo / 60.0;
         }
@@ -228,29 +277,16 @@ impl Track {
         self.input.clear();
     }
 
+    /// The values that the last block reported, and asked the host not to record.
+    pub fn unrecorded_values(&self) -> Vec<(ClapId, f64)> {
+        let values = self.output.iter().filter_map(|event| event.as_event::<ParamValueEvent>());
+        let unrecorded =
+            values.filter(|value| value.header().flags().contains(EventFlags::DONT_RECORD));
+        unrecorded.map(|value| (value.param_id().unwrap(), value.value())).collect()
+    }
+
     /// The notes that the last block reported to have ended.
     pub fn ended(&self) -> impl Iterator<Item = Pckn> {
         self.output.iter().filter_map(|event| Some(event.as_event::<NoteEndEvent>()?.pckn()))
-    }
-}
-
-fn transport(tempo: f64, beats: f64) -> TransportEvent {
-    TransportEvent {
-        header: EventHeader::new_core(0, EventFlags::empty()),
-        flags: TransportFlags::HAS_TEMPO
-            | TransportFlags::HAS_BEATS_TIMELINE
-            | TransportFlags::IS_PLAYING,
-        song_pos_beats: BeatTime::from_float(beats),
-        song_pos_seconds: SecondsTime::from_int(0),
-        tempo,
-        tempo_inc: 0.0,
-        loop_start_beats: BeatTime::from_int(0),
-        loop_end_beats: BeatTime::from_int(0),
-        loop_start_seconds: SecondsTime::from_int(0),
-        loop_end_seconds: SecondsTime::from_int(0),
-        bar_start: BeatTime::from_int(0),
-        bar_number: 0,
-        time_signature_numerator: 4,
-        time_signature_denominator: 4,
     }
 }

@@ -1,4 +1,4 @@
-//! The plugin in a CLAP host.
+//! The plugin in a CLAP host, and under `vst3` in a VST3 host.
 //!
 //! `SETPOINT_CLAP` names the bundle to test. Without it, the library that `cargo test` has just
 //! built is loaded: a bundle holds the same file under another name.
@@ -10,7 +10,9 @@ mod expression;
 mod fingerprint;
 mod frozen;
 mod handler;
+mod lifecycle;
 mod measure;
+mod modulation;
 mod notes;
 mod params;
 mod processing;
@@ -21,5 +23,8 @@ mod soak;
 #[path = "../common/spectrum.rs"]
 mod spectrum;
 mod state;
+mod vst3;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod window;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod x11;

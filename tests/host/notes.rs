@@ -32,14 +32,20 @@ fn a_note_starts_on_its_own_frame() {
 }
 
 #[test]
-fn a_note_on_without_velocity_is_a_note_off() {
-    for release in [Cue::On(note(0, 60, 8), 0.0), Cue::Midi([0x90, 60, 0])] {
-        let take =
-            Daw::with(SINE).play(0.5, &[(0.0, Cue::On(note(0, 60, 7), 1.0)), (0.1, release)]);
-        assert_eq!(take.heard(0.0..0.1, &[60]), [60]);
-        assert_eq!(take.peak(0.4..0.5), 0.0);
-        assert!(take.ended_ids().contains(&7));
-    }
+fn velocity_0_ends_a_note_in_midi_bytes_but_starts_one_in_a_native_event() {
+    let after = |strike| {
+        let cues = [(0.0, Cue::On(note(0, 60, 7), 1.0)), (0.1, strike)];
+        Daw::with(SINE).play(0.5, &cues)
+    };
+    let midi = after(Cue::Midi([0x90, 60, 0]));
+    assert_eq!((midi.peak(0.4..0.5), midi.ended_ids()), (0.0, vec![7]));
+    let native = after(Cue::On(note(0, 60, 8), 0.0));
+    assert_eq!((native.heard(0.4..0.5, &[60]), native.ended_ids()), (vec![60], vec![]));
+
+    // A sound that ignores velocity plays it in full, and its own note-off ends it.
+    let cues = [(0.0, Cue::On(note(0, 64, 3), 0.0)), (0.2, Cue::Off(note(0, 64, 3)))];
+    let take = Daw::with(&format!("{SINE} voice.velocity=0")).play(0.5, &cues);
+    assert_eq!((take.heard(0.1..0.2, &[64]), take.ended_ids()), (vec![64], vec![3]));
 }
 
 #[test]

@@ -57,7 +57,7 @@ unsafe impl GlobalAlloc for Meter {
 }
 
 /// Returns how often `work` called the allocator.
-fn metered(work: impl FnOnce()) -> usize {
+pub fn metered(work: impl FnOnce()) -> usize {
     CALLS.set(Some(0));
     work();
     CALLS.take().unwrap()
@@ -103,6 +103,7 @@ impl Performer {
                 let param = crate::cue::param(random.choice(ids).unwrap());
                 Cue::Modulate(held, param, random.f64() - 0.5)
             }
+            12 => Cue::Modulate(ANY, crate::cue::param("osc1.kp"), random.f64() - 0.5),
             _ => Cue::Set(param, param.spec().range.plain(random.f32() * 1.2 - 0.1)),
         }
     }

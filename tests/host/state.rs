@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use setpoint::patch::Param;
 use setpoint::patch::session::Session;
 
-use crate::cue::{Cue, cc, off, on};
+use crate::cue::{Cue, cc, off, on, param};
 use crate::daw::Daw;
 use crate::measure::assert_near;
 use crate::notes::SINE;
@@ -75,6 +75,7 @@ fn a_state_that_is_not_one_is_refused_and_changes_nothing() {
 fn a_newer_or_damaged_state_loads_in_part_and_is_kept_whole() {
     let labels = r#""labels": {"name": "Mine"}"#;
     let cases = [
+        ("3", format!(r#"{{{labels}, "wavetables": [1]}}"#), "Mine"),
         ("2", format!(r#"{{{labels}, "wavetables": [1]}}"#), "Mine"),
         ("one", format!("{{{labels}}}"), "Mine"),
         ("1", format!(r#"{{{labels}, "window": "wide"}}"#), "Mine"),
@@ -123,6 +124,8 @@ fn a_learned_controller_works_without_the_editor_and_is_saved() {
     let mut reopened = Daw::new();
     assert!(reopened.load(&daw.save()));
     assert_eq!(reopened.shown("voice.pitch"), "-12 st");
-    reopened.play(0.01, &[(0.0, cc(21, 127))]);
+    reopened.play(0.001, &[(0.0, cc(21, 127))]);
+    let pitch = reopened.ids[param("voice.pitch").index()];
+    assert_eq!(reopened.track().unrecorded_values(), [(pitch, 1.0)]);
     assert_eq!(reopened.shown("voice.pitch"), "48 st");
 }

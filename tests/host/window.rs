@@ -1,118 +1,39 @@
 //! The editor embedded in a host's window. This needs an X display with OpenGL:
 //! `xvfb-run cargo test --test host -- --ignored window`
 
-use std::collections::HashSet;
-use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 use std::{fs, thread};
 
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
-use x11rb::connection::Connection;
-use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{
-    self, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
-};
-use x11rb::protocol::xtest::ConnectionExt as _;
-use x11rb::rust_connection::RustConnection;
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 
 use crate::cue::{off, on};
-use crate::daw::Daw;
+use crate::daw::{BUNDLE, Daw, RATE};
+use crate::handler::Handler;
+use crate::x11::{NEXT_PRESET, Parent, take_display};
 
-/// The tests take turns at the display. An X server restarts when its last client leaves.
-static DISPLAY: LazyLock<Mutex<RustConnection>> =
-    LazyLock::new(|| Mutex::new(RustConnection::connect(None).unwrap().0));
-
-/// The host's window, with a plugin's editor inside.
-struct Frame {
-    x: RustConnection,
-    id: u32,
-    size: GuiSize,
+/// Like many hosts, it lets `delay` pass before it shows the editor.
+fn open(daw: &mut Daw, delay: Duration) -> Parent {
+    let (gui, handle) = (daw.extension::<PluginGui>(), daw.instance.plugin_handle());
+    let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
+    gui.create(&handle, embedded).unwrap();
+    let size = gui.get_size(&handle).unwrap();
+    let parent = Parent::new(size.width as u16, size.height as u16);
+    // SAFETY: the window is destroyed only after the editor, in `close`.
+    unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.id.into())) }.unwrap();
+    thread::sleep(delay);
+    gui.show(&handle).unwrap();
+    parent.wait_for_picture(|| serve(daw));
+    parent
 }
 
-impl Frame {
-    /// Like many hosts, it lets `delay` pass before it shows the editor.
-    fn open(daw: &mut Daw, delay: Duration) -> Self {
-        let (gui, handle) = (daw.extension::<PluginGui>(), daw.instance.plugin_handle());
-        let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
-        gui.create(&handle, embedded).unwrap();
-        let size = gui.get_size(&handle).unwrap();
+fn serve(daw: &mut Daw) {
+    daw.play(0.005, &[]);
+    daw.instance.call_on_main_thread_callback();
+}
 
-        let (x, screen) = RustConnection::connect(None).unwrap();
-        let (id, root) = (x.generate_id().unwrap(), x.setup().roots[screen].root);
-        let (width, height, plain) =
-            (size.width as u16, size.height as u16, CreateWindowAux::new());
-        let black =
-            plain.background_pixel(0).event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
-        x.create_window(0, id, root, 0, 0, width, height, 0, WindowClass::INPUT_OUTPUT, 0, &black)
-            .unwrap();
-        x.map_window(id).unwrap().check().unwrap();
-        // SAFETY: the window is destroyed only after the editor, in `close`.
-        unsafe { gui.set_parent(&handle, Window::from_x11_handle(id.into())) }.unwrap();
-        thread::sleep(delay);
-        gui.show(&handle).unwrap();
-        let frame = Self { x, id, size };
-        frame.wait_for_picture(daw);
-        frame
-    }
-
-    /// Serves the plugin until it has drawn in the window's last quarter.
-    fn wait_for_picture(&self, daw: &mut Daw) {
-        let (width, height) = (self.size.width as u16 / 2, self.size.height as u16 / 2);
-        for _ in 0..1000 {
-            daw.play(0.005, &[]);
-            daw.instance.call_on_main_thread_callback();
-            let (left, top) = (width as i16, height as i16);
-            let image =
-                self.x.get_image(ImageFormat::Z_PIXMAP, self.id, left, top, width, height, !0);
-            let pixels = image.unwrap().reply().unwrap().data;
-            if pixels.chunks(4).step_by(7).collect::<HashSet<_>>().len() > 16 {
-                return;
-            }
-            thread::sleep(Duration::from_millis(20));
-        }
-        panic!("the editor drew nothing");
-    }
-
-    /// Works the pointer or the keyboard, and gives the editor time for some frames.
-    fn input(&self, daw: &mut Daw, kind: u8, detail: u8, [x, y]: [i16; 2]) {
-        self.x.xtest_fake_input(kind, detail, 0, x11rb::NONE, x, y, 0).unwrap().check().unwrap();
-        for _ in 0..75 {
-            daw.instance.call_on_main_thread_callback();
-            thread::sleep(Duration::from_millis(20));
-        }
-    }
-
-    fn click(&self, daw: &mut Daw, at: [i16; 2]) {
-        self.input(daw, xproto::MOTION_NOTIFY_EVENT, 0, at);
-        self.x.xtest_fake_input(xproto::BUTTON_PRESS_EVENT, 1, 0, x11rb::NONE, 0, 0, 0).unwrap();
-        self.input(daw, xproto::BUTTON_RELEASE_EVENT, 1, at);
-    }
-
-    fn tap(&self, daw: &mut Daw, key: u8) {
-        self.x.xtest_fake_input(xproto::KEY_PRESS_EVENT, key, 0, x11rb::NONE, 0, 0, 0).unwrap();
-        self.input(daw, xproto::KEY_RELEASE_EVENT, key, [0, 0]);
-    }
-
-    /// The keys that the host's window gets, up to the release of `last`, and whether as a press.
-    fn keys_until(&self, last: u8) -> Vec<(u8, bool)> {
-        let mut keys = Vec::new();
-        for _ in 0..1000 {
-            match self.x.poll_for_event().unwrap() {
-                Some(Event::KeyPress(key)) => keys.push((key.detail, true)),
-                Some(Event::KeyRelease(key)) => keys.push((key.detail, false)),
-                _ => thread::sleep(Duration::from_millis(20)),
-            }
-            if keys.last() == Some(&(last, false)) {
-                break;
-            }
-        }
-        keys
-    }
-
-    fn close(self, daw: &mut Daw) {
-        daw.extension::<PluginGui>().destroy(&daw.instance.plugin_handle());
-        assert!(self.x.query_tree(self.id).unwrap().reply().unwrap().children.is_empty());
-    }
+fn close(daw: &mut Daw, parent: Parent) {
+    daw.extension::<PluginGui>().destroy(&daw.instance.plugin_handle());
+    parent.assert_empty();
 }
 
 /// Open files, threads, and kilobytes of heap in use, the graphics driver's included.
@@ -136,31 +57,31 @@ fn the_host_gets_the_keys_that_the_editor_does_not_use() {
     const TAB: u8 = 23;
     const A: u8 = 38;
     const SPACE: u8 = 65;
-    let _alone = DISPLAY.lock().unwrap_or_else(PoisonError::into_inner);
+    let _alone = take_display();
     let mut daw = Daw::new();
-    let frame = Frame::open(&mut daw, Duration::ZERO);
+    let parent = open(&mut daw, Duration::ZERO);
     // The logo, which only takes the keyboard, and the reading of Kp, which opens a text field.
-    frame.click(&mut daw, [100, 22]);
-    frame.tap(&mut daw, SPACE);
-    assert_eq!(frame.keys_until(SPACE), [(SPACE, true), (SPACE, false)]);
-    frame.click(&mut daw, [725, 378]);
-    [SPACE, ESCAPE, TAB, A].into_iter().for_each(|key| frame.tap(&mut daw, key));
-    assert_eq!(frame.keys_until(A), [(A, true), (A, false)]);
-    frame.close(&mut daw);
+    parent.click([100, 22], || serve(&mut daw));
+    parent.tap(SPACE, || serve(&mut daw));
+    assert_eq!(parent.keys_until(SPACE), [(SPACE, true), (SPACE, false)]);
+    parent.click([725, 378], || serve(&mut daw));
+    [SPACE, ESCAPE, TAB, A].into_iter().for_each(|key| parent.tap(key, || serve(&mut daw)));
+    assert_eq!(parent.keys_until(A), [(A, true), (A, false)]);
+    close(&mut daw, parent);
 }
 
 #[test]
 #[ignore = "needs an X display"]
 fn two_editors_open_and_close_100_times_and_give_back_what_they_took() {
-    let _alone = DISPLAY.lock().unwrap_or_else(PoisonError::into_inner);
+    let _alone = take_display();
     let mut daws = [Daw::new(), Daw::new()];
     let mut cycles = |count| {
         for cycle in 0..count {
             let delay = Duration::from_millis(cycle % 4 * 25);
-            let frames = daws.each_mut().map(|daw| Frame::open(daw, delay));
-            for (frame, daw) in frames.into_iter().zip(&mut daws) {
+            let parents = daws.each_mut().map(|daw| open(daw, delay));
+            for (parent, daw) in parents.into_iter().zip(&mut daws) {
                 assert!(daw.play(0.02, &[(0.0, on(60)), (0.015, off(60))]).peak(0.0..0.02) > 0.01);
-                frame.close(daw);
+                close(daw, parent);
             }
         }
         // The system lists a thread for a moment after it has ended.
@@ -174,4 +95,28 @@ fn two_editors_open_and_close_100_times_and_give_back_what_they_took() {
     // A window holds megabytes. The libraries under it keep about 70 kB of each, mostly baseview's
     // copy of the keyboard map.
     assert!(after.2 < before.2 + 160 * 128);
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn the_editor_works_in_a_host_without_extensions() {
+    let _alone = take_display();
+    let mut daw = Daw::hosted(&BUNDLE, RATE, Handler { is_bare: true, ..Handler::default() });
+    let (parent, before) = (open(&mut daw, Duration::ZERO), daw.save());
+    parent.click(NEXT_PRESET, || serve(&mut daw));
+    close(&mut daw, parent);
+    assert_ne!(daw.save(), before);
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn a_new_name_marks_the_project_as_changed_on_the_main_thread() {
+    let _alone = take_display();
+    let mut daw = Daw::new();
+    let parent = open(&mut daw, Duration::ZERO);
+    assert_eq!(daw.calls.mark_dirty.take(), [0, 0]);
+    parent.click(NEXT_PRESET, || serve(&mut daw));
+    parent.wait(Duration::from_secs(2), || serve(&mut daw));
+    assert!(matches!(daw.calls.mark_dirty.take(), [(1..), 0]));
+    close(&mut daw, parent);
 }

@@ -1,0 +1,50 @@
+//! What the CLAP and VST3 layers need from the plugin, past the framework.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::{HostEvent, MainThreadQueue};
+use crate::patch::Param;
+
+/// One plugin instance. No method but [`Self::main_thread`]'s queue blocks or allocates.
+pub trait Instrument: Send + Sync {
+    /// Adds an event to the block that is about to be rendered. Only from `process` or `flush`.
+    fn queue(&self, frame: u32, event: HostEvent);
+    /// Ends a `process` or `flush` call, and applies the events that no audio was rendered for.
+    /// If the block had frames all the same, the host is bypassing us, and its notes do not start.
+    fn finish_block(&self, had_frames: bool);
+    /// Visits each parameter that a learned controller has moved since the last call.
+    fn take_controller_moves(&self, visit: &mut dyn FnMut(Param, f32));
+
+    /// Sets a knob position, from any thread.
+    fn set_position(&self, param: Param, position: f32);
+    /// Gives the rate ahead of activation, for [`Self::latency`] and [`Self::tail`].
+    fn set_sample_rate(&self, sample_rate: f32);
+    /// In frames, from any thread, active or not.
+    fn latency(&self) -> u32;
+    /// For how many frames sound can go on after the last note-off. From any thread, active or not.
+    fn tail(&self) -> u32;
+    fn main_thread(&self) -> &MainThreadQueue;
+}
+
+thread_local! {
+    /// `Some` while [`capture`] runs on this thread.
+    static CAPTURED: RefCell<Option<Option<Arc<dyn Instrument>>>> = const { RefCell::new(None) };
+}
+
+/// The plugin's `Default` calls this. The framework creates the plugin itself and keeps it private,
+/// so there is no other way for the layers to get hold of it.
+pub fn register(instrument: Arc<dyn Instrument>) {
+    CAPTURED.with_borrow_mut(|captured| {
+        if let Some(slot) = captured {
+            *slot = Some(instrument);
+        }
+    });
+}
+
+/// Returns the wrapper that `create` makes, with the instrument that was registered meanwhile.
+pub(super) fn capture<W>(create: impl FnOnce() -> W) -> Option<(W, Arc<dyn Instrument>)> {
+    CAPTURED.set(Some(None));
+    let wrapper = create();
+    Some((wrapper, CAPTURED.take()??))
+}

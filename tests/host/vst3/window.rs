@@ -1,0 +1,129 @@
+//! The VST3's editor in a host's window. Like the CLAP's tests, these need an X display.
+
+use std::cell::RefCell;
+use std::ffi::c_void;
+use std::time::Duration;
+
+use vst3::Steinberg::Linux::*;
+use vst3::Steinberg::Vst::IEditControllerTrait;
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
+use x11rb::protocol::xproto::{BUTTON_PRESS_EVENT, MOTION_NOTIFY_EVENT};
+
+use super::daw::Daw;
+use super::lists::{Call, pointer};
+use crate::x11::{FIRST_MACRO, NEXT_PRESET, Parent, take_display};
+
+/// The host's side of a view, with the run loop through which a plugin reaches the main thread.
+#[derive(Default)]
+struct RunLoop(RefCell<Vec<(ComPtr<IEventHandler>, i32)>>);
+
+impl Class for RunLoop {
+    type Interfaces = (IPlugFrame, IRunLoop);
+}
+
+// SAFETY, throughout this file: every pointer outlives its use, on the main thread.
+impl IPlugFrameTrait for RunLoop {
+    unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        unsafe { ComRef::from_raw(view).unwrap().onSize(size) }
+    }
+}
+
+impl IRunLoopTrait for RunLoop {
+    unsafe fn registerEventHandler(&self, handler: *mut IEventHandler, file: i32) -> tresult {
+        self.0
+            .borrow_mut()
+            .push((unsafe { ComRef::from_raw(handler) }.unwrap().to_com_ptr(), file));
+        kResultOk
+    }
+    unsafe fn unregisterEventHandler(&self, handler: *mut IEventHandler) -> tresult {
+        self.0.borrow_mut().retain(|known| known.0.as_ptr() != handler);
+        kResultOk
+    }
+    unsafe fn registerTimer(&self, _: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        kNotImplemented
+    }
+    unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
+        kNotImplemented
+    }
+}
+
+struct Editor {
+    view: ComPtr<IPlugView>,
+    run_loop: ComWrapper<RunLoop>,
+    parent: Parent,
+}
+
+impl Editor {
+    fn open(daw: &Daw) -> Self {
+        let run_loop = ComWrapper::new(RunLoop::default());
+        let editor = unsafe {
+            let view = ComPtr::from_raw(daw.controller.createView(c"editor".as_ptr())).unwrap();
+            let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
+            view.getSize(&mut size);
+            view.setFrame(pointer(&run_loop));
+            let parent = Parent::new(size.right as u16, size.bottom as u16);
+            let window = parent.id as usize as *mut c_void;
+            assert_eq!(view.attached(window, kPlatformTypeX11EmbedWindowID), kResultOk);
+            Self { view, run_loop, parent }
+        };
+        editor.parent.wait_for_picture(|| editor.serve());
+        editor
+    }
+
+    /// The plugin's files do not block, so its handlers can be called without polling them.
+    fn serve(&self) {
+        let handlers = self.run_loop.0.borrow().clone();
+        handlers.iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(*file) });
+    }
+
+    fn close(self) {
+        assert_eq!(unsafe { self.view.removed() }, kResultOk);
+        self.parent.assert_empty();
+    }
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn edits_reach_the_main_thread_and_are_kept_while_the_host_makes_no_process_call() {
+    let _alone = take_display();
+    let daw = Daw::with("");
+    let (editor, before) = (Editor::open(&daw), daw.save());
+    assert_eq!(daw.handler.take(), []);
+    editor.parent.click(NEXT_PRESET, || editor.serve());
+    editor.parent.wait(Duration::from_secs(2), || editor.serve());
+
+    // Taking the calls checks their thread.
+    let calls = daw.handler.take();
+    assert!(calls.contains(&Call::Dirty), "the preset's name is part of the project");
+    let mut edits = 0;
+    for (index, &call) in calls.iter().enumerate() {
+        if let Call::Edit(id, value) = call {
+            assert!(
+                calls[..index].contains(&Call::Begin(id))
+                    && calls[index..].contains(&Call::End(id))
+            );
+            assert!((daw.value(id) - value).abs() < 1e-6);
+            edits += 1;
+        }
+    }
+    assert!(edits > 3 && daw.save() != before);
+    editor.close();
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn closing_the_window_during_a_drag_ends_its_gesture() {
+    let _alone = take_display();
+    let daw = Daw::with("");
+    let (editor, [x, y]) = (Editor::open(&daw), FIRST_MACRO);
+    let steps =
+        [(MOTION_NOTIFY_EVENT, 0, y), (BUTTON_PRESS_EVENT, 1, y), (MOTION_NOTIFY_EVENT, 0, y - 40)];
+    for (kind, button, y) in steps {
+        editor.parent.input(kind, button, [x, y], || editor.serve());
+    }
+    editor.close();
+    let (calls, id) = (daw.handler.take(), daw.id("macro1"));
+    assert_eq!([calls.first(), calls.last()], [Some(&Call::Begin(id)), Some(&Call::End(id))]);
+    assert!(daw.value(id) > 0.05);
+}
