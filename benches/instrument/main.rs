@@ -11,6 +11,7 @@ mod cue;
 #[allow(dead_code)]
 #[path = "../../tests/host/daw.rs"]
 mod daw;
+#[allow(dead_code)]
 #[path = "../../tests/host/handler.rs"]
 mod handler;
 mod timing;

@@ -28,6 +28,8 @@ pub(super) struct EditorStatus {
     pub sample_rate: AtomicF32,
     /// In quarter notes per minute.
     pub tempo: AtomicF64,
+    /// The arpeggiator's step that is playing, counted from 1, or 0 for none.
+    pub arp_step: AtomicUsize,
     pub peaks: [AtomicF32; 2],
     /// An event from the editor found the queue full, and may have been a note-off.
     pub overflowed: AtomicBool,
@@ -87,6 +89,8 @@ impl EditorChannel {
             self.until_idle = 0;
             return;
         }
+        let step = engine.arp_step().map_or(0, |step| step + 1);
+        self.status.repaint.request_repaint_with(self.status.arp_step.swap(step, Relaxed) != step);
         let rate = self.status.sample_rate.load(Relaxed);
         // A sound can begin and end within one block.
         if !engine.is_silent() || left.iter().chain(right).any(|&sample| sample != 0.0) {

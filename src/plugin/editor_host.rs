@@ -11,8 +11,8 @@ use super::editor_channel::{EditorQueues, EditorStatus};
 use super::shared_state::SharedState;
 use crate::editor::Host;
 use crate::engine::{Event, Snapshot};
-use crate::patch::Param;
 use crate::patch::session::Session;
+use crate::patch::{KeyTable, Param};
 use crate::sync::lock;
 use crate::workarounds::Edit;
 
@@ -176,6 +176,18 @@ impl Host for EditorHost {
         audio.extend(queues.audio.read_chunk(waiting).into_iter().flatten());
         let waiting = queues.snapshots.slots();
         queues.snapshots.read_chunk(waiting).into_iter().flatten().last()
+    }
+
+    fn arp_step(&self) -> Option<usize> {
+        self.status.arp_step.load(Relaxed).checked_sub(1)
+    }
+
+    fn has_mts_library(&self) -> bool {
+        self.shared.mts.is_some()
+    }
+
+    fn mts_scale(&self) -> Option<(String, KeyTable)> {
+        self.shared.mts.as_ref()?.scale()
     }
 
     fn take_peaks(&self) -> [f32; 2] {

@@ -25,6 +25,7 @@ impl Processor {
         shared.params.copy_to(&mut patch);
         let mut engine = Engine::new(sample_rate, &patch);
         engine.set_keys(&shared.keys());
+        engine.set_mts_client(shared.mts.clone());
         let mut processor = Self { engine, shared, learned: false };
         // A patch cannot say how much of a value is the host's modulation.
         Param::all().for_each(|param| processor.update(param));

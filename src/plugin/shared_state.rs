@@ -12,6 +12,7 @@ use nice_plug::prelude::{ParamPtr, Params};
 use super::midi_learn::MidiLearn;
 use super::params::HostParams;
 use super::state::StateFields;
+use crate::engine::MtsClient;
 use crate::patch::session::Session;
 use crate::patch::text::printable;
 use crate::patch::{KeyTable, Param};
@@ -22,6 +23,8 @@ pub(super) struct SharedState {
     pub params: HostParams,
     pub midi_learn: MidiLearn,
     pub main_thread: Arc<MainThreadQueue>,
+    /// Present if the MTS-ESP library is installed.
+    pub mts: Option<Arc<MtsClient>>,
     /// The audio thread never takes this lock, so `session.controllers` in here can be out of date:
     /// `midi_learn` has the current bindings.
     fields: Mutex<StateFields>,
@@ -39,6 +42,7 @@ impl SharedState {
             params: HostParams::new(),
             midi_learn: MidiLearn::new(),
             main_thread: Arc::default(),
+            mts: MtsClient::connect().map(Arc::new),
             fields: Mutex::default(),
             revision: AtomicU64::new(0),
             keys: array::from_fn(|_| AtomicF32::new(0.0)),
