@@ -106,6 +106,12 @@ impl Range {
     }
 }
 
+/// Middle C is C4.
+pub(crate) fn key_name(key: i32) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    format!("{}{}", NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
+}
+
 /// The candidate with the least edit distance from `text`, to suggest for a typing mistake.
 pub fn nearest<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let text = text.to_lowercase();

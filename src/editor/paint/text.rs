@@ -5,6 +5,7 @@ use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, vec2};
 
 use super::fonts;
 use super::theme::{CHART_FILL, MUTED, TEXT};
+pub(crate) use crate::patch::notation::key_name;
 
 /// One line, cut short with an ellipsis if `rect` is too narrow. Returns the area it covers.
 pub fn line(
@@ -124,12 +125,6 @@ pub fn hertz(value: f32) -> String {
 pub fn seconds(value: f32) -> String {
     let millis = (value * 1e3).round();
     if millis < 1e3 { format!("{millis} ms") } else { format!("{} s", millis / 1e3) }
-}
-
-/// Middle C is C4.
-pub fn key_name(key: i32) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    format!("{}{}", NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
 }
 
 /// A frequency with the nearest note of equal temperament.
