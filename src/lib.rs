@@ -11,6 +11,7 @@ pub mod dsp;
 pub mod editor;
 #[doc(hidden)]
 pub mod engine;
+mod matching;
 #[doc(hidden)]
 pub mod patch;
 #[doc(hidden)]

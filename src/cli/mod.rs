@@ -2,6 +2,7 @@
 
 mod interrupt;
 mod listing;
+mod matching;
 mod output;
 mod play;
 pub mod render;
@@ -17,6 +18,8 @@ use clap::Parser;
 enum Command {
     /// Render a MIDI file, or a few notes, to a WAV file
     Render(Box<render::Options>),
+    /// Find a preset that sounds like a recorded note, or like a single-cycle wave
+    Match(matching::Options),
     /// List the parameters
     Params {
         /// Print JSON
@@ -42,6 +45,7 @@ pub fn main() -> ExitCode {
     interrupt::watch();
     let outcome = match parse_arguments() {
         Command::Render(options) => render::run(&options),
+        Command::Match(options) => matching::run(&options),
         Command::Params { json } => listing::params(json),
         Command::Presets { json } => listing::presets(json),
         Command::Play { arguments } => play::run(arguments),

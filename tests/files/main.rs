@@ -4,6 +4,7 @@ mod bank;
 mod cli;
 mod library;
 mod mangled;
+mod matching;
 mod measure;
 mod midi;
 mod presets;

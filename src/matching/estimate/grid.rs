@@ -1,0 +1,155 @@
+//! The target's spectrogram, with runs of like frames merged into a few moments.
+
+use std::array;
+use std::f32::consts::PI;
+use std::ops::Range;
+
+use crate::matching::analysis::Target;
+use crate::matching::spectrogram::{Picture, RATE, RESOLUTIONS, Resolution, Spectrogram, decibels};
+
+/// In each resolution.
+pub const MOMENTS: usize = 24;
+/// The times at which envelopes are read in each moment.
+pub const READINGS: usize = 8;
+
+/// One value for each moment. Loops over it compile to vector instructions.
+pub type Row = [f32; MOMENTS];
+/// One row for each resolution.
+pub type Rows = [Row; 2];
+
+pub struct Grid {
+    pub hold: f32,
+    pub hertz: f32,
+    /// The frames of each moment. A short note leaves some empty.
+    spans: [[Range<usize>; MOMENTS]; 2],
+    /// Each reading stands for an equal share of its moment's windows.
+    pub times: [Rows; READINGS],
+    /// The share of a moment's windows that lies after the onset.
+    pub coverage: Rows,
+    pub frames: Rows,
+    /// The target's level in each band, for each resolution, and the floors under them.
+    pub levels: [Vec<Row>; 2],
+    pub floors: [f32; 2],
+    /// The target's power in all cells of each resolution.
+    pub powers: [f32; 2],
+    /// Of every cell, in the order of `levels`.
+    pub weights: Vec<f32>,
+    /// No partial above this frequency is worth computing.
+    pub highest: f32,
+}
+
+impl Grid {
+    pub fn new(target: &Target) -> Self {
+        let pictures = &target.spectrogram.0;
+        let spans = pictures.each_ref().map(split);
+        let frames = spans.each_ref().map(|spans| spans.each_ref().map(|span| span.len() as f32));
+        let readings: [[_; MOMENTS]; 2] =
+            array::from_fn(|r| spans[r].each_ref().map(|span| readings(span, &RESOLUTIONS[r])));
+        let power = |db: &f32| 10f32.powf(db / 10.0);
+        let levels: [Vec<Row>; 2] = array::from_fn(|r| {
+            let level = |band: usize, span: &Range<usize>| {
+                let sum: f32 = cells(&pictures[r], band, span).map(power).sum();
+                decibels(sum / span.len().max(1) as f32)
+            };
+            (0..pictures[r].bands)
+                .map(|band| spans[r].each_ref().map(|it| level(band, it)))
+                .collect()
+        });
+        let floors = pictures.each_ref().map(Picture::floor);
+        let weights = (0..2).flat_map(|r| {
+            let heard = pictures[r].cells.iter().filter(|&&cell| cell > floors[r]).count() as f32;
+            levels[r].iter().flat_map(move |_| frames[r].map(|frames| 0.5 * frames / heard))
+        });
+        let top =
+            levels[0].iter().rposition(|row| row.iter().any(|&db| db > floors[0])).unwrap_or(0);
+        let top_bin = RESOLUTIONS[0].bins.iter().rposition(|bands| bands[0].0 == top).unwrap_or(0);
+        Self {
+            hold: target.hold,
+            hertz: target.hertz(),
+            times: array::from_fn(|n| readings.each_ref().map(|all| all.map(|it| it.0[n]))),
+            coverage: readings.each_ref().map(|all| all.map(|it| it.1)),
+            powers: pictures.each_ref().map(|picture| picture.cells.iter().map(power).sum()),
+            weights: weights.collect(),
+            highest: 2.5 * (top_bin * RATE) as f32 / RESOLUTIONS[0].size as f32 + 1000.0,
+            spans,
+            frames,
+            levels,
+            floors,
+        }
+    }
+
+    /// For each cell, the level that is as far from the target's as `played` typically is there.
+    pub fn levels_of(&self, played: &Spectrogram, target: &Spectrogram) -> [Vec<Row>; 2] {
+        array::from_fn(|r| {
+            let floor = self.floors[r];
+            let level = |band: usize, moment: usize| {
+                let span = &self.spans[r][moment];
+                let want = self.levels[r][band][moment].max(floor);
+                let pairs = cells(&played.0[r], band, span).zip(cells(&target.0[r], band, span));
+                let mut errors: Vec<f32> = pairs.map(|(got, want)| got - want.max(floor)).collect();
+                errors.sort_by(f32::total_cmp);
+                let middle = errors.get(errors.len().saturating_sub(1) / 2..=errors.len() / 2);
+                want + middle.map_or(0.0, |middle| middle.iter().sum::<f32>() / middle.len() as f32)
+            };
+            (0..self.levels[r].len()).map(|band| array::from_fn(|m| level(band, m))).collect()
+        })
+    }
+}
+
+fn cells<'a>(
+    picture: &'a Picture,
+    band: usize,
+    span: &Range<usize>,
+) -> impl Iterator<Item = &'a f32> + use<'a> {
+    span.clone().map(move |frame| &picture.cells[frame * picture.bands + band])
+}
+
+/// Cuts the frames where that leaves the least change inside the parts, again and again.
+fn split(picture: &Picture) -> [Range<usize>; MOMENTS] {
+    let (floor, bands) = (picture.floor(), picture.bands);
+    let mut sums = vec![0.0; bands];
+    for (index, cell) in picture.cells.iter().enumerate() {
+        sums.push(sums[index] + (cell - floor).max(0.0));
+    }
+    let mean = |span: Range<usize>, band: usize| {
+        (sums[span.end * bands + band] - sums[span.start * bands + band]) / span.len() as f32
+    };
+    let gain = |span: &Range<usize>, cut: usize| {
+        let changes =
+            (0..bands).map(|band| mean(span.start..cut, band) - mean(cut..span.end, band));
+        // The constant also divides long steady stretches, in which a patch may drift.
+        let change = changes.map(|db| db * db).sum::<f32>() / bands as f32 + 2.0;
+        change * ((cut - span.start) * (span.end - cut)) as f32 / span.len() as f32
+    };
+    let mut spans: Vec<_> = std::iter::once(0..picture.frames()).collect();
+    while spans.len() < MOMENTS {
+        let cuts = spans.iter().enumerate().flat_map(|(index, span)| {
+            (span.start + 1..span.end).map(move |cut| (index, cut, gain(span, cut)))
+        });
+        let Some((index, cut, _)) = cuts.max_by(|a, b| a.2.total_cmp(&b.2)) else { break };
+        spans.insert(index + 1, cut..spans[index].end);
+        spans[index].end = cut;
+    }
+    array::from_fn(|moment| spans.get(moment).cloned().unwrap_or_default())
+}
+
+/// The times that divide the power of a span's windows evenly, and the share of it after the onset.
+fn readings(span: &Range<usize>, resolution: &Resolution) -> ([f32; READINGS], f32) {
+    const STEPS: usize = 32;
+    let hops = |step: usize| (step as f32 + 0.5) / STEPS as f32;
+    let weight = |step: usize| {
+        let frames = (step / STEPS..step / STEPS + 2).filter(|frame| span.contains(frame));
+        frames.map(|frame| (PI / 2.0 * (hops(step) - frame as f32)).cos().powi(4)).sum::<f32>()
+    };
+    let steps = span.start.saturating_sub(1) * STEPS..span.end * STEPS;
+    let total: f32 = steps.clone().map(weight).sum();
+    let time = |reading: usize| {
+        let mut rest = total * (reading as f32 + 0.5) / READINGS as f32;
+        let step = steps.clone().find(|&step| {
+            rest -= weight(step);
+            rest <= 0.0
+        });
+        hops(step.unwrap_or(0)) * resolution.hop() as f32 / RATE as f32
+    };
+    (array::from_fn(time), total / (0.75 * (STEPS * span.len().max(1)) as f32))
+}

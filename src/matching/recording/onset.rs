@@ -1,0 +1,96 @@
+//! Where a sound begins and ends in a stretch of audio.
+
+/// Levels are taken over blocks of this many seconds.
+const BLOCK: f32 = 0.001;
+/// The sound has begun for certain at this share of its peak (-30 dB), and is traced back from there
+/// down to the second share (-66 dB), for at most the third figure in blocks.
+const CERTAIN: f32 = 0.03;
+const FAINT: f32 = 0.0005;
+const LONGEST_RISE: usize = 250;
+/// Blocks that span a cycle of the lowest notes.
+const CYCLE: usize = 40;
+
+/// The largest swing of any channel in each block.
+pub struct Levels {
+    levels: Vec<f32>,
+    block_frames: usize,
+}
+
+impl Levels {
+    /// `samples` are interleaved. Each channel's DC is ignored.
+    pub fn new(samples: &[f32], channels: usize, rate: u32) -> Self {
+        let block_frames = ((rate as f32 * BLOCK).round() as usize).max(1);
+        let centres: Vec<f32> = (0..channels)
+            .map(|channel| resting_level(samples.iter().skip(channel).step_by(channels)))
+            .collect();
+        let swing = |block: &[f32]| {
+            let swings = block.iter().zip(centres.iter().cycle()).map(|(x, dc)| (x - dc).abs());
+            swings.fold(0.0, f32::max)
+        };
+        Self { levels: samples.chunks(block_frames * channels).map(swing).collect(), block_frames }
+    }
+
+    pub fn peak(&self) -> f32 {
+        largest(&self.levels)
+    }
+
+    /// True where the level hardly changes, as in hiss, hum or digital silence.
+    pub fn is_steady(&self) -> bool {
+        self.peak() <= 4.0 * quietest(&self.levels)
+    }
+
+    /// The frame on which the sound begins.
+    pub fn onset(&self) -> usize {
+        let peak = self.peak();
+        let certain = self.levels.iter().position(|&level| level >= CERTAIN * peak).unwrap_or(0);
+        let earliest = certain.saturating_sub(LONGEST_RISE);
+        // Hiss ahead of the sound is not part of it.
+        let hiss = if earliest >= CYCLE { 2.0 * quietest(&self.levels[..certain]) } else { 0.0 };
+        let faint = (FAINT * peak).max(hiss);
+        let mut onset = certain;
+        // A low note crosses zero for a few blocks at a time.
+        while let Some(block) =
+            (onset.saturating_sub(4).max(earliest)..onset).find(|&n| self.levels[n] > faint)
+        {
+            onset = block;
+        }
+        onset * self.block_frames
+    }
+
+    /// The frame at which a sound that begins on frame 0 has died away, if it does.
+    pub fn end(&self) -> Option<usize> {
+        let mut peak = 0.0;
+        let silent = self.levels.chunks_exact(2 * CYCLE).map(largest).position(|level| {
+            peak = level.max(peak);
+            level < FAINT * peak
+        });
+        silent.map(|index| index * 2 * CYCLE * self.block_frames)
+    }
+}
+
+/// The DC offset of one channel: the median of its means over short stretches. Unlike the mean of
+/// the whole, it is exact where most of the audio is silence, and a lopsided attack cannot move it.
+pub fn resting_level<'a>(samples: impl Iterator<Item = &'a f32>) -> f32 {
+    let samples: Vec<f32> = samples.copied().collect();
+    let stretch = (samples.len() / 15).max(1);
+    let mut means: Vec<f32> = samples
+        .chunks_exact(stretch)
+        .map(|part| {
+            // A window keeps the odd half cycle of a low note out of the mean.
+            let weight = |n: usize| (n as f64 + 0.5).powi(2) * ((stretch - n) as f64 - 0.5).powi(2);
+            let sum: f64 = part.iter().enumerate().map(|(n, &x)| weight(n) * f64::from(x)).sum();
+            (sum / (0..stretch).map(weight).sum::<f64>()) as f32
+        })
+        .collect();
+    means.sort_by(f32::total_cmp);
+    means.get(means.len() / 2).copied().unwrap_or(0.0)
+}
+
+fn largest(levels: &[f32]) -> f32 {
+    levels.iter().copied().fold(0.0, f32::max)
+}
+
+/// The level of the quietest stretch of [`CYCLE`] blocks.
+fn quietest(levels: &[f32]) -> f32 {
+    levels.chunks_exact(CYCLE).map(largest).reduce(f32::min).unwrap_or(0.0)
+}

@@ -1,0 +1,175 @@
+//! The steps of the search that play patches on the engine.
+
+use super::additions::Addition;
+use super::{Draft, scaled, sort, variables};
+use crate::matching::estimate::{Estimator, Grid};
+use crate::matching::least_squares::{Variable, minimise};
+use crate::matching::render::Comparer;
+use crate::matching::workers::{Stopped, Workers};
+use crate::matching::{instrument, routes};
+use crate::patch::{P, Param, Patch};
+
+/// The dB that an addition must gain, and that one setting and all together may lose by going.
+const WORTH_ADDING: f32 = 0.03;
+const NEGLIGIBLE: f32 = 0.006;
+const NEGLIGIBLE_TOGETHER: f32 = 0.03;
+/// At the default effort.
+const POLISH_RENDERS: f32 = 160.0;
+
+#[derive(Clone, Copy)]
+pub struct Refiner<'a> {
+    pub comparer: &'a Comparer<'a>,
+    pub grid: &'a Grid,
+    pub workers: Workers<'a>,
+    /// The number of renders, over that at the default effort.
+    pub scale: f32,
+}
+
+impl Refiner<'_> {
+    /// Refits on the estimator, corrected by what the engine plays, for as long as that helps.
+    pub fn correct(&self, mut draft: Draft, passes: usize) -> Result<Draft, Stopped> {
+        let target = self.comparer.target;
+        let mut played = self.comparer.spectrogram(&draft.patch);
+        draft.distance = target.spectrogram.distance(&played);
+        let variables =
+            [variables::estimated(&draft.patch, target), variables::points(&draft.patch)];
+        let mut estimator = Estimator::new(self.grid, self.workers);
+        for _ in 0..if draft.is_estimable { passes } else { 0 } {
+            let mut patch = draft.patch.clone();
+            estimator.correct(&patch, &played, &target.spectrogram);
+            minimise(&mut estimator, &mut patch, &variables.concat(), 4)?;
+            played = self.comparer.spectrogram(&patch);
+            let distance = target.spectrogram.distance(&played);
+            if distance >= draft.distance {
+                break;
+            }
+            (draft.patch, draft.distance) = (patch, distance);
+        }
+        Ok(draft)
+    }
+
+    fn fit(
+        &self,
+        draft: &mut Draft,
+        variables: &[Variable],
+        iterations: usize,
+    ) -> Result<(), Stopped> {
+        let mut patch = draft.patch.clone();
+        minimise(&mut self.comparer.model(self.workers), &mut patch, variables, iterations)?;
+        let distance = self.comparer.distance(&patch);
+        if distance < draft.distance {
+            (draft.patch, draft.distance) = (patch, distance);
+        }
+        Ok(())
+    }
+
+    fn all_but_points(&self, patch: &Patch) -> Vec<Variable> {
+        [variables::estimated(patch, self.comparer.target), variables::played(patch)].concat()
+    }
+
+    /// Fits the nearest of some starts that the estimator does not know.
+    pub fn best_of(
+        &self,
+        structure: &'static str,
+        starts: &[Patch],
+    ) -> Result<Option<Draft>, Stopped> {
+        let starts = &starts[..scaled(starts.len(), 4.0 * self.scale).min(starts.len())];
+        let mut drafts = self.workers.map(starts, 0.0, |patch| {
+            let distance = self.comparer.distance(patch);
+            Ok(Draft { patch: patch.clone(), structure, is_estimable: false, distance })
+        })?;
+        sort(&mut drafts);
+        let Some(mut draft) = drafts.into_iter().next() else { return Ok(None) };
+        let variables = self.all_but_points(&draft.patch);
+        self.fit(&mut draft, &variables, (3.4 * self.scale) as usize)?;
+        Ok(Some(draft))
+    }
+
+    /// Tries each addition alone, and then keeps those that help together.
+    pub fn try_additions(&self, draft: Draft, share: f32) -> Result<Draft, Stopped> {
+        let mut additions = Addition::all(&draft.patch, self.comparer.target);
+        additions.truncate(scaled(additions.len(), 1.5 * self.scale));
+        let serial = Self { workers: self.workers.serial(), ..*self };
+        let tried = |&addition: &Addition| Ok((addition, serial.with(&draft, addition)?));
+        let mut results = self.workers.map(&additions, share, tried)?;
+        results.retain(|(_, result)| result.distance < draft.distance - WORTH_ADDING);
+        results.sort_by(|a, b| a.1.distance.total_cmp(&b.1.distance));
+        let mut results = results.into_iter().take(4);
+        let mut best = results.next().map_or(draft, |(_, result)| result);
+        for (addition, _) in results {
+            let result = self.with(&best, addition)?;
+            if result.distance < best.distance - WORTH_ADDING {
+                best = result;
+            }
+        }
+        Ok(best)
+    }
+
+    fn with(&self, draft: &Draft, addition: Addition) -> Result<Draft, Stopped> {
+        let (mut result, known) = (draft.clone(), variables::played(&draft.patch));
+        addition.apply(&mut result.patch, self.comparer.target);
+        let mut own = variables::played(&result.patch);
+        own.retain(|new| known.iter().all(|old| old.param != new.param));
+        result = self.correct(result, 1)?;
+        if result.distance < draft.distance + 0.3 {
+            self.fit(&mut result, &own, 1)?;
+        }
+        if result.distance < draft.distance - WORTH_ADDING / 2.0 {
+            result = self.correct(result, 1)?;
+        }
+        Ok(result)
+    }
+
+    /// Fits everything but the breakpoints on the engine, in turns with the corrected estimator.
+    pub fn polish(&self, mut draft: Draft, share: f32) -> Result<Draft, Stopped> {
+        let variables = self.all_but_points(&draft.patch);
+        let iterations = (POLISH_RENDERS * self.scale / (variables.len() + 4) as f32) as usize;
+        for done in (0..iterations).step_by(3) {
+            let count = (iterations - done).min(3);
+            self.fit(&mut draft, &variables, count)?;
+            draft = self.correct(draft, 2)?;
+            self.workers.advance(share * count as f32 / iterations as f32);
+        }
+        Ok(draft)
+    }
+
+    /// Takes out whatever makes no difference that counts.
+    pub fn prune(&self, mut draft: Draft, share: f32) -> Result<Draft, Stopped> {
+        let without = |patch: &Patch, removal: &[(Param, f32)]| {
+            let mut patch = patch.clone();
+            removal.iter().for_each(|&(param, value)| patch.set(param, value));
+            let distance = self.comparer.distance(&patch);
+            (patch, distance)
+        };
+        let removals = removals(&draft.patch);
+        let alone = self.workers.map(&removals, share, |it| Ok(without(&draft.patch, it).1))?;
+        let before = draft.distance;
+        for (removal, _) in removals.iter().zip(alone).filter(|(_, it)| *it < before + NEGLIGIBLE) {
+            self.workers.check()?;
+            let (patch, distance) = without(&draft.patch, removal);
+            if distance < (draft.distance + NEGLIGIBLE).min(before + NEGLIGIBLE_TOGETHER) {
+                (draft.patch, draft.distance) = (patch, distance);
+            }
+        }
+        Ok(draft)
+    }
+}
+
+/// Sets of values that each take one thing out of a patch, the largest things first.
+fn removals(patch: &Patch) -> Vec<Vec<(Param, f32)>> {
+    let levels = P.osc.iter().map(|osc| osc.level).chain([P.voice.noise]);
+    let sources = levels.clone().map(|level| {
+        let amounts =
+            routes::all(patch).filter(|route| route.2 == level).map(|route| route.0.amount);
+        amounts.chain([level]).map(|param| (param, 0.0)).collect()
+    });
+    let amounts = routes::all(patch).map(|(route, ..)| route.amount);
+    let zeros = amounts.chain(P.osc.iter().map(|osc| osc.plant.tap)).chain([P.voice.noise]);
+    let settings = zeros.map(|param| vec![(param, 0.0)]);
+    let blank = instrument::blank();
+    let decays =
+        P.env.iter().map(|env| [env.decay, env.sustain].map(|it| (it, blank[it])).to_vec());
+    let mut all: Vec<Vec<_>> = sources.chain(settings).chain(decays).collect();
+    all.retain(|removal| removal.iter().any(|&(param, value)| patch[param] != value));
+    all
+}

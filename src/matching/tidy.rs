@@ -1,0 +1,58 @@
+//! Rounds a patch's values, and resets those that have no effect.
+
+use super::routes;
+use crate::dsp::artist::{Artist, MAX_POINTS};
+use crate::patch::choices::Source;
+use crate::patch::range::{Range, Unit};
+use crate::patch::table::{OSCILLATORS, Section};
+use crate::patch::{P, Param, Patch};
+
+/// Resets all that belongs to an oscillator, envelope, LFO, route or breakpoint that is not heard.
+pub fn clear_unused(patch: &mut Patch) {
+    let heard: [bool; OSCILLATORS] = std::array::from_fn(|index| routes::is_heard(patch, index));
+    let in_mix = |level: Param| routes::highest(patch, level) > 0.0;
+    let mut silent: Vec<Param> = P.osc.iter().map(|osc| osc.level).chain([P.voice.noise]).collect();
+    silent.retain(|&level| !in_mix(level));
+    routes::retain(patch, |target, amount| {
+        let is_unheard = matches!(target.section(), Section::Oscillator(index) if !heard[index]);
+        amount != 0.0 && !is_unheard && !silent.contains(&target)
+    });
+    let sources: Vec<Source> = routes::all(patch).map(|route| route.1).collect();
+    let mut unused: Vec<Param> = Param::all()
+        .filter(|param| match param.section() {
+            Section::Oscillator(index) => !heard[index] && *param != P.osc[index].level,
+            Section::Envelope(index) => index > 0 && !sources.contains(&Source::Envelope(index)),
+            Section::Lfo(index) => !sources.contains(&Source::Lfo(index)),
+            _ => false,
+        })
+        .collect();
+    for pids in P.osc.iter().map(|osc| &osc.pids) {
+        let has_points = patch.choice::<Artist>(pids.artist).has_breakpoints();
+        let count = if has_points { patch[pids.points] as usize } else { 0 };
+        unused.extend((count..MAX_POINTS).map(|k| pids.y[k]));
+        unused.extend((count.saturating_sub(1)..MAX_POINTS).filter_map(|k| pids.x[k]));
+        unused.extend((!has_points).then_some(pids.points));
+    }
+    unused.extend(P.env.iter().filter(|env| patch[env.sustain] == 1.0).map(|env| env.decay));
+    unused.into_iter().for_each(|param| patch.set(param, param.spec().default));
+}
+
+/// To three figures, but for values that are better read with fewer, or tuned with more.
+pub fn round(patch: &mut Patch) {
+    let pids = || P.osc.iter().map(|osc| &osc.pids);
+    let is_point = |param| pids().any(|it| it.y.contains(&param) || it.x.contains(&Some(param)));
+    for param in Param::all() {
+        let (Range::Continuous { unit, .. }, value) = (&param.spec().range, patch[param]) else {
+            continue;
+        };
+        let rounded = match unit {
+            _ if value == param.spec().default => continue,
+            Unit::Degrees => format!("{value:.0}"),
+            Unit::Semitones | Unit::Cents | Unit::Decibels => format!("{value:.1}"),
+            _ if is_point(param) => format!("{value:.3}"),
+            _ if P.osc.iter().any(|osc| osc.ratio == param) => format!("{value:.3e}"),
+            _ => format!("{value:.2e}"),
+        };
+        patch.set(param, rounded.parse().unwrap_or(value));
+    }
+}
