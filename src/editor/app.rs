@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::{Key, Modifiers, Pos2, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 
 use super::Host;
-use super::files::Files;
+use super::files::{AudioUse, Files};
 use super::model::{Direction, Model};
 use super::paint::icons::Icon;
 use super::paint::layout::{Cut, GAP};
@@ -16,6 +16,7 @@ use super::panels::effects::Effects;
 use super::panels::envelope::Envelopes;
 use super::panels::keyboard::Keyboard;
 use super::panels::lfo::Lfos;
+use super::panels::matching::Matching;
 use super::panels::mixer::Mixer;
 use super::panels::oscillator::Oscillators;
 use super::panels::voice::Voice;
@@ -38,6 +39,7 @@ enum Page {
     Arpeggiator,
     Effects,
     Routes,
+    Match,
 }
 
 /// The editor's state. It outlives its window, so that the view and the undo history are there when it reopens.
@@ -52,6 +54,7 @@ pub struct Editor {
     mixer: Mixer,
     effects: Effects,
     voice: Voice,
+    matching: Matching,
     keyboard: Keyboard,
 }
 
@@ -69,6 +72,7 @@ impl Editor {
             mixer: Mixer::default(),
             effects: Effects::default(),
             voice: Voice::default(),
+            matching: Matching::default(),
             keyboard: Keyboard::default(),
         }
     }
@@ -82,6 +86,7 @@ impl Editor {
         let (now, elapsed) = ui.input(|input| (input.time, input.stable_dt.min(0.1)));
         self.model.begin_frame(now, elapsed);
         self.shortcuts(ui);
+        self.run_matches(ui);
 
         // A host may ignore the minimum size. The layout is then cropped, not squeezed.
         self.lay_out(ui, whole.union(Rect::from_min_size(Pos2::ZERO, super::size::DEFAULT)));
@@ -98,11 +103,31 @@ impl Editor {
         }
     }
 
-    /// Ends every gesture and note that the window had begun.
+    /// Ends every gesture, note and search that the window had begun.
     pub fn close(&mut self) {
+        self.matching.stop();
         self.model.close();
         self.keyboard.release(&*self.model.sound.host);
         self.size = Size::default();
+    }
+
+    /// Starts a match for a file that was chosen or dropped, and follows those that are running.
+    fn run_matches(&mut self, ui: &Ui) {
+        if let Some(oscillator) = self.model.cycle_import.take() {
+            self.files.pick_audio(AudioUse::Cycle(oscillator));
+        }
+        let dropped = ui.input(|input| Some(input.raw.dropped_files.first()?.path().to_owned()));
+        match self.files.take_audio().or(dropped.map(|path| (AudioUse::Match, path))) {
+            Some((AudioUse::Cycle(oscillator), path)) => {
+                self.matching.import_cycle(path, oscillator)
+            }
+            Some((AudioUse::Match, path)) => {
+                self.page = Page::Match;
+                self.matching.start(path);
+            }
+            None => {}
+        }
+        self.matching.poll(ui, &mut self.model);
     }
 
     fn lay_out(&mut self, ui: &mut Ui, whole: Rect) {
@@ -146,6 +171,7 @@ impl Editor {
             (Page::Arpeggiator, "Arp", 52.0),
             (Page::Effects, "Effects", 80.0),
             (Page::Routes, "Routes", 76.0),
+            (Page::Match, "Match", 72.0),
         ] {
             let dragging_source = self.model.dragged_source.is_some();
             if button::tab(
@@ -181,6 +207,7 @@ impl Editor {
             Page::Voice => self.voice.show(ui, model, &mut self.files, rect),
             Page::Arpeggiator => arpeggiator::show(ui, model, rect),
             Page::Effects => self.effects.show(ui, model, rect),
+            Page::Match => self.matching.show(ui, model, &mut self.files, rect),
             Page::Routes => routes::show(ui, model, rect),
         }
     }

@@ -6,7 +6,7 @@ use egui::{Align2, Color32, Frame, Id, Key, Modal, Rect, Ui, vec2};
 
 use super::Files;
 use super::loaded::{current, name};
-use super::picker::{Picker, Purpose};
+use super::picker::{AudioUse, Picker, Purpose};
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ACCENT, ALARM, TEXT};
@@ -45,6 +45,8 @@ impl Dialog {
             DialogKind::Pick(picker) => match picker.purpose {
                 Purpose::Import => ("Import a preset", "Open", 470.0),
                 Purpose::Export => ("Export the preset", "Save", 470.0),
+                Purpose::Audio(AudioUse::Match) => ("Match a recording", "Open", 470.0),
+                Purpose::Audio(AudioUse::Cycle(_)) => ("Import a single cycle", "Open", 470.0),
                 Purpose::Scala(_) => ("Load a Scala file", "Open", 470.0),
             },
         }
@@ -217,6 +219,7 @@ impl Files {
                 }
             }
             Purpose::Export => library::export(&current(model), path, existing)?,
+            Purpose::Audio(purpose) => self.audio = Some((purpose, path.to_owned())),
             Purpose::Scala(kind) => kind.load(model, path)?,
         }
         Ok(())

@@ -16,7 +16,9 @@ use std::path::PathBuf;
 use catalog::Catalog;
 use dialogs::Dialog;
 use listing::Listing;
+pub use loaded::load;
 use loaded::{current, name};
+pub use picker::AudioUse;
 use picker::{Picker, Purpose};
 pub use scala::Scala;
 
@@ -40,6 +42,8 @@ pub struct Files {
     /// The session's saved text, and the preset parsed from it.
     saved: (String, Preset),
     previews: Previews,
+    /// An audio file that was chosen, until it is taken.
+    audio: Option<(AudioUse, PathBuf)>,
 }
 
 impl Files {
@@ -54,6 +58,7 @@ impl Files {
             folder: dirs::home_dir().unwrap_or_else(|| ".".into()),
             saved: (String::new(), Preset::default()),
             previews: Previews::default(),
+            audio: None,
         }
     }
 
@@ -63,6 +68,14 @@ impl Files {
 
     pub fn pick_scala(&mut self, kind: Scala) {
         self.pick(Purpose::Scala(kind), String::new());
+    }
+
+    pub fn pick_audio(&mut self, purpose: AudioUse) {
+        self.pick(Purpose::Audio(purpose), String::new());
+    }
+
+    pub fn take_audio(&mut self) -> Option<(AudioUse, PathBuf)> {
+        self.audio.take()
     }
 
     fn save_as(&mut self, model: &Model) {

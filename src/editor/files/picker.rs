@@ -15,6 +15,8 @@ use crate::editor::paint::{chart, text};
 use crate::editor::widgets::{button, entry, panel};
 use crate::patch::preset;
 
+const AUDIO_EXTENSIONS: [&str; 9] =
+    ["wav", "wave", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3"];
 const ROW: f32 = 24.0;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,6 +24,15 @@ pub enum Purpose {
     Import,
     Export,
     Scala(Scala),
+    Audio(AudioUse),
+}
+
+/// What an audio file is chosen for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum AudioUse {
+    Match,
+    /// To become the wave of the oscillator with this index.
+    Cycle(usize),
 }
 
 struct Item {
@@ -74,18 +85,20 @@ impl Picker {
         Ok(path)
     }
 
-    fn extension(&self) -> &'static str {
+    /// Those of the files that are listed.
+    fn extensions(&self) -> Vec<&'static str> {
         match self.purpose {
-            Purpose::Import | Purpose::Export => preset::EXTENSION,
-            Purpose::Scala(kind) => kind.extension(),
+            Purpose::Import | Purpose::Export => vec![preset::EXTENSION],
+            Purpose::Scala(kind) => vec![kind.extension()],
+            Purpose::Audio(_) => AUDIO_EXTENSIONS.into(),
         }
     }
 
     fn enter(&mut self, folder: PathBuf) {
-        let ((sender, receiver), extension) = (channel(), self.extension());
+        let ((sender, receiver), extensions) = (channel(), self.extensions());
         self.folder.clone_from(&folder);
         let reader =
-            thread::Builder::new().spawn(move || sender.send(list(&folder, extension)).ok());
+            thread::Builder::new().spawn(move || sender.send(list(&folder, &extensions)).ok());
         self.listing = reader.map(|_| Vec::new()).map_err(|cause| cause.to_string());
         self.pending = self.listing.is_ok().then_some(receiver);
     }
@@ -106,7 +119,10 @@ impl Picker {
                 text::centred(
                     ui.painter(),
                     rect,
-                    &format!("No .{} files here", self.extension()),
+                    &match self.extensions()[..] {
+                        [extension] => format!("No .{extension} files here"),
+                        _ => "No audio files here".into(),
+                    },
                     12.0,
                     MUTED,
                 );
@@ -188,7 +204,7 @@ fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
-fn list(folder: &Path, extension: &str) -> Listing {
+fn list(folder: &Path, extensions: &[&str]) -> Listing {
     if drives::is_list(folder) {
         let item = |path: PathBuf| Item { name: path.display().to_string(), path, is_folder: true };
         return Ok(drives::roots().map(item).collect());
@@ -199,7 +215,8 @@ fn list(folder: &Path, extension: &str) -> Listing {
         Item { is_folder: path.is_dir(), path, name }
     };
     let wanted = |item: &Item| {
-        !item.name.starts_with('.') && (item.is_folder || has_extension(&item.path, extension))
+        let fits = || extensions.iter().any(|extension| has_extension(&item.path, extension));
+        !item.name.starts_with('.') && (item.is_folder || fits())
     };
     let mut items: Vec<_> = entries.flatten().map(item).filter(wanted).collect();
     items.sort_by_cached_key(|item| (!item.is_folder, item.name.to_lowercase()));

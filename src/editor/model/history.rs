@@ -22,6 +22,12 @@ pub struct UndoStep {
     pub session: Option<UndoableSession>,
 }
 
+impl UndoStep {
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty() && self.session.is_none()
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
     Undo,

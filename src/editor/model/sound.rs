@@ -33,6 +33,8 @@ pub struct Sound {
     edit: UndoStep,
     owner: Option<EditOwner>,
     history: History,
+    /// What sounds that are only being tried have overwritten.
+    audition: UndoStep,
     now: f64,
 }
 
@@ -47,6 +49,7 @@ impl Sound {
             edit: UndoStep::default(),
             owner: None,
             history: History::default(),
+            audition: UndoStep::default(),
             now: 0.0,
             host,
         }
@@ -163,11 +166,13 @@ impl Sound {
     }
 
     pub fn can(&self, direction: Direction) -> bool {
-        self.history.can(direction) || direction == Direction::Undo && !self.edit.values.is_empty()
+        let is_pending = !self.edit.values.is_empty() || !self.audition.is_empty();
+        self.history.can(direction) || direction == Direction::Undo && is_pending
     }
 
     pub fn undo_or_redo(&mut self, direction: Direction) {
         self.finish();
+        self.keep_audition();
         let Some(step) = self.history.take(direction) else { return };
         for (param, value) in step.values {
             self.set(param, value);
@@ -199,18 +204,43 @@ impl Sound {
         }
     }
 
-    fn finish(&mut self) {
+    /// Ends the edit, as an undo step.
+    pub fn finish(&mut self) {
         self.owner = None;
         let step = self.end_gestures();
-        if !step.values.is_empty() || step.session.is_some() {
+        if !step.is_empty() {
+            self.keep_audition();
             self.history.record(step);
+        }
+    }
+
+    /// Ends the edit without an undo step of its own. All such edits in a row become one step, at
+    /// [`Self::keep_audition`] or before the next ordinary edit.
+    pub fn finish_as_audition(&mut self) {
+        let (step, mut all) = (self.end_gestures(), mem::take(&mut self.audition));
+        for (param, before) in step.values {
+            if all.values.iter().all(|&(known, _)| known != param) {
+                all.values.push((param, before));
+            }
+        }
+        all.session = all.session.or(step.session);
+        self.audition = self.without_unchanged(all);
+    }
+
+    pub fn keep_audition(&mut self) {
+        if !self.audition.is_empty() {
+            self.history.record(mem::take(&mut self.audition));
         }
     }
 
     /// Ends the open host gestures, and returns the old values of what really changed.
     fn end_gestures(&mut self) -> UndoStep {
-        let mut step = mem::take(&mut self.edit);
+        let step = mem::take(&mut self.edit);
         step.values.iter().for_each(|&(param, _)| self.host.end_gesture(param));
+        self.without_unchanged(step)
+    }
+
+    fn without_unchanged(&self, mut step: UndoStep) -> UndoStep {
         step.values.retain(|&(param, before)| self.patch[param] != before);
         step.session = step.session.filter(|session| *session != self.undoable_session());
         step

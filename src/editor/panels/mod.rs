@@ -6,6 +6,7 @@ pub mod envelope;
 pub mod header;
 pub mod keyboard;
 pub mod lfo;
+pub mod matching;
 pub mod mixer;
 pub mod oscillator;
 pub mod output;

@@ -1,0 +1,105 @@
+//! A match that runs on threads of its own.
+
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::thread::{self, JoinHandle};
+
+use crate::matching::{
+    Candidate, DEFAULT_EFFORT, Hints, MAX_CYCLE_FRAMES, Progress, Settings, Sound, Spectrogram,
+    Subject,
+};
+use crate::patch::table::OSCILLATORS;
+use crate::patch::text::about;
+
+pub const CANDIDATES: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    /// A whole sound, from a note or a cycle.
+    Preset { seed: u64 },
+    /// One oscillator's wave, from a cycle.
+    Wave,
+}
+
+pub enum Report {
+    /// What the file holds, in words and as a picture.
+    Opened(Vec<String>, Arc<Spectrogram>),
+    /// The best so far.
+    Found(Vec<Candidate>),
+    /// Always the last.
+    Ended(Result<(), String>),
+}
+
+/// Dropping it stops the search and waits for its threads, so none outlives the plugin's code.
+pub struct Job {
+    progress: Arc<Progress>,
+    reports: Receiver<Report>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Job {
+    pub fn start(path: PathBuf, goal: Goal) -> Self {
+        let (progress, (sender, reports)) = (Arc::<Progress>::default(), channel());
+        let shared = progress.clone();
+        let work = move || _ = sender.send(Report::Ended(run(&path, goal, &shared, &sender)));
+        let thread = thread::Builder::new().name("Setpoint match".into()).spawn(work).ok();
+        Self { progress, reports, thread }
+    }
+
+    /// From 0 to 1.
+    pub fn done(&self) -> f32 {
+        self.progress.done()
+    }
+
+    pub fn next_report(&self) -> Option<Report> {
+        match self.reports.try_recv() {
+            Ok(report) => Some(report),
+            Err(TryRecvError::Empty) => None,
+            Err(TryRecvError::Disconnected) => {
+                Some(Report::Ended(Err("The search could not run.".into())))
+            }
+        }
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.progress.stop();
+        // A panic there has already been reported as the search's end.
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+fn run(
+    path: &Path,
+    goal: Goal,
+    progress: &Progress,
+    reports: &Sender<Report>,
+) -> Result<(), String> {
+    // Reading a pipe or a device may wait for ever, and closing the editor would wait with it.
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return Err(about(path, "not an audio file"));
+    }
+    let subject = Subject::open(path, Hints::default(), progress)?;
+    let (seed, oscillators) = match (goal, &subject.sound) {
+        (Goal::Preset { seed }, _) => (seed, OSCILLATORS),
+        (Goal::Wave, Sound::Cycle(_)) => (0, 1),
+        (Goal::Wave, Sound::Note(_)) => {
+            let cause = format!(
+                "not a single cycle, which has at most {MAX_CYCLE_FRAMES} frames. The Match tab takes notes"
+            );
+            return Err(about(path, cause));
+        }
+    };
+    let report = |report| _ = reports.send(report);
+    report(Report::Opened(subject.describe(), subject.spectrogram()));
+    // One core is left to the host.
+    let threads = thread::available_parallelism().map_or(1, NonZero::get).max(2) - 1;
+    let settings =
+        Settings { effort: DEFAULT_EFFORT, seed, threads, candidates: CANDIDATES, oscillators };
+    let found = |candidates| report(Report::Found(candidates));
+    subject.search(settings, progress, Some(&found)).into_iter().for_each(found);
+    Ok(())
+}
