@@ -216,8 +216,12 @@ impl VoiceAllocator {
     /// Gives a voice the expressions that its note got before it had this voice.
     fn restore_expressions(&mut self, slot: usize, at: EventContext) {
         let voice = &mut self.pool.voices[slot];
-        for expression in self.pool.tracker.expressions(voice.state.note_state.played.press) {
-            set_expression(voice, expression, &self.channels, at);
+        let played = voice.state.note_state.played;
+        for expression in self.pool.tracker.expressions(played.press) {
+            // Saved mono sounds rely on a key that gets its voice back starting without pressure.
+            if played.arp.is_some() || !matches!(expression, Expression::Pressure(_)) {
+                set_expression(voice, expression, &self.channels, at);
+            }
         }
     }
 
