@@ -4,6 +4,7 @@ use super::{Engine, latency_frames, output, settings, usable_rate};
 use crate::dsp::envelope::EnvelopeSettings;
 use crate::dsp::leader::{LeaderShape, LeaderTimes};
 use crate::patch::choices::Source;
+use crate::patch::table::Section;
 use crate::patch::{P, Param, Patch};
 
 impl Engine {
@@ -34,6 +35,10 @@ fn to_frames(seconds: f32, sample_rate: f32) -> usize {
 /// An upper bound on the amp envelope's release in seconds, wherever the routes may take it.
 fn longest_release(patch: &Patch) -> f32 {
     let amp = &P.env[0];
+    let mut targets = P.routes.iter().filter_map(|route| Param::from_target(patch[route.target]));
+    if !targets.any(|target| target.section() == Section::Envelope(0)) {
+        return settings::envelope(patch, amp).longest_release();
+    }
     let times = LeaderTimes {
         kr: patch[amp.kr],
         kf: reach(patch, amp.kf)[0],
