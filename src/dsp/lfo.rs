@@ -1,6 +1,7 @@
 //! The PIDS LFO. It takes as many steps per cycle as a 440 Hz oscillator does, at any rate, so the
 //! same gains draw the same cycle.
 
+use super::actuator::{Actuator, Motion, Valve};
 use super::artist::{Artist, Outline};
 use super::bounds::Rails;
 use super::gains::Gains;
@@ -21,11 +22,14 @@ pub struct LfoSettings {
     /// The phase offset, in cycles.
     pub phase: f32,
     pub one_shot: bool,
+    /// Present while there is slew or stiction.
+    pub actuator: Option<Actuator>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lfo {
     pid: Pid<f32>,
+    valve: Valve<f32>,
     previous: f32,
     setpoint: f32,
     /// How many steps have been taken. The output lies between the last two.
@@ -91,7 +95,20 @@ impl Lfo {
         let integral = settings.integral_limit * settings.gains.ki;
         let mut rails = Rails { low: -settings.rail, high: settings.rail, integral };
         (self.previous, self.taken) = (self.pid.y, self.taken + 1);
-        (setpoint, self.pid.step(setpoint + FLOOR, settings.gains, &mut rails))
+        let (target, gains) = (setpoint + FLOOR, settings.gains);
+        let output = match &settings.actuator {
+            None => self.pid.step(target, gains, &mut rails),
+            Some(actuator) if actuator.stiction == 0.0 => {
+                self.pid.step(target, gains, &mut actuator.slew_limit(&mut rails))
+            }
+            Some(actuator) => {
+                // An LFO cannot alias, so its slips need not be timed between its steps.
+                let input = (target, Motion::new(0.0, 0.0, actuator));
+                let bounds = &mut actuator.slew_limit(&mut rails);
+                self.valve.step(&mut self.pid, input, gains, actuator, bounds)
+            }
+        };
+        (setpoint, output)
     }
 
     pub fn is_at_integral_limit(&self, settings: &LfoSettings) -> bool {

@@ -1,11 +1,12 @@
 //! Reads a patch into the settings that the DSP takes.
 
+use crate::dsp::actuator::Actuator;
 use crate::dsp::artist::{Artist, Outline, Point};
 use crate::dsp::controls::LoopSettings;
 use crate::dsp::envelope::EnvelopeSettings;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::dsp::leader::{LeaderShape, LeaderTimes};
-use crate::dsp::lfo::LfoSettings;
+use crate::dsp::lfo::{LfoSettings, STEPS};
 use crate::dsp::recycle::Recycle;
 use crate::patch::table::{EnvParams, GainParams, LfoParams, OSCILLATORS, OscParams, PidsParams};
 use crate::patch::{P, Patch};
@@ -130,15 +131,18 @@ pub fn envelope(patch: &Patch, env: &EnvParams) -> EnvelopeSettings {
 }
 
 pub fn lfo(patch: &Patch, lfo: &LfoParams) -> LfoSettings {
-    let pids = &lfo.pids;
+    let (pids, slew, stiction) = (&lfo.pids, patch[lfo.slew], patch[lfo.stiction]);
+    let gains = gains(patch, &pids.gains);
+    let actuator = || Actuator::new(slew * STEPS as f32, stiction, gains, OSCILLATOR_RATE);
     LfoSettings {
         artist: patch.choice(pids.artist),
         outline: outline(patch, pids),
-        gains: gains(patch, &pids.gains),
+        gains,
         integral_limit: patch[pids.integral_limit],
         rail: patch[pids.headroom],
         amplitude: patch[pids.amplitude],
         phase: patch[pids.phase] / 360.0,
         one_shot: patch.is_on(lfo.one_shot),
+        actuator: (slew > 0.0 || stiction > 0.0).then(actuator),
     }
 }

@@ -3,6 +3,7 @@
 mod arpeggiator;
 mod channels;
 mod glide;
+mod lfo_actuator;
 mod lfo_jumps;
 mod note_offs;
 

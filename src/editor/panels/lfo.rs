@@ -32,6 +32,7 @@ impl Lfos {
 
         let mut knobs = body.take_bottom(KNOB_ROW);
         let [mode, switches @ ..] = body.take_right(88.0).rows::<6>(3.0);
+        let actuator = body.take_right(50.0).rows::<2>(0.0);
         let wave = model.previews.lfo(&model.modulated, self.selected);
         let playhead =
             model.live.is_sounding().then(|| model.live.snapshot.lfo_phases[self.selected]);
@@ -42,6 +43,9 @@ impl Lfos {
         let params = [lfo.sync, lfo.retrigger, lfo.one_shot, lfo.unipolar, shape.gains.guard];
         for (cell, param) in switches.into_iter().zip(params) {
             choice::switch(ui, model, cell, param, colour);
+        }
+        for (cell, param) in actuator.into_iter().zip([lfo.slew, lfo.stiction]) {
+            knob::row(ui, model, cell, &[param], colour);
         }
         let rate = if model.patch().is_on(lfo.sync) { lfo.division } else { lfo.rate };
         let gains = knobs.take_right(0.31 * knobs.width());

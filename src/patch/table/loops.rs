@@ -229,6 +229,8 @@ pub struct LfoParams {
     pub one_shot: Param,
     pub fade: Param,
     pub unipolar: Param,
+    pub(crate) slew: Param,
+    pub(crate) stiction: Param,
 }
 
 impl LfoParams {
@@ -248,6 +250,10 @@ impl LfoParams {
             one_shot: b.add("one_shot", "One Shot", switch(false), "Plays one cycle for each note, then holds."),
             fade: b.add("fade", "Fade In", log_from_zero(0.05, 10.0, Unit::Seconds, 0.0), "Time from the start of a note to full depth."),
             unipolar: b.add("unipolar", "Unipolar", switch(false), "Swings from 0 to 1 instead of from -1 to 1."),
+            slew: b.since(2, |b| b.add("slew", "Slew", log_from_zero(0.05, 2.0, Unit::Percent, 0.0),
+                "Limits the LFO's speed: the share of a cycle that a full swing takes at the least.")),
+            stiction: b.since(2, |b| b.add("stiction", "Stiction", log_from_zero(0.03, 1.0, Unit::None, 0.0),
+                "The LFO sticks until its error exceeds this, and then jumps. Slopes become stairs.")),
         }
     }
 }
