@@ -17,7 +17,6 @@ impl Engine {
     }
 
     /// Starts a note even at velocity 0. `detune` is added to its key's pitch, in semitones.
-    #[allow(dead_code)]
     pub(crate) fn note_on(&mut self, note: Note, velocity: f32, detune: f32) {
         self.with_notes(|notes, at| notes.note_on(note, velocity, detune, at));
     }
@@ -33,12 +32,10 @@ impl Engine {
     }
 
     /// The MPE zones and RPN values, to carry over to a new engine.
-    #[allow(dead_code)]
     pub(crate) fn midi_setup(&self) -> MidiSetup {
         self.notes.allocator.channels.setup
     }
 
-    #[allow(dead_code)]
     pub(crate) fn set_midi_setup(&mut self, setup: MidiSetup) {
         self.change_channels(|channels| channels.setup = setup);
     }
@@ -54,7 +51,6 @@ impl Engine {
     }
 
     /// Lets an MTS-ESP master override the tuning. An engine that is given no client never asks.
-    #[allow(dead_code)]
     pub(crate) fn set_mts_client(&mut self, client: Option<Arc<MtsClient>>) {
         self.notes.tuning.mts = client;
     }

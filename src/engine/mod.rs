@@ -21,7 +21,6 @@ pub use event::{Address, Event, Expression, Note, Transport};
 pub(crate) use notes::channels::MidiSetup;
 pub(crate) use notes::mts::MtsClient;
 pub use snapshot::{EnvelopeDot, Snapshot};
-#[allow(unused_imports)]
 pub(crate) use tail::tail_frames;
 
 use crate::dsp::MAX_FRAMES;

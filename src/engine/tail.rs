@@ -23,7 +23,6 @@ impl Engine {
 }
 
 /// What [`Engine::tail`] is in a new engine, for hosts that ask before there is one.
-#[allow(dead_code)]
 pub(crate) fn tail_frames(patch: &Patch, tempo: f64, sample_rate: f32) -> usize {
     to_frames(longest_release(patch) + output::tail(patch, tempo), usable_rate(sample_rate))
 }

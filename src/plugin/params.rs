@@ -131,9 +131,9 @@ impl HostParam {
     }
 }
 
-/// The effects and the volume act on the sum of the voices.
+/// The effects and the volume act on the sum of the voices, and the arpeggiator on all the keys.
 fn is_per_note(param: Param) -> bool {
-    param != P.main.volume && !matches!(param.section(), Section::Effect(_))
+    param != P.main.volume && !matches!(param.section(), Section::Effect(_) | Section::Arpeggiator)
 }
 
 /// Clamps a saved value to the range of `param`. A missing or unreadable one gives the default.

@@ -1,6 +1,7 @@
 //! The engine, judged by its audio.
 
 mod allocation;
+mod arpeggiator;
 mod artists;
 mod backends;
 mod cleanliness;
@@ -11,6 +12,8 @@ mod expression;
 mod fingerprint;
 mod fingerprints;
 mod hosts;
+mod lfo_actuator;
+mod lfo_jumps;
 mod meters;
 mod modulation;
 mod notation;

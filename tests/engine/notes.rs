@@ -1,10 +1,7 @@
 //! Keys, pedals, voice modes and stealing.
 
-mod arpeggiator;
 mod channels;
 mod glide;
-mod lfo_actuator;
-mod lfo_jumps;
 mod note_offs;
 
 use setpoint::engine::{Address, Event, Note};

@@ -3,6 +3,7 @@
 //! `SETPOINT_CLAP` names the bundle to test. Without it, the library that `cargo test` has just
 //! built is loaded: a bundle holds the same file under another name.
 
+mod arpeggiator;
 mod cue;
 mod daw;
 mod expression;
@@ -13,6 +14,7 @@ mod handler;
 mod lifecycle;
 mod measure;
 mod modulation;
+mod mts;
 mod notes;
 mod params;
 mod processing;

@@ -54,7 +54,6 @@ fn library_paths() -> Vec<PathBuf> {
     }
 }
 
-#[allow(dead_code)]
 impl MtsClient {
     /// `None` where the library is not installed.
     pub fn connect() -> Option<Self> {
