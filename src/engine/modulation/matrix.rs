@@ -1,4 +1,4 @@
-//! The routes, compiled to the few that do something.
+//! The modulation matrix: the route parameters, compiled to a list of the active routes.
 
 use crate::dsp::approach;
 use crate::engine::dirty::DirtyFlags;
@@ -45,15 +45,15 @@ pub struct Matrix {
     /// Each modulated parameter, with its knob's position.
     pub targets: Vec<(Param, f32)>,
     pub in_use: InUse,
-    /// For every voice that the host does not modulate.
+    /// The oscillators that a voice must run, unless the host modulates that voice.
     pub usage: OscillatorUsage,
     /// Whether the last update changed the routes.
     pub rewired: bool,
     /// Counts the updates in which a knob or a route changed.
     pub revision: u64,
-    /// The [`DirtyFlags`] flags of all the targets.
+    /// The dirty flags of all the targets.
     pub routed: DirtyFlags,
-    /// What the last update did to parameters that are not targets, and their flags.
+    /// The unmodulated parameters that the last update changed, and below, their dirty flags.
     pub changes: Vec<(Param, f32)>,
     pub changed: DirtyFlags,
     connections: [(Option<Connection>, f32); ROUTES],
@@ -84,7 +84,8 @@ impl Matrix {
         self.places[param.index()].map(usize::from)
     }
 
-    /// Follows the knobs through a block of `seconds`, or with `None` at once.
+    /// Takes in one block's parameter changes. Rewired routes fade on by `seconds`, or with `None`
+    /// switch at once.
     pub fn update(&mut self, params: &SmoothedParams, seconds: Option<f32>) {
         let (patch, moved) = (params.now(), params.moved());
         self.rewired = self.fading || params.has_stepped();
@@ -152,7 +153,7 @@ impl Matrix {
         }
         self.in_use.add_chains(patch);
         self.routed = DirtyFlags::of(self.targets.iter().map(|target| target.0));
-        // Only former targets go back to their knobs.
+        // A parameter that is no longer a target returns to its unmodulated value.
         self.changes.retain(|(param, _)| self.places[param.index()].is_none());
     }
 }

@@ -14,9 +14,9 @@ const OFFSETS: usize = 64;
 pub struct ModulatedPatch {
     patch: Patch,
     dirty: DirtyFlags,
-    /// The flags of all that routes and offsets reach.
+    /// The dirty flags of every parameter that a route or a host offset modulates.
     modulated: DirtyFlags,
-    /// The [`Matrix::revision`] that it has followed, apart from targets and offsets.
+    /// The [`Matrix::revision`] that the unmodulated parameters were last copied at.
     revision: Option<u64>,
     /// Each target's knob position when its value was last worked out.
     positions: [f32; ROUTES],
@@ -41,13 +41,13 @@ impl ModulatedPatch {
         &self.patch
     }
 
-    /// Starts again from `patch`.
+    /// Replaces every value with `patch`'s, and marks everything dirty.
     pub fn copy_from(&mut self, patch: &Patch) {
         self.patch.copy_from(patch);
         (self.dirty, self.positions, self.revision) = (DirtyFlags::ALL, [f32::NAN; ROUTES], None);
     }
 
-    /// Starts again from the knobs. Mostly none has moved since its last note, and little is copied.
+    /// Drops the last note's modulation. The whole patch is copied only if a parameter has changed.
     pub fn restart(&mut self, params: &SmoothedParams, matrix: &Matrix) {
         if self.revision.replace(matrix.revision) != Some(matrix.revision) {
             self.patch.copy_from(params.now());
@@ -56,7 +56,7 @@ impl ModulatedPatch {
         (self.dirty, self.positions) = (DirtyFlags::ALL, [f32::NAN; ROUTES]);
     }
 
-    /// Whether anything under `flags` may differ from the knobs.
+    /// Whether any parameter that feeds `flags` is modulated.
     pub fn is_modulated(&self, flags: DirtyFlags) -> bool {
         self.modulated.intersects(flags)
     }
@@ -65,7 +65,7 @@ impl ModulatedPatch {
         self.dirty |= flags;
     }
 
-    /// Whether any of `flags` was set. They are cleared.
+    /// Clears `flags`, and returns whether any of them was set.
     pub fn take(&mut self, flags: DirtyFlags) -> bool {
         let was = self.dirty.intersects(flags);
         self.dirty.remove(flags);
@@ -81,7 +81,7 @@ impl ModulatedPatch {
         self.offsets.clear();
     }
 
-    /// Leaves the host's offsets behind, as a voice does when it moves to another note.
+    /// Cancels the host's offsets, for a voice that moves to another note.
     pub fn zero_offsets(&mut self) {
         self.offsets.iter_mut().for_each(|(_, offset)| *offset = None);
     }
@@ -96,7 +96,7 @@ impl ModulatedPatch {
         }
     }
 
-    /// Takes over what the knobs did in this block.
+    /// Copies the unmodulated parameters that changed in this block.
     #[inline]
     pub fn follow(&mut self, matrix: &Matrix) {
         self.revision = Some(matrix.revision);
@@ -108,7 +108,8 @@ impl ModulatedPatch {
         self.dirty |= matrix.changed;
     }
 
-    /// Routes read amounts and macros as they last stood, so a cycle among them is only a delay.
+    /// Applies the routes and the host's offsets. Amounts and macros are read as the last block left
+    /// them, so a cycle among routes is only a delay.
     #[inline]
     pub fn apply(&mut self, params: &SmoothedParams, matrix: &Matrix, sources: &Sources) {
         self.modulated = matrix.routed;

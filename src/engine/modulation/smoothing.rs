@@ -3,7 +3,7 @@
 use crate::engine::modulation::host::UnmodulatedValues;
 use crate::patch::{Param, Patch};
 
-/// Long enough to join up automation that a host sends once per buffer.
+/// The ramp time in seconds: long enough to join up automation that a host sends once per buffer.
 const SMOOTHING: f32 = 0.02;
 
 pub struct SmoothedParams {
@@ -41,7 +41,7 @@ impl SmoothedParams {
         &self.now
     }
 
-    /// Where the knobs are heading. Note handling reads this, so that it never lags an event.
+    /// The values without smoothing. Note handling reads these, so that it never lags an event.
     pub fn target(&self) -> &Patch {
         &self.target
     }
@@ -63,12 +63,12 @@ impl SmoothedParams {
         &self.moved
     }
 
-    /// Whether a switch, a choice or a whole number was among them.
+    /// Whether the last [`Self::advance`] moved a switch, a choice or a whole number.
     pub fn has_stepped(&self) -> bool {
         self.stepped
     }
 
-    /// Returns whether it has made a stepped parameter jump.
+    /// Sets a parameter's target. Returns whether that changed a stepped parameter.
     #[inline]
     pub fn set(&mut self, param: Param, value: f32) -> bool {
         let (spec, before) = (param.spec(), self.target[param]);
@@ -86,7 +86,7 @@ impl SmoothedParams {
         jumps
     }
 
-    /// Moves on by one block, or with `at_once` all the way.
+    /// Advances the ramps by one block, or with `at_once` to their ends.
     pub fn advance(&mut self, at_once: bool) {
         self.unmodulated.advance(at_once);
         self.stepped = std::mem::take(&mut self.stepping);
