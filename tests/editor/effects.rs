@@ -82,3 +82,18 @@ fn an_echo_that_is_too_long_says_that_it_is_shortened() {
         "Shortened from 16 s to 8 s: the longest echo is 12 s"
     );
 }
+
+#[test]
+fn a_dragged_source_opens_the_effect_that_it_rests_on_and_not_one_that_it_crosses() {
+    let mut rig = open(&[]);
+    let servo = rig.rect("Effect Order Servo").center();
+    rig.pull(rig.rect("Key source").center(), servo);
+    assert!(rig.has("Reverb Size"));
+    rig.pause();
+    let knob = rig.rect("Servo Shift").center();
+    rig.ui.hover_at(knob);
+    rig.button(knob, false);
+    rig.settle();
+    let target = Param::from_target(value(&rig, "route1.target"));
+    assert_eq!(target, Param::from_id("servo.shift").ok());
+}

@@ -1,11 +1,11 @@
 //! A chorus: two delayed copies on each side, whose delays a sine moves. The right side's sine is
 //! a quarter of a cycle ahead.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 
 use super::delay::{DelayLine, History};
 use super::{Blend, Effect, SILENT, Stereo, stereo_peak};
-use crate::dsp::ease;
+use crate::dsp::{MAX_FRAMES, ease};
 
 /// The two copies' delays, and their largest drift, in seconds.
 const CENTRES: [f32; 2] = [0.011, 0.017];
@@ -78,11 +78,7 @@ impl Effect for Chorus {
         for (side, line) in self.lines.iter_mut().enumerate() {
             line.write(&dry[side][..self.frames]);
             for (from, to) in from[side].into_iter().zip(to[side]) {
-                let step = (to - from) / self.frames as f32;
-                for (frame, wet) in wet[side].iter_mut().take(self.frames).enumerate() {
-                    let age = from + step * frame as f32 + (self.frames - frame) as f32;
-                    *wet += interpolate(line, age) * std::f32::consts::FRAC_1_SQRT_2;
-                }
+                add_copy(line, [from, to], &mut wet[side][..self.frames]);
             }
         }
         (wet, stereo_peak(dry))
@@ -97,12 +93,19 @@ impl Effect for Chorus {
     }
 }
 
-/// Catmull-Rom interpolation, `age` frames ago.
-fn interpolate(line: &DelayLine, age: f32) -> f32 {
-    let whole = (age as i32).max(2);
-    let t = age - whole as f32;
-    let mut nearest = [0.0; 4];
-    line.read(whole as usize + 2, &mut nearest);
-    let [d, c, b, a] = nearest;
-    b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
+/// Adds a block of a copy whose delay in frames moves `from` one length `to` another, read by
+/// Catmull-Rom interpolation. Fetching and interpolating are apart, so that the second vectorises.
+fn add_copy(line: &DelayLine, [from, to]: [f32; 2], wet: &mut [f32]) {
+    let (frames, step) = (wet.len() as i32, (to - from) / wet.len() as f32);
+    let (mut nearest, mut fractions) = ([[0.0; 4]; MAX_FRAMES], [0.0; MAX_FRAMES]);
+    for ((nearest, fraction), frame) in nearest.iter_mut().zip(&mut fractions).zip(0..frames) {
+        let age = from + step * frame as f32 + (frames - frame) as f32;
+        let whole = (age as i32).max(2);
+        *fraction = age - whole as f32;
+        line.read(whole as usize + 2, nearest);
+    }
+    for ((wet, &[d, c, b, a]), &t) in wet.iter_mut().zip(&nearest).zip(&fractions) {
+        let cubic = 2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a);
+        *wet += (b + 0.5 * t * (c - a + t * cubic)) * FRAC_1_SQRT_2;
+    }
 }

@@ -3,7 +3,10 @@
 use super::oversampler::{Frame, Oversampler};
 use super::smoother::{Coefficients, Ramp, one_hot};
 use super::waveshaper::{CURVES, Curve};
-use super::{Blend, DC_CORNER, DC_TAIL, Effect, OnePole, Stereo, decibels_to_gain, stereo_peak};
+use super::{
+    Blend, DC_CORNER, DC_TAIL, DENORMAL_GUARD, Effect, Stereo, decibels_to_gain,
+    one_pole_coefficient, stereo_peak,
+};
 use crate::dsp::MAX_STEPS;
 
 /// The least steps per second: eight times the usual sample rates.
@@ -21,6 +24,31 @@ pub struct DriveSettings {
     /// From -1, dark, to 1, bright.
     pub tone: f32,
     pub mix: f32,
+}
+
+/// A one-pole low-pass for both sides.
+#[derive(Clone, Copy)]
+struct OnePole {
+    coefficient: f32,
+    state: [f32; 2],
+}
+
+impl OnePole {
+    fn new(hertz: f32, sample_rate: f32) -> Self {
+        Self { coefficient: one_pole_coefficient(hertz, sample_rate), state: [0.0; 2] }
+    }
+
+    fn clear(&mut self) {
+        self.state = [0.0; 2];
+    }
+
+    /// Returns what lies under the corner and what lies over it, which sum to `input`.
+    #[inline(always)]
+    fn split(&mut self, side: usize, input: f32) -> (f32, f32) {
+        let low = &mut self.state[side];
+        *low += (input + DENORMAL_GUARD - *low) * self.coefficient;
+        (*low, input - *low)
+    }
 }
 
 pub struct Drive {
@@ -59,6 +87,7 @@ impl Effect for Drive {
     fn process(&mut self, settings: &DriveSettings, dry: &Stereo) -> (Stereo, f32) {
         let [soft, tube, hard, fold] = one_hot(settings.curve as usize);
         let settings = [settings.amount, settings.tone, settings.mix, soft, tube, hard, fold];
+        let factor = self.oversampler.factor();
         let wet = self.oversampler.run(dry, |audio| {
             let steps = audio.len();
             let [gain, bass, treble, dry, soft, tube, hard, fold] =
@@ -73,15 +102,16 @@ impl Effect for Drive {
             add_shaped(Curve::Fold, gain, fold, input, audio);
 
             let (mut dc, mut tone) = (self.dc, self.tone);
-            for (step, (frame, [from, to])) in
-                audio.iter_mut().zip(input.array_windows()).enumerate()
-            {
-                for side in 0..2 {
-                    let (low, high) = tone.split(side, dc.split(side, frame[side]).1);
-                    // The dry signal is averaged as the curve is, so that both are equally late.
-                    frame[side] = low * bass.at(step)
-                        + high * treble.at(step)
-                        + 0.5 * (from[side] + to[side]) * dry.at(step);
+            for (audio, step) in audio.chunks_exact_mut(factor).zip((0..).step_by(factor)) {
+                let [bass, treble, dry] = [bass.at(step), treble.at(step), 0.5 * dry.at(step)];
+                for (frame, [from, to]) in
+                    audio.iter_mut().zip(input[step..=step + factor].array_windows())
+                {
+                    for side in 0..2 {
+                        let (low, high) = tone.split(side, dc.split(side, frame[side]).1);
+                        // The dry signal is averaged as the curve is, so that both are equally late.
+                        frame[side] = low * bass + high * treble + (from[side] + to[side]) * dry;
+                    }
                 }
             }
             (self.dc, self.tone, self.input[0]) = (dc, tone, self.input[steps]);

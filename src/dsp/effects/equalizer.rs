@@ -7,9 +7,10 @@ use realfft::num_complex::Complex32;
 
 use super::smoother::Coefficients;
 use super::{
-    Blend, Effect, Stereo, TIME_CONSTANTS_TO_SILENCE, decibels_to_gain, flush_denormals,
+    Blend, Effect, SILENT, Stereo, TIME_CONSTANTS_TO_SILENCE, decibels_to_gain, flush_denormals,
     stereo_peak,
 };
+use crate::dsp::MAX_FRAMES;
 
 pub const BANDS: usize = 3;
 
@@ -101,22 +102,24 @@ impl Effect for Equalizer {
     }
 
     fn process(&mut self, bands: &[Band; BANDS], dry: &Stereo) -> (Stereo, f32) {
-        let mut wet = *dry;
-        for (index, band) in bands.iter().enumerate() {
+        let ramps: [_; BANDS] = std::array::from_fn(|index| {
             // Smoothing the coefficients, and not the settings, makes a change of shape a morph.
             // The frequency moves in octaves.
-            let [g, k, high, band, low] = band.coefficients(self.sample_rate);
-            let ramps = self.coefficients[index].advance(
+            let [g, k, high, band, low] = bands[index].coefficients(self.sample_rate);
+            self.coefficients[index].advance(
                 [g.log2(), k, high, band, low],
                 self.frames,
                 |[octaves, k, high, band, low]| [octaves.exp2(), k, high, band, low],
-            );
-            let [mut first, mut second] = self.states[index];
-            let [left, right] = &mut wet;
-            for (frame, (left, right)) in left.iter_mut().zip(right).take(self.frames).enumerate() {
+            )
+        });
+        let (mut wet, mut states) = (SILENT, self.states);
+        // All bands within each frame, so that one runs while another waits for its last result.
+        for frame in 0..self.frames.min(MAX_FRAMES) {
+            let mut samples = [dry[0][frame], dry[1][frame]];
+            for (ramps, [first, second]) in ramps.iter().zip(&mut states) {
                 let [g, k, high_gain, band_gain, low_gain] = ramps.map(|ramp| ramp.at(frame));
                 let scale = 1.0 / (1.0 + g * (g + k));
-                for (side, sample) in [left, right].into_iter().enumerate() {
+                for (side, sample) in samples.iter_mut().enumerate() {
                     let high = (*sample - second[side] - (g + k) * first[side]) * scale;
                     let band = first[side] + g * high;
                     let low = second[side] + g * band;
@@ -124,8 +127,9 @@ impl Effect for Equalizer {
                     *sample = high * high_gain + band * band_gain + low * low_gain;
                 }
             }
-            self.states[index] = [first, second];
+            [wet[0][frame], wet[1][frame]] = samples;
         }
+        self.states = states;
         flush_denormals(self.states.as_flattened_mut().as_flattened_mut());
         (wet, stereo_peak(dry).max(stereo_peak(&wet)))
     }

@@ -12,6 +12,7 @@ pub mod phaser;
 pub mod regulator;
 pub mod reverb;
 pub mod servo;
+mod servo_loop;
 mod smoother;
 mod tempo_follower;
 pub mod waveshaper;
@@ -87,31 +88,6 @@ pub fn decibels_to_gain(decibels: f32) -> f32 {
     (decibels * (LOG2_10 / 20.0)).exp2()
 }
 
-/// A one-pole low-pass for both sides.
-#[derive(Clone, Copy)]
-struct OnePole {
-    coefficient: f32,
-    state: [f32; 2],
-}
-
-impl OnePole {
-    fn new(hertz: f32, sample_rate: f32) -> Self {
-        Self { coefficient: one_pole_coefficient(hertz, sample_rate), state: [0.0; 2] }
-    }
-
-    fn clear(&mut self) {
-        self.state = [0.0; 2];
-    }
-
-    /// Returns what lies under the corner and what lies over it, which sum to `input`.
-    #[inline(always)]
-    fn split(&mut self, side: usize, input: f32) -> (f32, f32) {
-        let low = &mut self.state[side];
-        *low += (input + DENORMAL_GUARD - *low) * self.coefficient;
-        (*low, input - *low)
-    }
-}
-
 /// The corner of the high-pass after an effect that can make DC, in Hz.
 const DC_CORNER: f32 = 5.0;
 const DC_TAIL: f32 = TIME_CONSTANTS_TO_SILENCE / (std::f32::consts::TAU * DC_CORNER);
@@ -129,3 +105,6 @@ const DENORMAL_GUARD: f32 = 1e-20;
 fn flush_denormals(states: &mut [f32]) {
     states.iter_mut().filter(|state| state.abs() < DENORMAL_GUARD).for_each(|state| *state = 0.0);
 }
+
+#[cfg(test)]
+mod tests;

@@ -3,20 +3,14 @@
 use std::f32::consts::TAU;
 
 use super::oversampler::Oversampler;
+use super::servo_loop::{COEFFICIENTS, ServoLoop, coefficients, shifted_rate};
 use super::smoother::Coefficients;
 use super::{
-    Blend, DC_CORNER, DC_TAIL, Effect, OnePole, SILENCE, Stereo, TIME_CONSTANTS_TO_SILENCE,
-    ramp_gain, stereo_peak,
+    Blend, DC_TAIL, Effect, SILENCE, Stereo, TIME_CONSTANTS_TO_SILENCE, ramp_gain, stereo_peak,
 };
 use crate::dsp::approach;
-use crate::dsp::bounds::Rails;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, Response};
-use crate::dsp::pid::{FLOOR, Pid};
 
-/// High enough for a large chord. Only a strong resonance reaches it.
-const RAIL: f32 = 16.0;
-/// An oscillator's default.
-const INTEGRAL_LIMIT: f32 = 5000.0;
 /// With slew or stiction a loop can hunt for ever, so it is faded out once its input has been
 /// silent for as long as the linear loop would ring, or for this many seconds.
 const LONGEST_RING: f32 = 4.0;
@@ -53,21 +47,13 @@ impl ServoSettings {
     }
 }
 
-/// The steps per second at which the gains, as they are, would have the shifted response.
-fn shifted_rate(shift: f32) -> f32 {
-    OSCILLATOR_RATE * (shift / 12.0).exp2()
-}
-
 pub struct Servo {
     frames: usize,
     block_seconds: f32,
     step_rate: f32,
     oversampler: Oversampler,
-    coefficients: Coefficients<8, 10>,
-    loops: [Pid<f32>; 2],
-    stuck: [bool; 2],
-    /// A stuck output would otherwise be left as DC.
-    dc: OnePole,
+    coefficients: Coefficients<8, COEFFICIENTS>,
+    servo_loop: ServoLoop,
     /// Seconds since the input fell silent.
     silent_for: f32,
     fade: f32,
@@ -87,9 +73,7 @@ impl Effect for Servo {
             step_rate,
             oversampler,
             coefficients: Coefficients::new(block_seconds),
-            loops: Default::default(),
-            stuck: [true; 2],
-            dc: OnePole::new(DC_CORNER, step_rate),
+            servo_loop: ServoLoop::new(step_rate),
             silent_for: 0.0,
             fade: 1.0,
         }
@@ -98,9 +82,8 @@ impl Effect for Servo {
     fn clear(&mut self) {
         self.oversampler.clear();
         self.coefficients.clear();
-        self.dc.clear();
-        self.stuck = [true; 2];
-        (self.loops, self.silent_for, self.fade) = (Default::default(), 0.0, 1.0);
+        self.servo_loop.clear();
+        (self.silent_for, self.fade) = (0.0, 1.0);
     }
 
     fn process(&mut self, settings: &ServoSettings, dry: &Stereo) -> (Stereo, f32) {
@@ -108,28 +91,9 @@ impl Effect for Servo {
         // Kp and the root of Ki are in proportion to frequencies, so they move together.
         let targets = [gains.kp, gains.ki.sqrt(), gains.kd, shift, tap, slew * 1e3, stiction, mix];
         let mut wet = self.oversampler.run(dry, |audio| {
-            let ramps = self
-                .coefficients
-                .advance(targets, audio.len(), |smoothed| coefficients(smoothed, self.step_rate));
-            let (mut loops, mut dc) = (self.loops, self.dc);
-            for (step, frame) in audio.iter_mut().enumerate() {
-                let [kp, ki, kd, integral, slew, stiction, low, band, high, dry] =
-                    ramps.map(|ramp| ramp.at(step));
-                for (side, (sample, pid)) in frame.iter_mut().zip(&mut loops).enumerate() {
-                    let (error, stuck) = (*sample - pid.y, &mut self.stuck[side]);
-                    *stuck = match *stuck {
-                        true => error.abs() <= stiction,
-                        false => error.abs() < stiction / 4.0 || error * pid.error < 0.0,
-                    } && stiction > 0.0;
-                    let reach = if *stuck { 0.0 } else { slew };
-                    let (bottom, top) = ((pid.y - reach).max(-RAIL), (pid.y + reach).min(RAIL));
-                    let mut rails = Rails { low: bottom, high: top, integral };
-                    pid.step(*sample + FLOOR, Gains { kp, ki, kd }, &mut rails);
-                    let tapped = pid.y * low + pid.integral * band + pid.error * high;
-                    *sample = dc.split(side, tapped).1 + *sample * dry;
-                }
-            }
-            (self.loops, self.dc) = (loops, dc);
+            let work_out = |smoothed| coefficients(smoothed, self.step_rate);
+            let ramps = self.coefficients.advance(targets, self.frames, work_out);
+            self.servo_loop.run(audio, self.frames, &ramps);
         });
 
         let peak = stereo_peak(dry);
@@ -148,27 +112,4 @@ impl Effect for Servo {
     fn tail(settings: &ServoSettings) -> f32 {
         settings.ring_time() + FADE_OUT_TIME + 2.0 * Self::memory(settings)
     }
-}
-
-/// For one step: the gains, the integral's limit, the longest move, the stiction, and the shares
-/// of the output, the integral, the error and the dry signal.
-fn coefficients(settings: [f32; 8], step_rate: f32) -> [f32; 10] {
-    let [kp, root_ki, kd, shift, tap, slew_ms, stiction, mix] = settings;
-    let rho = shifted_rate(shift) / step_rate;
-    let Gains { kp, ki, kd } = Gains { kp, ki: root_ki * root_ki, kd }.guarded().at_rate(rho);
-    let slew = (2e3 / (slew_ms * step_rate)).min(4.0 * RAIL);
-    let (low, high) = ((1.0 - 2.0 * tap).max(0.0), (2.0 * tap - 1.0).max(0.0));
-    let band = if ki > 0.0 { (1.0 - low - high) / ki.sqrt() } else { 0.0 };
-    [
-        kp,
-        ki,
-        kd,
-        INTEGRAL_LIMIT * ki / rho,
-        slew,
-        stiction,
-        low * mix,
-        band * mix,
-        high * mix,
-        1.0 - mix,
-    ]
 }

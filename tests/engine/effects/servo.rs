@@ -72,3 +72,14 @@ fn stiction_turns_a_slope_into_stairs_and_gates_what_is_smaller() {
         peak(&held(&format!("{SINE} osc1.amplitude=0.2 {PLAIN} servo.stiction=0.25"), 45)) < 1e-6
     );
 }
+
+#[test]
+fn the_integral_does_not_wind_up_behind_slew_or_stiction() {
+    for settings in
+        ["servo.slew=0.001", "servo.slew=0.01", "servo.stiction=0.1", "servo.stiction=0.5"]
+    {
+        let mut rig = Rig::new(&format!("servo.on=on {settings}"));
+        let audio = [rig.down(57).play(0.3), rig.up(57).play(0.2), rig.down(57).play(0.3)].concat();
+        assert!((0.3..2.0).contains(&peak(&audio)), "{settings}: {}", peak(&audio));
+    }
+}

@@ -36,7 +36,7 @@ fn backdrop(chart: &Chart) -> Rect {
     {
         let height = y(plot, decibels);
         painter.hline(plot.x_range(), height, Stroke::new(1.0, MAJOR_GRID));
-        text::tick(painter, pos2(plot.left() + 2.0, height - 1.0), Align2::LEFT_BOTTOM, label);
+        text::tick(painter, pos2(plot.left() + 2.0, height + 2.0), Align2::LEFT_TOP, label);
     }
     let height = |decibels: f32| plot.top() + plot.height() * (decibels / FLOOR_DB).clamp(0.0, 1.0);
     let levels = trace::plot(&chart.model.live.spectrum.levels, plot.x_range(), height);

@@ -38,9 +38,9 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect, selected: &mut usize) {
         } else if arrows.y != 0.0 {
             store(model, moved(order, effect, (place as f32 - arrows.y) as usize));
         }
-        let carrying = model.dragged_source.is_some();
-        // A dragged source opens the effect that it passes over, to reach its knobs.
-        if response.clicked() || response.drag_started() || carrying && response.contains_pointer()
+        let dragging_source = model.dragged_source.is_some();
+        if button::opens_tab(ui, &response, dragging_source && *selected != effect)
+            || response.drag_started()
         {
             *selected = effect;
         }
@@ -53,7 +53,7 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect, selected: &mut usize) {
         control::focus_ring(ui, &response);
         if response.dragged() {
             ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
-        } else if !carrying {
+        } else if !dragging_source {
             response.on_hover_text(HELP);
         }
         choice::switch(ui, model, switch, on, ACCENT);

@@ -1,0 +1,63 @@
+//! The responses that the editor draws are those of the running effects.
+
+use std::f32::consts::TAU;
+
+use realfft::num_complex::Complex32;
+
+use super::equalizer::{Band, Equalizer, Shape};
+use super::phaser::{Phaser, PhaserSettings};
+use super::{Effect, Insert, Routing, SILENT};
+use crate::dsp::MAX_FRAMES;
+
+const RATE: f32 = 48_000.0;
+
+/// Compares `drawn` with the spectrum of the effect's impulse response.
+fn assert_response<E: Effect>(
+    settings: impl Fn() -> E::Settings,
+    mix: f32,
+    drawn: impl Fn(f32) -> f32,
+) {
+    let (mut effect, mut impulse) = (Insert::<E>::new(RATE, MAX_FRAMES), Vec::new());
+    for block in 0..128 {
+        let mut audio = SILENT;
+        audio[0][0] = f32::from(block == 0);
+        effect.process(&settings, Routing::Mix(mix), block == 0, &mut audio);
+        impulse.extend(audio[0]);
+    }
+    for hertz in [30.0, 300.0, 1100.0, 2000.0, 7000.0, 19_000.0] {
+        let turn = |frame: usize| Complex32::cis(-TAU * hertz / RATE * frame as f32);
+        let sum: Complex32 = impulse.iter().enumerate().map(|(frame, x)| turn(frame) * x).sum();
+        assert!((sum.norm() - drawn(hertz)).abs() < 2e-3, "{} at {hertz} Hz", sum.norm());
+    }
+}
+
+#[test]
+fn the_equalizers_curve_is_what_it_plays() {
+    use Shape::{Bell, HighCut, HighShelf, LowCut, LowShelf, Notch};
+    let flat = Band { shape: Bell, hertz: 500.0, decibels: 0.0, q: 1.0 };
+    for shape in [Bell, LowShelf, HighShelf, LowCut, HighCut, Notch] {
+        let band = Band { shape, hertz: 1500.0, decibels: -7.0, q: 2.0 };
+        assert_response::<Equalizer>(
+            || [flat, band, flat],
+            1.0,
+            |hertz| band.response(hertz, RATE),
+        );
+    }
+}
+
+#[test]
+fn the_phasers_curve_is_what_it_plays() {
+    for (notches, feedback, mix) in [(1, 0.0, 0.5), (3, 0.6, 0.4), (6, -0.5, 0.8)] {
+        let settings = || PhaserSettings {
+            rate: 0.0,
+            depth: 1.0,
+            centre: 1500.0,
+            feedback,
+            notches,
+            spread: 0.25,
+        };
+        assert_response::<Phaser>(settings, mix, |hertz| {
+            settings().response(0.0, mix, hertz, RATE)
+        });
+    }
+}
