@@ -1,7 +1,7 @@
 //! Random sounds.
 
 use setpoint::dsp::gains::{GUARD_LOAD, Gains};
-use setpoint::patch::{P, randomize};
+use setpoint::patch::{P, Param, randomize};
 
 use crate::measure::Chord;
 
@@ -23,11 +23,32 @@ fn every_loop_is_stable_without_the_guard() {
 }
 
 #[test]
-fn every_sound_is_audible_and_clear_of_the_limiter() {
-    for seed in 0..90 {
-        let key = [36, 60, 84][seed as usize % 3];
-        let take = Chord { times: [0.6, 0.0], ..Chord::of(&[key]) }.play(&randomize(seed).patch);
-        let (loudness, peak) = (take.loudness(), take.peak());
-        assert!(loudness > -32.0 && peak < 0.7, "seed {seed}: {loudness} dB, peak {peak}");
+fn each_setting_of_the_plant_is_in_a_fair_share_of_the_sounds() {
+    let patches: Vec<_> = (0..400).map(|seed| randomize(seed).patch).collect();
+    for id in ["shift", "tap", "cascade", "slew", "stiction", "burst", "recycle", "decay"] {
+        let param = Param::from_id(&format!("osc1.{id}")).unwrap();
+        let users = patches.iter().filter(|patch| {
+            let is_routed =
+                P.routes.iter().any(|route| Some(patch[route.target]) == param.as_target());
+            is_routed || patch[param] != param.spec().default
+        });
+        assert!(users.count() >= 25, "{id}");
     }
+}
+
+#[test]
+fn every_sound_is_audible_in_tune_and_clear_of_the_limiter() {
+    let fault = |seed: u64| {
+        let key = [36, 60, 84][seed as usize % 3];
+        let preset = randomize(seed);
+        let take = Chord { times: [0.6, 0.0], ..Chord::of(&[key]) }.play(&preset.patch);
+        let (loudness, peak) = (take.loudness(), take.peak());
+        // Unison copies beat, which pulls a short measurement to one side.
+        let (cents, share) = take.tuning(440.0 * ((f32::from(key) - 69.0) / 12.0).exp2());
+        let is_usable = loudness > -32.0 && peak < 0.7 && cents.abs() < 30.0 && share > 0.01;
+        let (kind, pitch) = (&preset.labels.macros[1], format!("{share} at {cents} cents"));
+        (!is_usable).then(|| format!("seed {seed} ({kind}): {loudness} dB, peak {peak}, {pitch}\n"))
+    };
+    let faults: String = (0..300).filter_map(fault).collect();
+    assert!(faults.is_empty(), "\n{faults}");
 }
