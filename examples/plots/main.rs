@@ -2,6 +2,7 @@
 
 mod aliasing;
 mod chart;
+mod plant;
 mod studies;
 
 // The tests' meters and patches, so that the manual and the tests measure alike.
@@ -18,7 +19,8 @@ use std::{fs, io};
 fn main() -> io::Result<()> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/images");
     fs::create_dir_all(&folder)?;
-    for (name, svg) in studies::figures().into_iter().chain([("aliasing", aliasing::plot())]) {
+    let figures = [studies::figures(), plant::figures(), vec![("aliasing", aliasing::plot())]];
+    for (name, svg) in figures.concat() {
         let path = folder.join(name).with_extension("svg");
         fs::write(&path, svg)?;
         println!("Wrote {}", path.display());

@@ -49,6 +49,8 @@ const BANK: &[&str] = bank! {
     "study/p" "study/i" "study/d" "study/pi" "study/integral-limit" "study/sidebands"
     "study/wavetable" "study/envelope-p" "study/envelope-i" "study/envelope-d" "study/envelope-pi"
     "study/envelope-pd" "study/envelope-id" "study/envelope-pid" "study/windup" "study/adsr"
+    "study/shift" "study/tap" "study/cascade" "study/slew" "study/stiction" "study/burst"
+    "study/string" "study/tube"
 };
 
 /// A test holds that every file is listed here and reads.
