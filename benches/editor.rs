@@ -16,9 +16,9 @@ use mock::Mock;
 use screen::{FRAME, Screen};
 use setpoint::editor::{Editor, Host, size};
 use setpoint::engine::Event;
-use setpoint::patch::P;
 use setpoint::patch::library::{Library, factory_presets};
 use setpoint::patch::preset::Preset;
+use setpoint::patch::{P, Param};
 
 const VOICES: usize = 16;
 const USER_PRESETS: usize = 5000;
@@ -29,6 +29,7 @@ fn frames(criterion: &mut Criterion) {
         .sample_size(20)
         .warm_up_time(Duration::from_secs(1))
         .measurement_time(Duration::from_secs(2));
+    let recycle = Param::from_id("osc1.recycle").unwrap();
     // In every case an LFO moves Ki, so the oscillator's curve is computed again for each frame.
     for (name, button, automated) in [
         ("envelopes and LFOs", "Show Envelopes + LFOs", None),
@@ -37,12 +38,14 @@ fn frames(criterion: &mut Criterion) {
             "Show Envelopes + LFOs",
             Some(P.env[0].gains.ki),
         ),
+        ("the same, as a string", "Show Recycle", None),
         ("mixer", "Show Mixer + FM", None),
         ("routes", "Show Routes", None),
         ("browser", "Browse presets", None),
     ] {
         let (host, presets) = (Mock::new(), tempfile::tempdir().unwrap());
         host.load(&Preset::parse(include_str!("../tests/editor/showcase.setpoint")).unwrap());
+        host.automate(recycle, f32::from(button == "Show Recycle"));
         (48..).take(VOICES).for_each(|key| host.send(Event::key_down(key, 0.7)));
         let mut screen = Screen::open(host.clone(), presets.path(), size::DEFAULT, 1.0);
         screen.click(button);

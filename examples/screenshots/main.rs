@@ -54,6 +54,7 @@ fn main() -> Outcome {
         studio.shoot("init")?;
     }
     studio.views()?;
+    studio.string()?;
     if window.is_some() {
         studio.menus_and_dialogs()?;
         studio.effects()?;
@@ -113,7 +114,22 @@ impl Studio {
         self.shoot("editor-arp")
     }
 
+    fn string(&mut self) -> Outcome {
+        let host = self.screen.host.clone();
+        host.send(engine::Event::key_up(45));
+        host.play(8.0);
+        host.load(&Preset::parse(include_str!("../../assets/presets/study/string.setpoint"))?);
+        for name in ["Done", "Show Envelopes + LFOs", "Show Recycle"] {
+            self.screen.click(name);
+        }
+        host.send(engine::Event::key_down(45, 1.0));
+        self.shoot("editor-string")
+    }
+
     fn menus_and_dialogs(&mut self) -> Outcome {
+        self.screen.click("Show Match");
+        self.shoot("match")?;
+        ["Show Routes", "Browse presets"].into_iter().for_each(|name| self.screen.click(name));
         for (clicks, name) in [
             (&["Save as"][..], "save"),
             (&["Preset menu", "Import…"], "picker"),
@@ -153,14 +169,14 @@ impl Studio {
     fn plant_parts(&mut self) -> Outcome {
         self.escape();
         self.screen.press(egui::Pos2::ZERO, PointerButton::Primary, false);
-        self.screen.click("Show Osc 1");
+        ["Show Osc 1", "Show Mixer + FM"].into_iter().for_each(|name| self.screen.click(name));
         for (name, part, settings) in [
             ("burst", "Artist", "burst=2.5 kp=0.003 ki=0.001 headroom=3"),
             ("cascade", "Cascade", "cascade=1 kp=0.02 ki=0.002 tap=0.3 shift=-7 headroom=3"),
             ("slew", "Valve", "slew=0.6 kp=0.02 ki=0.002 headroom=2"),
             ("stiction", "Valve", "stiction=0.25 slew=0.1"),
             ("silent", "Tap", "tap=0.5"),
-            ("string", "Recycle", "recycle=String burst=1 kp=0.03 decay=8"),
+            ("string", "Recycle", "recycle=String burst=1 kp=0.012 decay=8"),
             ("tube", "Tank", "recycle=Tube kp=0.2"),
         ] {
             let mut preset = Preset::default();

@@ -13,4 +13,5 @@ mod rig;
 mod routing;
 mod screen;
 mod tuning;
+mod wave;
 mod window;

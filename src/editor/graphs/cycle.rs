@@ -21,6 +21,8 @@ const MARGIN: f32 = 1.1;
 const WIDE: f32 = 470.0;
 /// The share of the width that the editable cycle keeps beside an overview.
 const CYCLE_WIDTH: f32 = 0.38;
+/// The room above an overview for its caption.
+const CAPTION_HEIGHT: f32 = 8.0;
 
 pub struct CycleChart<'a> {
     pub pids: &'a PidsParams,
@@ -40,8 +42,9 @@ impl CycleChart<'_> {
         let mut area = chart::perforated_background(&painter, rect);
         let mut toolbar = area.cut_top(25.0).shrink2(vec2(6.0, 3.5));
         let axis_labels = area.cut_left(if rect.width() >= WIDE { 20.0 } else { 0.0 });
-        let whole = area.shrink2(vec2(10.0, 2.0));
         let (top, is_split) = self.scale(ui);
+        area.cut_top(if is_split { CAPTION_HEIGHT } else { 0.0 });
+        let whole = area.shrink2(vec2(10.0, 2.0));
         let mut plot = whole;
         if is_split {
             let longer = plot.cut_right((1.0 - CYCLE_WIDTH) * whole.width());
@@ -106,7 +109,8 @@ impl CycleChart<'_> {
             overview::grid(ui.painter(), axes, overview);
             overview::curves(ui.painter(), axes, overview, self.colour);
             let caption = overview::caption(overview);
-            text::tag(ui.painter(), axes.rect.right_top(), Align2::RIGHT_TOP, &caption, MUTED);
+            let above = axes.rect.right_top() + vec2(0.0, 2.0);
+            text::tick(ui.painter(), above, Align2::RIGHT_BOTTOM, &caption);
         }
     }
 

@@ -3,19 +3,23 @@
 use egui::{Align2, Color32, Painter, Stroke, pos2};
 
 use super::axes::Axes;
-use crate::editor::model::wave::{Curves, Overview, OverviewKind};
+use crate::editor::model::wave::{Overview, Variation};
 use crate::editor::paint::theme::{MAJOR_GRID, MINOR_GRID, SETPOINT};
 use crate::editor::paint::{chart, text};
 
 pub fn caption(overview: &Overview) -> String {
-    match overview.kind {
-        OverviewKind::Subharmonic(2) => "Repeats every 2 cycles: an octave down".into(),
-        OverviewKind::Subharmonic(period) => format!("Repeats every {period} cycles"),
-        OverviewKind::Irregular => format!("{} cycles: it does not repeat", overview.cycles),
-        OverviewKind::FromNoteOn => "From the start of the note".into(),
+    match *overview {
+        Overview::Levels { .. } => "Level from the start of the note".into(),
+        Overview::Cycles { reason, count, .. } => match (reason, count) {
+            (Variation::Subharmonic, 2) => "Repeats every 2 cycles: an octave down".into(),
+            (Variation::Subharmonic, _) => format!("Repeats every {count} cycles"),
+            (Variation::Irregular, _) => format!("Does not repeat in {count} cycles"),
+            (Variation::Burst, _) => format!("The first {count} cycles"),
+        },
     }
 }
 
+/// A line between cycles, or at round times.
 pub fn grid(painter: &Painter, axes: Axes, overview: &Overview) {
     let (xs, ys) = (axes.rect.x_range(), axes.y(1.0)..=axes.y(-1.0));
     for (value, colour) in [(1.0, MAJOR_GRID), (0.5, MINOR_GRID), (0.0, MAJOR_GRID)] {
@@ -23,32 +27,38 @@ pub fn grid(painter: &Painter, axes: Axes, overview: &Overview) {
             painter.hline(xs, y, Stroke::new(1.0, colour));
         }
     }
-    let timed = overview.kind == OverviewKind::FromNoteOn;
-    let spacing = match timed {
-        true => chart::round_up((overview.seconds * 50.0 / xs.span()).max(1e-3)) / overview.seconds,
-        false => 1.0 / overview.cycles as f32,
+    let (spacing, seconds) = match *overview {
+        Overview::Cycles { count, .. } => (1.0 / count as f32, None),
+        Overview::Levels { seconds, .. } => {
+            (chart::round_up((seconds * 50.0 / xs.span()).max(1e-3)) / seconds, Some(seconds))
+        }
     };
     for place in (0..).map(|line| line as f32 * spacing).take_while(|&place| place < 1.001) {
         let x = xs.min + xs.span() * place;
         painter.vline(x, ys.clone(), Stroke::new(1.0, MAJOR_GRID));
-        if timed && place > 0.0 && x < xs.max - 18.0 {
-            let label = text::seconds(place * overview.seconds);
-            text::tick(painter, pos2(x, axes.rect.bottom()), Align2::CENTER_BOTTOM, &label);
+        if let Some(seconds) = seconds.filter(|_| place > 0.0 && x < xs.max - 18.0) {
+            let at = pos2(x, axes.rect.bottom() - 2.0);
+            text::tick(painter, at, Align2::CENTER_BOTTOM, &text::seconds(place * seconds));
         }
     }
 }
 
 pub fn curves(painter: &Painter, axes: Axes, overview: &Overview, colour: Color32) {
-    match &overview.curves {
-        Curves::Steps { setpoint, output } => {
+    match overview {
+        Overview::Cycles { setpoint, output, .. } => {
             chart::line(painter, &axes.plot(setpoint), 1.0, SETPOINT.gamma_multiply(0.25));
             let points = axes.plot(output);
             chart::fill_under(painter, &points, axes.y(0.0), colour);
             chart::line(painter, &points, 1.5, colour);
         }
-        Curves::Peaks { lows, highs } => {
-            for peaks in [lows, highs] {
-                chart::filled_curve(painter, &axes.plot(peaks), axes.y(0.0), colour);
+        Overview::Levels { peaks, .. } => {
+            for top in [axes.top, -axes.top] {
+                chart::filled_curve(
+                    painter,
+                    &Axes { top, ..axes }.plot(peaks),
+                    axes.y(0.0),
+                    colour,
+                );
             }
         }
     }

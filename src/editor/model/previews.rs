@@ -6,8 +6,9 @@ use super::params::{gains, group};
 use super::wave::Wave;
 use crate::dsp::gains::{ENVELOPE_RATE, Response};
 use crate::dsp::leader::LeaderKind;
+use crate::dsp::recycle::Recycle;
 use crate::engine::preview::{self, Contour};
-use crate::patch::table::{ENVELOPES, EnvParams, LFOS, OSCILLATORS};
+use crate::patch::table::{ENVELOPES, EnvParams, LFOS, OSCILLATORS, OscParams};
 use crate::patch::{P, Param, Patch};
 
 /// A cached value, keyed by the numbers that it was computed from.
@@ -26,18 +27,48 @@ impl<T> Cached<T> {
     }
 }
 
+/// A cached wave that is not computed again on every frame of a drag.
+#[derive(Default)]
+struct ThrottledWave {
+    key: Vec<f32>,
+    wave: Arc<Wave>,
+    /// Frames until it may be computed again.
+    wait: usize,
+}
+
+impl ThrottledWave {
+    fn get(&mut self, key: Vec<f32>, interval: usize, compute: impl FnOnce() -> Wave) -> Arc<Wave> {
+        self.wait = self.wait.min(interval).saturating_sub(1);
+        let is_outdated = key != self.key;
+        if is_outdated && self.wait == 0 {
+            *self = Self { key, wave: Arc::new(compute()), wait: interval };
+        } else {
+            Arc::make_mut(&mut self.wave).is_outdated = is_outdated;
+        }
+        self.wave.clone()
+    }
+}
+
 #[derive(Default)]
 pub struct Previews {
-    oscillators: [Cached<Wave>; OSCILLATORS],
+    oscillators: [ThrottledWave; OSCILLATORS],
     lfos: [Cached<Wave>; LFOS],
     envelopes: [Cached<Contour>; ENVELOPES],
 }
 
 impl Previews {
+    /// To be called once a frame. While the patch keeps changing, a costly wave is some frames old.
     pub fn oscillator(&mut self, patch: &Patch, index: usize, hertz: f32) -> Arc<Wave> {
-        let mut key = values(patch, [P.osc[index].level]);
-        key.extend([hertz, patch[P.main.oversampling]]);
-        self.oscillators[index].get(key, || preview::oscillator(patch, index, hertz).into())
+        let chain = cascade_chain(patch, index);
+        let shaping = |osc: &'static OscParams| {
+            // The wave is drawn before these apply, so modulating them need not redraw it.
+            let ignored = [osc.level, osc.pan, osc.detune, osc.spread];
+            group(osc.level).filter(move |param| !ignored.contains(param))
+        };
+        let mut key: Vec<_> = chain.iter().flat_map(shaping).map(|param| patch[param]).collect();
+        key.push(hertz);
+        let interval = chain.iter().map(|osc| frames_between_updates(patch, osc)).sum();
+        self.oscillators[index].get(key, interval, || Wave::of_oscillator(patch, index, hertz))
     }
 
     pub fn lfo(&mut self, patch: &Patch, index: usize) -> Arc<Wave> {
@@ -53,6 +84,26 @@ impl Previews {
             values(patch, [env.kr])
         };
         self.envelopes[index].get(key, || preview::envelope(patch, index, hold(patch, env)))
+    }
+}
+
+/// Oscillator `index`, and those that are cascaded into it.
+fn cascade_chain(patch: &Patch, index: usize) -> &'static [OscParams] {
+    let takes_next =
+        |osc: &&OscParams| osc.plant.cascade.is_some_and(|cascade| patch[cascade] > 0.0);
+    let upstream = P.osc[index..].iter().take_while(takes_next).count();
+    &P.osc[index..=index + upstream]
+}
+
+/// Roughly what an oscillator's preview costs, as a multiple of a plain one's.
+fn frames_between_updates(patch: &Patch, osc: &OscParams) -> usize {
+    let plant = &osc.plant;
+    if patch.choice::<Recycle>(plant.recycle) != Recycle::Off {
+        6
+    } else if [plant.slew, plant.stiction, plant.burst].iter().any(|&param| patch[param] > 0.0) {
+        2
+    } else {
+        1
     }
 }
 
@@ -83,4 +134,24 @@ fn hold(patch: &Patch, env: &EnvParams) -> f32 {
         .into_iter()
         .find(|&hold| hold >= needed)
         .unwrap_or(32.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_costly_wave_is_computed_on_few_frames_of_a_drag_and_then_catches_up() {
+        let (mut throttled, mut computed) = (ThrottledWave::default(), Vec::new());
+        let mut frame = |value: f32| {
+            let compute = || {
+                computed.push(value);
+                Wave::default()
+            };
+            throttled.get(vec![value], 4, compute).is_outdated
+        };
+        let outdated = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 5.0, 5.0, 5.0, 5.0].map(&mut frame);
+        assert_eq!(outdated, [false, true, true, true, false, true, true, true, false, false]);
+        assert_eq!(computed, [0.0, 4.0, 5.0]);
+    }
 }

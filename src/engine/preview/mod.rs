@@ -3,8 +3,7 @@
 mod oscillator;
 
 pub use oscillator::oscillator;
-#[allow(unused_imports)]
-pub(crate) use oscillator::{PlantPreview, plant};
+pub(crate) use oscillator::plant;
 
 use super::Transport;
 use super::modulation::envelopes::Envelopes;

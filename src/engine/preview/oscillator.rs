@@ -19,7 +19,6 @@ const LEVEL_POINTS: usize = 120;
 
 /// An oscillator with its plant.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[allow(dead_code)]
 pub(crate) struct PlantPreview {
     /// Over `wave_cycles`: from note-on if there is a burst, and otherwise once it has settled.
     pub wave: Cycle,
@@ -123,7 +122,6 @@ pub fn oscillator(patch: &Patch, index: usize, hertz: f32) -> Cycle {
 }
 
 /// As [`oscillator`], over as many cycles as it takes to show what the plant does.
-#[allow(dead_code)]
 pub(crate) fn plant(patch: &Patch, index: usize, hertz: f32) -> PlantPreview {
     let (osc, params) = (&P.osc[index], &P.osc[index].plant);
     let (slew, stiction, burst) = (patch[params.slew], patch[params.stiction], burst(patch, index));

@@ -188,7 +188,7 @@ impl ProcessDiagram<'_> {
     }
 
     fn pipes(&self, painter: &Painter, model: &Model, layout: &Layout) {
-        let [artist, controller, _, tank, tap] = layout.cells;
+        let [artist, controller, _, tank, _] = layout.cells;
         let lane_y = layout.recycle.center().y;
         let pipe = |points: &[Pos2], on: bool| {
             painter.line(points.to_vec(), Stroke::new(PIPE_WIDTH, part_colour(on)));
@@ -215,8 +215,6 @@ impl ProcessDiagram<'_> {
         pipe(&[merge, end - vec2(5.0, 0.0)], true);
         painter.circle_filled(branch, 2.8, ACCENT);
         chart::arrowhead(painter, end, Vec2::RIGHT, ACCENT);
-        let above_outlet = pos2(tap.right() + 14.0, layout.pipe_y - 6.0);
-        text::tick(painter, above_outlet, Align2::RIGHT_BOTTOM, "Out");
     }
 
     fn symbol(&self, painter: &Painter, model: &Model, centre: Pos2, part: Part) {

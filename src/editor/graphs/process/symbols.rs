@@ -56,12 +56,7 @@ impl Symbol<'_> {
     pub fn tank(&self, hits_rail: bool) {
         let vessel = self.outline(30.0, 5);
         let surface = self.curve(27.0, |x| 1.5 + 2.0 * (1.5 * TAU * x).sin());
-        for (from, to) in surface.iter().zip(&surface[1..]) {
-            let column = Rect::from_x_y_ranges(from.x..=to.x, from.y..=vessel.bottom() - 2.0);
-            let mut mesh = egui::Mesh::default();
-            mesh.add_colored_rect(column, self.colour.gamma_multiply(0.3));
-            self.painter.add(mesh);
-        }
+        chart::fill_under(self.painter, &surface, vessel.bottom() - 1.0, self.colour);
         chart::line(self.painter, &surface, 1.4, self.colour);
         if hits_rail {
             for y in [vessel.top(), vessel.bottom()] {
