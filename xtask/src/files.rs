@@ -20,7 +20,7 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Says whether there was anything to remove. A link goes, not what it points to.
+/// Removes a file, a folder or a link (not its target). Returns false if `path` did not exist.
 pub fn remove(path: &Path) -> Result<bool> {
     let removed = match fs::symlink_metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
@@ -31,8 +31,8 @@ pub fn remove(path: &Path) -> Result<bool> {
     Ok(true)
 }
 
-/// The old copy goes only once the new one is whole. It is never written into, which would crash
-/// a DAW that has it loaded.
+/// Replaces `to` with a copy of `from`, removing `to` only once the copy is complete. Overwriting
+/// it in place would crash a DAW that has it loaded.
 pub fn replace(from: &Path, to: &Path) -> Result<()> {
     if let Some(folder) = to.parent() {
         fs::create_dir_all(folder)
@@ -51,7 +51,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn replacing_a_bundle_leaves_nothing_of_the_old_one_unless_it_fails() -> Result<()> {
+    fn replace_removes_the_old_bundle_only_on_success() -> Result<()> {
         let root = tempfile::tempdir()?;
         let (new, installed) = (root.path().join("new"), root.path().join("a b/Synth.vst3"));
         fs::create_dir_all(new.join("Contents"))?;

@@ -9,15 +9,15 @@ use crate::files;
 use crate::project::{self, CLAP, Project, VST3};
 
 pub fn install(project: &Project) -> Result<()> {
-    let places = places()?;
+    let install_paths = install_paths()?;
     project.bundle(&["--release"])?;
     println!();
-    for (name, place) in places {
-        files::replace(&project.bundled(name), &place)?;
-        println!("Installed {}", place.display());
+    for (name, path) in install_paths {
+        files::replace(&project.bundled(name), &path)?;
+        println!("Installed {}", path.display());
     }
-    let program = project::program(&project.target.join("release"));
-    let demo = project.target.join("demo.wav");
+    let program = project::program_path(&project.target_dir.join("release"));
+    let demo = project.target_dir.join("demo.wav");
     let render = ["render", "assets/demo.mid", "--preset", "Tine Chaser", "-o"];
     project::run(Command::new(&program).args(render).arg(&demo))?;
     println!("Rendered the demo tune to {}", demo.display());
@@ -26,16 +26,16 @@ pub fn install(project: &Project) -> Result<()> {
 }
 
 pub fn uninstall() -> Result<()> {
-    for (_, place) in places()? {
-        let outcome = if files::remove(&place)? { "Removed" } else { "Not installed:" };
-        println!("{outcome} {}", place.display());
+    for (_, path) in install_paths()? {
+        let outcome = if files::remove(&path)? { "Removed" } else { "Not installed:" };
+        println!("{outcome} {}", path.display());
     }
     println!("Your presets were left where they are.");
     Ok(())
 }
 
-/// Where each format's standard puts a user's own plugins.
-fn places() -> Result<[(&'static str, PathBuf); 2]> {
+/// Each bundle's name, and its path in the per-user plugin folder that its format specifies.
+fn install_paths() -> Result<[(&'static str, PathBuf); 2]> {
     let base = if cfg!(windows) { dirs::data_local_dir() } else { dirs::home_dir() };
     let base = base.context("could not find your home folder")?;
     let [clap, vst3] = if cfg!(windows) {

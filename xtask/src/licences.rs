@@ -8,10 +8,10 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use cargo_metadata::{CargoOpt, DependencyKind, Metadata, MetadataCommand, Package};
 
-const RULE: &str =
+const SEPARATOR: &str =
     "-------------------------------------------------------------------------------";
 
-pub fn third_party() -> Result<String> {
+pub fn third_party_notices() -> Result<String> {
     let metadata = MetadataCommand::new()
         .features(CargoOpt::AllFeatures)
         .other_options(["--filter-platform".to_owned(), "host-tuple".to_owned()])
@@ -20,28 +20,28 @@ pub fn third_party() -> Result<String> {
                     crate comes\nwith none, the standard text of its licence applies. `cargo info \
                     NAME@VERSION` fetches\na crate's source.\n\n"
         .to_owned();
-    // Most crates share their text with others, so each text stands once, under all its owners.
-    let mut owners: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for text in notices(Path::new("assets"))? {
-        owners.entry(text).or_default().push("Embedded assets".to_owned());
+    // Many crates have the same licence text, so each text is printed once, under all their names.
+    let mut crates_by_text: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for text in licence_texts(Path::new("assets"))? {
+        crates_by_text.entry(text).or_default().push("Embedded assets".to_owned());
     }
-    for package in linked(&metadata)? {
+    for package in linked_packages(&metadata)? {
         let name = format!("{} {}", package.name, package.version);
         let licence = package.license.as_deref().unwrap_or("see its notice");
         writeln!(page, "{name} ({licence}) {}", package.authors.join(", "))?;
         let folder = package.manifest_path.parent().context("a crate has no folder")?;
-        for text in notices(folder.as_std_path())? {
-            owners.entry(text).or_default().push(name.clone());
+        for text in licence_texts(folder.as_std_path())? {
+            crates_by_text.entry(text).or_default().push(name.clone());
         }
     }
-    for (text, names) in owners {
-        write!(page, "\n{RULE}\n{}\n{RULE}\n\n{text}\n", names.join("\n"))?;
+    for (text, names) in crates_by_text {
+        write!(page, "\n{SEPARATOR}\n{}\n{SEPARATOR}\n\n{text}\n", names.join("\n"))?;
     }
     Ok(page)
 }
 
 /// The root package's dependencies, without those for tests and build scripts.
-fn linked(metadata: &Metadata) -> Result<Vec<&Package>> {
+fn linked_packages(metadata: &Metadata) -> Result<Vec<&Package>> {
     let resolve = metadata.resolve.as_ref().context("cargo resolved no dependencies")?;
     let mut pending: Vec<_> = resolve.root.iter().collect();
     let mut found = BTreeSet::new();
@@ -57,18 +57,18 @@ fn linked(metadata: &Metadata) -> Result<Vec<&Package>> {
 }
 
 /// The text of every licence file under `folder`. Fonts keep theirs in text files beside them.
-fn notices(folder: &Path) -> Result<BTreeSet<String>> {
+fn licence_texts(folder: &Path) -> Result<BTreeSet<String>> {
     let mut texts = BTreeSet::new();
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let named = ["license", "licence", "copying", "copyright", "notice", "ofl"]
+        let is_licence = ["license", "licence", "copying", "copyright", "notice", "ofl"]
             .iter()
             .any(|word| name.contains(word) && !name.ends_with(".rs"));
         let holds_notices = folder.ends_with("fonts") || folder.ends_with("LICENSES");
         if path.is_dir() {
-            texts.extend(notices(&path)?);
-        } else if named || (holds_notices && name.ends_with(".txt")) {
+            texts.extend(licence_texts(&path)?);
+        } else if is_licence || (holds_notices && name.ends_with(".txt")) {
             let text = String::from_utf8_lossy(&fs::read(&path)?).replace("\r\n", "\n");
             texts.insert(text.trim_matches('\n').to_owned());
         }

@@ -48,9 +48,9 @@ fn run(args: &[&str]) -> Result<()> {
         ["package"] => package::package(&Project::enter()?, false),
         ["package", "--universal"] => package::package(&Project::enter()?, true),
         [example @ ("screenshots" | "plots"), args @ ..] => {
-            Project::enter()?.example(example, args)
+            Project::enter()?.run_example(example, args)
         }
-        ["docs", args @ ..] => Project::enter()?.example("docs", args),
+        ["docs", args @ ..] => Project::enter()?.run_example("docs", args),
         _ => bail!("unknown command '{}'\n\n{USAGE}", args.join(" ")),
     }
 }

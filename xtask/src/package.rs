@@ -10,27 +10,29 @@ use anyhow::{Result, ensure};
 use crate::project::{self, CLAP, MAC_TARGETS, PACKAGE, Project, VST3};
 use crate::{files, licences};
 
-const OPTIONS: &[&str] = &["--release", "--locked", "--features", "standalone"];
+const BUILD_OPTIONS: &[&str] = &["--release", "--locked", "--features", "standalone"];
 const DOCUMENTS: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
 
 pub fn package(project: &Project, universal: bool) -> Result<()> {
     ensure!(!universal || OS == "macos", "--universal needs macOS");
     let arch = if universal { "universal" } else { ARCH };
     let name = format!("{PACKAGE}-{}-{OS}-{arch}", project.version);
-    let home = project.target.join("package");
-    let folder = home.join(&name);
+    let output = project.target_dir.join("package");
+    let folder = output.join(&name);
     files::remove(&folder)?;
     fs::create_dir_all(&folder)?;
 
-    let program = project::program(&folder);
+    let program = project::program_path(&folder);
     if universal {
-        project.bundle_universal(OPTIONS)?;
-        let halves = MAC_TARGETS.map(|target| project.target.join(target).join("release"));
-        let halves = halves.map(|folder| project::program(&folder));
-        project::run(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(program))?;
+        project.bundle_universal(BUILD_OPTIONS)?;
+        let per_target = MAC_TARGETS.map(|target| project.target_dir.join(target).join("release"));
+        let per_target = per_target.map(|folder| project::program_path(&folder));
+        project::run(
+            Command::new("lipo").arg("-create").args(per_target).arg("-output").arg(program),
+        )?;
     } else {
-        project.bundle(OPTIONS)?;
-        files::copy(&project::program(&project.target.join("release")), &program)?;
+        project.bundle(BUILD_OPTIONS)?;
+        files::copy(&project::program_path(&project.target_dir.join("release")), &program)?;
     }
     for bundle in [CLAP, VST3] {
         files::copy(&project.bundled(bundle), &folder.join(bundle))?;
@@ -39,12 +41,12 @@ pub fn package(project: &Project, universal: bool) -> Result<()> {
         files::copy(Path::new(document), &folder.join(document))?;
     }
     files::copy(Path::new("assets/demo.mid"), &folder.join("demo.mid"))?;
-    fs::write(folder.join("LICENSES-THIRD-PARTY.txt"), licences::third_party()?)?;
+    fs::write(folder.join("LICENSES-THIRD-PARTY.txt"), licences::third_party_notices()?)?;
 
     let archive = format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" });
-    files::remove(&home.join(&archive))?;
-    project::run(Command::new(tar()).current_dir(&home).args(["-acf", &archive, &name]))?;
-    println!("Packaged {}", home.join(archive).display());
+    files::remove(&output.join(&archive))?;
+    project::run(Command::new(tar()).current_dir(&output).args(["-acf", &archive, &name]))?;
+    println!("Packaged {}", output.join(archive).display());
     Ok(())
 }
 

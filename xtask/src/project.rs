@@ -13,7 +13,7 @@ pub const VST3: &str = "Setpoint.vst3";
 pub const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
 pub struct Project {
-    pub target: PathBuf,
+    pub target_dir: PathBuf,
     pub version: String,
 }
 
@@ -24,34 +24,34 @@ impl Project {
         env::set_current_dir(&metadata.workspace_root)?;
         let package = metadata.packages.iter().find(|package| package.name.as_str() == PACKAGE);
         let version = package.context("this is not Setpoint's checkout")?.version.to_string();
-        Ok(Self { target: metadata.target_directory.into(), version })
+        Ok(Self { target_dir: metadata.target_directory.into(), version })
     }
 
-    /// One build makes both the plugins and the program.
+    /// Builds the library and the program, and bundles the library as CLAP and VST3.
     pub fn bundle(&self, options: &[&str]) -> Result<()> {
         build(options)?;
-        nice_plug_xtask::bundle(&self.target, PACKAGE, &owned(options), false)
+        nice_plug_xtask::bundle(&self.target_dir, PACKAGE, &to_strings(options), false)
     }
 
-    /// Bundles for both kinds of Mac at once.
+    /// Builds universal macOS bundles, for Intel and Apple silicon.
     pub fn bundle_universal(&self, options: &[&str]) -> Result<()> {
         for target in MAC_TARGETS {
             build(&[options, &["--target", target]].concat())?;
         }
-        nice_plug_xtask::bundle(&self.target, PACKAGE, &owned(options), true)
+        nice_plug_xtask::bundle(&self.target_dir, PACKAGE, &to_strings(options), true)
     }
 
     pub fn bundled(&self, name: &str) -> PathBuf {
-        self.target.join("bundled").join(name)
+        self.target_dir.join("bundled").join(name)
     }
 
-    pub fn example(&self, name: &str, args: &[&str]) -> Result<()> {
+    pub fn run_example(&self, name: &str, args: &[&str]) -> Result<()> {
         run(cargo().args(["run", "--example", name, "--"]).args(args))
     }
 }
 
-/// The command-line program's place in a folder.
-pub fn program(folder: &Path) -> PathBuf {
+/// The path of the command-line program in `folder`.
+pub fn program_path(folder: &Path) -> PathBuf {
     folder.join(format!("{PACKAGE}{}", env::consts::EXE_SUFFIX))
 }
 
@@ -70,6 +70,6 @@ fn cargo() -> Command {
     Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
-fn owned(words: &[&str]) -> Vec<String> {
+fn to_strings(words: &[&str]) -> Vec<String> {
     words.iter().map(|&word| word.to_owned()).collect()
 }
