@@ -13,7 +13,7 @@ pub fn install(project: &Project) -> Result<()> {
     project.bundle(&["--release"])?;
     println!();
     for (name, path) in install_paths {
-        files::replace(&project.bundled(name), &path)?;
+        files::replace(&project.bundles().join(name), &path)?;
         println!("Installed {}", path.display());
     }
     let program = project::program_path(&project.target_dir.join("release"));

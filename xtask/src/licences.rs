@@ -11,10 +11,11 @@ use cargo_metadata::{CargoOpt, DependencyKind, Metadata, MetadataCommand, Packag
 const SEPARATOR: &str =
     "-------------------------------------------------------------------------------";
 
-pub fn third_party_notices() -> Result<String> {
+/// The notices for a build for the target triple `target`.
+pub fn third_party_notices(target: &str) -> Result<String> {
     let metadata = MetadataCommand::new()
         .features(CargoOpt::AllFeatures)
-        .other_options(["--filter-platform".to_owned(), "host-tuple".to_owned()])
+        .other_options(["--filter-platform".to_owned(), target.to_owned()])
         .exec()?;
     let mut page = "Setpoint is built with these crates. Their notices follow the list. Where a \
                     crate comes\nwith none, the standard text of its licence applies. `cargo info \
@@ -29,6 +30,14 @@ pub fn third_party_notices() -> Result<String> {
         let name = format!("{} {}", package.name, package.version);
         let licence = package.license.as_deref().unwrap_or("see its notice");
         writeln!(page, "{name} ({licence}) {}", package.authors.join(", "))?;
+        // The Mozilla Public License asks that recipients be told where the source is.
+        if licence.contains("MPL") {
+            let source = package.repository.as_deref().context("an MPL crate names no source")?;
+            writeln!(
+                page,
+                "    Used unchanged. Its source is available under the MPL at {source}"
+            )?;
+        }
         let folder = package.manifest_path.parent().context("a crate has no folder")?;
         for text in licence_texts(folder.as_std_path())? {
             crates_by_text.entry(text).or_default().push(name.clone());

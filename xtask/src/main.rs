@@ -1,5 +1,6 @@
 //! The project's tasks: `cargo xtask COMMAND`.
 
+mod cross;
 mod files;
 mod install;
 mod licences;
@@ -19,6 +20,9 @@ Usage: cargo xtask COMMAND
   uninstall                  Remove the installed plugins; presets stay
   bundle setpoint [OPTIONS]  Build the plugins into target/bundled, with options for cargo build
   package [--universal]      Make an archive in target/package; --universal is for macOS
+  windows [TEST OPTIONS]     On Debian: make the Windows archive, and test it under Wine
+  arm [TEST OPTIONS]         On Debian: test the sound on 64-bit ARM, under QEMU
+  typecheck [TARGETS]        On Debian: type-check for macOS and for Microsoft's tool chain
   screenshots                Draw the manual's pictures of the editor
   plots                      Draw the manual's plots
   docs                       Write the parameter reference";
@@ -47,6 +51,9 @@ fn run(args: &[&str]) -> Result<()> {
         }
         ["package"] => package::package(&Project::enter()?, false),
         ["package", "--universal"] => package::package(&Project::enter()?, true),
+        ["windows", args @ ..] => cross::windows::build_and_test(&Project::enter()?, args),
+        ["arm", args @ ..] => cross::test_arm(&Project::enter()?, args),
+        ["typecheck", targets @ ..] => cross::typecheck(&Project::enter()?, targets),
         [example @ ("screenshots" | "plots"), args @ ..] => {
             Project::enter()?.run_example(example, args)
         }

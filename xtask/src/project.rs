@@ -41,8 +41,9 @@ impl Project {
         nice_plug_xtask::bundle(&self.target_dir, PACKAGE, &to_strings(options), true)
     }
 
-    pub fn bundled(&self, name: &str) -> PathBuf {
-        self.target_dir.join("bundled").join(name)
+    /// The folder that bundling writes to.
+    pub fn bundles(&self) -> PathBuf {
+        self.target_dir.join("bundled")
     }
 
     pub fn run_example(&self, name: &str, args: &[&str]) -> Result<()> {
@@ -62,11 +63,20 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
+/// Runs a command and returns its standard output, trimmed.
+pub fn output(command: &mut Command) -> Result<String> {
+    let name = command.get_program().display().to_string();
+    let output = command.output().with_context(|| format!("could not run {name}"))?;
+    let errors = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{name} failed: {}", errors.trim());
+    Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+}
+
 fn build(options: &[&str]) -> Result<()> {
     run(cargo().args(["build", "--package", PACKAGE]).args(options))
 }
 
-fn cargo() -> Command {
+pub fn cargo() -> Command {
     Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
