@@ -18,8 +18,10 @@ use nice_plug_egui::{
 use super::{Editor, Host, install, key_capture, size};
 use crate::patch::library::Library;
 use crate::sync::lock;
+#[cfg(windows)]
+use crate::workarounds::win32::{self, KeyForwarder as NativeWorkarounds};
 #[cfg(target_os = "linux")]
-use crate::workarounds::x11::{EditorKeys, X11Workarounds};
+use crate::workarounds::x11::X11Workarounds as NativeWorkarounds;
 
 /// Connects a window to the host, until the result is dropped.
 type Connect = dyn Fn(GuiContext) -> Box<dyn Send> + Send;
@@ -43,6 +45,18 @@ struct WindowState {
     size: Mutex<Option<Vec2>>,
 }
 
+impl WindowState {
+    /// The size in logical pixels that the next window opens at.
+    fn opening_size(&self) -> Vec2 {
+        let session = self.host.session();
+        #[cfg(windows)]
+        if session.window.is_none() {
+            return win32::fit_screen(size::DEFAULT).max(size::SMALLEST);
+        }
+        size::recalled(&session)
+    }
+}
+
 fn logical(size: Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
 }
@@ -56,6 +70,9 @@ impl Window {
         let shared = WindowState {
             host,
             editor: Mutex::default(),
+            #[cfg(windows)]
+            scale: win32::system_scale().into(),
+            #[cfg(not(windows))]
             scale: 1.0.into(),
             size: Mutex::default(),
         };
@@ -78,16 +95,25 @@ impl editor::Editor for Window {
         gui: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        #[cfg(windows)]
+        let fallback_scale = fallback_scale.or(win32::parent_scale(parent.as_ref()));
+        #[cfg(windows)]
+        let host = host.map(|host| {
+            let shared = self.shared.clone();
+            win32::report_size_when_open(host, move || {
+                let size = (*lock(&shared.size))?;
+                Some((logical(size).into(), shared.scale.load(Relaxed).into()))
+            })
+        });
         fallback_scale.inspect(|&scale| self.shared.scale.store(scale as f32, Relaxed));
-        let state =
-            EguiEditorState::from_size(logical(size::recalled(&self.shared.host.session())), 1.0);
+        let state = EguiEditorState::from_size(logical(self.shared.opening_size()), 1.0);
         let settings =
             EguiNiceSettings::new().with_tile("Setpoint").with_resize_hint(self.resize_hint());
         let app = App {
             shared: self.shared.clone(),
             ctx: None,
-            #[cfg(target_os = "linux")]
-            x11: None,
+            #[cfg(any(target_os = "linux", windows))]
+            native: None,
             _connection: (self.connect)(gui.clone()),
         };
         let editor = create_egui_editor(state, self.repaint.clone(), settings, app);
@@ -96,7 +122,7 @@ impl editor::Editor for Window {
 
     fn size(&self) -> NativeSize<u32> {
         let open = *lock(&self.shared.size);
-        let size = open.unwrap_or_else(|| size::recalled(&self.shared.host.session()));
+        let size = open.unwrap_or_else(|| self.shared.opening_size());
         NativeSize::from_size(logical(size).into(), self.shared.scale.load(Relaxed).into())
     }
 
@@ -115,8 +141,8 @@ impl editor::Editor for Window {
 struct App {
     shared: Arc<WindowState>,
     ctx: Option<Context>,
-    #[cfg(target_os = "linux")]
-    x11: Option<X11Workarounds>,
+    #[cfg(any(target_os = "linux", windows))]
+    native: Option<NativeWorkarounds>,
     _connection: Box<dyn Send>,
 }
 
@@ -136,11 +162,12 @@ impl NiceEguiApp for App {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
-        #[cfg(target_os = "linux")]
+        #[cfg(any(target_os = "linux", windows))]
         {
             use super::keys::{NAVIGATION, SHORTCUTS, TAB};
+            use crate::workarounds::keys::EditorKeys;
             let keys = EditorKeys { always: &[TAB], focused: &NAVIGATION, control: &SHORTCUTS };
-            self.x11 = X11Workarounds::new(frame.baseview_window(), keys);
+            self.native = NativeWorkarounds::new(frame.baseview_window(), keys);
         }
         install(self.ctx.insert(ctx));
         let size = frame.baseview_window().size();
@@ -154,8 +181,8 @@ impl NiceEguiApp for App {
         let create = || Editor::new(self.shared.host.clone(), Library::user_folder());
         lock(&self.shared.editor).get_or_insert_with(create).show(ui, window);
         frame.set_key_capture(key_capture(ui));
-        #[cfg(target_os = "linux")]
-        self.x11.iter_mut().for_each(|x11| x11.after_frame(ui.ctx()));
+        #[cfg(any(target_os = "linux", windows))]
+        self.native.iter_mut().for_each(|native| native.after_frame(ui.ctx()));
     }
 
     fn resized(&mut self, size: WindowSize) {

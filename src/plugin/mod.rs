@@ -25,6 +25,7 @@ use nice_plug::prelude::*;
 use crate::editor::Window;
 use crate::engine::Note;
 use crate::patch::table::MAX_POLYPHONY;
+use crate::workarounds::editor_support::editor_can_open;
 use crate::workarounds::teardown::JoinOnClose;
 use crate::workarounds::{self, HostEvent, Instrument};
 use editor_channel::EditorChannel;
@@ -80,6 +81,9 @@ impl Plugin for Setpoint {
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        if !editor_can_open() {
+            return None;
+        }
         let (host, main_thread) = (self.editor_host.clone(), self.shared.main_thread.clone());
         main_thread.set_waker(move || executor.execute_gui(()));
         let window = Window::new(host.clone(), host.repaint(), move |gui| host.open(gui));

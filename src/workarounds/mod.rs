@@ -28,14 +28,22 @@
 //! | X11: a window stays blank if a repaint is asked for before it is mapped | `x11/first_frame.rs` |
 //! | X11: keys that the editor passes on never reach the host | `x11/key_forwarding.rs` |
 //! | X11: closing a window does not wait for its thread | `teardown.rs` |
+//! | Windows: after a click, no key reaches the host | `win32/key_forwarding.rs` |
+//! | Windows: on a scaled display, the VST3's first window is cropped | `win32/window_size.rs` |
+//! | macOS 13 and older: opening a window crashes the host | `editor_support.rs` |
 
 pub mod clap;
+pub mod editor_support;
 mod host_event;
 mod instrument;
+#[cfg(any(target_os = "linux", windows))]
+pub mod keys;
 mod main_thread;
 mod param_ids;
 pub mod teardown;
 pub mod vst3;
+#[cfg(windows)]
+pub mod win32;
 #[cfg(target_os = "linux")]
 pub mod x11;
 

@@ -6,6 +6,7 @@
 mod arpeggiator;
 mod cue;
 mod daw;
+mod denormals;
 mod expression;
 #[path = "../common/fingerprint.rs"]
 mod fingerprint;
@@ -28,5 +29,6 @@ mod state;
 mod vst3;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod window;
+mod without_editor;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod x11;

@@ -13,22 +13,12 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::rust_connection::RustConnection;
 
-/// The keys that the editor keeps from the host, each as its name and its X11 keysym.
-pub struct EditorKeys {
-    pub always: &'static [(&'static str, u32)],
-    /// Kept while a widget has the focus.
-    pub focused: &'static [(&'static str, u32)],
-    /// Kept while Ctrl is down.
-    pub control: &'static [(&'static str, u32)],
-}
+use crate::workarounds::keys::{EditorKeys, KeyFilter};
 
 pub struct KeyForwarder {
     server: RustConnection,
     window: u32,
-    kept: EditorKeys,
-    /// Whether a text field had the focus in the last frame, and whether any widget had.
-    typing: bool,
-    navigating: bool,
+    filter: KeyFilter,
     /// The keys whose press the host got. It must get their release too.
     forwarded: HashSet<u8>,
 }
@@ -39,14 +29,7 @@ impl KeyForwarder {
         let keys = EventMask::KEY_PRESS | EventMask::KEY_RELEASE;
         let listen = ChangeWindowAttributesAux::new().event_mask(keys);
         server.change_window_attributes(window, &listen).ok()?.check().ok()?;
-        Some(Self {
-            server,
-            window,
-            kept,
-            typing: false,
-            navigating: false,
-            forwarded: HashSet::new(),
-        })
+        Some(Self { server, window, filter: KeyFilter::new(kept), forwarded: HashSet::new() })
     }
 
     /// Forwards queued keys. Calling it once a frame is enough, since every key causes a frame.
@@ -65,17 +48,13 @@ impl KeyForwarder {
                 _ => {}
             }
         }
-        self.typing = ctx.text_edit_focused();
-        self.navigating = ctx.egui_wants_keyboard_input();
+        self.filter.note_focus(ctx);
     }
 
     fn is_for_host(&self, key: KeyPressEvent) -> Option<bool> {
         let mapping = self.server.get_keyboard_mapping(key.detail, 1).ok()?.reply().ok()?;
         let symbol = *mapping.keysyms.first()?;
-        let among = |keys: &[(&str, u32)]| keys.iter().any(|key| key.1 == symbol);
-        let navigation = among(self.kept.always) || (self.navigating && among(self.kept.focused));
-        let shortcut = key.state.contains(KeyButMask::CONTROL) && among(self.kept.control);
-        Some(!(self.typing || navigation || shortcut))
+        Some(!self.filter.keeps(|key| key.1 == symbol, key.state.contains(KeyButMask::CONTROL)))
     }
 
     fn send(&self, key: KeyPressEvent, mask: EventMask) -> Option<()> {

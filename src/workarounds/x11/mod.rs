@@ -6,8 +6,8 @@ mod key_forwarding;
 use egui::Context;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
+use super::keys::EditorKeys;
 use first_frame::FirstFrameRequester;
-pub use key_forwarding::EditorKeys;
 use key_forwarding::KeyForwarder;
 
 pub struct X11Workarounds {
