@@ -1,9 +1,12 @@
 //! Every instruction set that this processor has gives the same sound.
 //!
-//! Only x86-64 has several to compare. Elsewhere the one back end is held to the fingerprints,
-//! which were recorded on x86-64.
+//! On x86-64 the best is compared with SSE2 and those between, and on ARM, NEON with scalar code.
 
 use fearless_simd::Level;
+
+use crate::hosts::{everything, phrase};
+use crate::meters::{difference, peak};
+use crate::rig::{Rig, STUDY};
 
 /// The back ends below this processor's best, or else that one, the least first.
 pub fn levels() -> Vec<Level> {
@@ -17,32 +20,57 @@ pub fn levels() -> Vec<Level> {
             best.as_avx2().map(Simd::level),
         ]
     };
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    let levels = [best.as_neon().map(|_| Level::fallback())];
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let levels = [Some(best)];
     levels.into_iter().flatten().collect()
 }
 
-#[test]
-#[cfg(target_arch = "x86_64")]
-fn the_simd_back_ends_agree() {
-    use crate::hosts::{everything, phrase};
-    use crate::meters::{difference, peak};
-    use crate::rig::{Rig, STUDY};
+/// True if the best back end rounds a multiply-add once. The least always rounds it twice.
+fn best_fuses_multiply_add() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return Level::new().as_avx2().is_some();
+    #[cfg(not(target_arch = "x86_64"))]
+    cfg!(target_arch = "aarch64")
+}
 
+/// Each back end's greatest difference from the best one, as a share of the peak.
+fn errors(settings: &str) -> Vec<f32> {
+    let want = phrase(&mut Rig::new(settings), || 512);
+    assert!(peak(&want) > 0.1, "{settings}");
+    let errors = levels().into_iter().map(|level| {
+        let mut rig = Rig::new(settings);
+        rig.engine.set_simd(level);
+        difference(&phrase(&mut rig, || 512), &want) / peak(&want)
+    });
+    let errors: Vec<f32> = errors.collect();
+    println!("{errors:?}: {settings}");
+    // Equal audio would mean that one back end had been compared with itself.
+    assert!(errors[0] > 0.0 || !best_fuses_multiply_add(), "{settings}");
+    errors
+}
+
+#[test]
+fn the_simd_back_ends_agree() {
     for settings in
         [String::new(), format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3 oversampling=8x"), everything()]
     {
-        let want = phrase(&mut Rig::new(&settings), || 512);
-        assert!(peak(&want) > 0.1, "{settings}");
-        let errors = levels().into_iter().map(|level| {
-            let mut rig = Rig::new(&settings);
-            rig.engine.set_simd(level);
-            difference(&phrase(&mut rig, || 512), &want) / peak(&want)
-        });
-        let errors: Vec<f32> = errors.collect();
-        assert!(errors.iter().all(|&error| error < 1e-4), "{settings}: {errors:?}");
-        // AVX2 rounds a multiply-add once and SSE2 twice, so equal audio would mean that one back
-        // end had been compared with itself.
-        assert!(errors[0] > 0.0 || Level::new().as_avx2().is_none(), "{settings}");
+        assert!(errors(&settings).iter().all(|&error| error < 1e-4));
     }
+}
+
+#[test]
+fn the_simd_back_ends_agree_on_the_plant() {
+    let plants = [
+        "osc1.shift=12 osc1.tap=0.7",
+        "osc1.cascade=0.6 osc2.kp=0.3",
+        "osc1.slew=0.3",
+        "osc1.stiction=0.2",
+        "osc1.burst=2",
+        "osc1.recycle=String osc1.burst=1",
+        "osc1.recycle=Tube osc1.burst=1 osc1.unison=3",
+    ];
+    let errors = plants.map(|plant| errors(&format!("osc1.kp=0.3 osc1.ki=0.05 {plant}")));
+    assert!(errors.iter().flatten().all(|&error| error < 1e-4));
 }
