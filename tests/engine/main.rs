@@ -5,6 +5,7 @@ mod arpeggiator;
 mod artists;
 mod backends;
 mod cleanliness;
+mod denormals;
 mod effects;
 mod envelope;
 mod expression;

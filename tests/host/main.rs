@@ -6,7 +6,6 @@
 mod arpeggiator;
 mod cue;
 mod daw;
-mod denormals;
 mod expression;
 #[path = "../common/fingerprint.rs"]
 mod fingerprint;

@@ -11,18 +11,14 @@ use anyhow::Result;
 use crate::project::{self, Project};
 use toolchain::Toolchain;
 
-/// `arm`: runs the tests of the sound on NEON, under QEMU. `test_args` go to the test harness.
+/// `arm`: runs the engine's tests on NEON, under QEMU. `test_args` go to the test harness.
 pub fn test_arm(project: &Project, test_args: &[&str]) -> Result<()> {
     debian::install(&["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"])?;
     let mut toolchain = Toolchain::new(project, "aarch64-unknown-linux-gnu")?;
     toolchain.configure("LINKER", "aarch64-linux-gnu-gcc");
     toolchain.configure("RUNNER", "qemu-aarch64 -L /usr/aarch64-linux-gnu");
     toolchain.skip_optimising("*");
-    let test = |targets: &[&str], args: &[&str]| {
-        project::run(toolchain.cargo("test").arg("--no-fail-fast").args(targets).args(args))
-    };
-    test(&["--test", "host", "--"], &["denormals"])?;
-    test(&["--test", "engine", "--"], test_args)
+    project::run(toolchain.cargo("test").args(["--test", "engine", "--"]).args(test_args))
 }
 
 /// `typecheck`: checks the code for the systems whose linkers are not to be had on Linux.
