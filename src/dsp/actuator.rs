@@ -15,6 +15,8 @@ use super::pid::Pid;
 
 /// The slew limit while it is off: far beyond any move between the rails.
 const UNLIMITED: f32 = 1e4;
+/// The [`Valve::gap`] of a valve that did not move.
+pub const STUCK: f32 = -1e9;
 /// A setpoint that bends by more than this share of the stiction in one step is at an edge.
 const EDGE_BEND: f32 = 1.0 / 256.0;
 
@@ -99,11 +101,13 @@ impl<T: Compare, B: Bounds<T>> Bounds<T> for SlewLimit<'_, T, B> {
 
 /// How the setpoint moves at one step.
 #[derive(Clone, Copy)]
-pub struct Motion<T: Compare> {
-    /// Per step.
-    pub slope: T,
-    /// Whether a band-limited edge is passing. The valve does not stick part of the way down one.
-    pub at_edge: T::Mask,
+pub struct Motion<T> {
+    /// Per step, and one over its size.
+    slope: T,
+    steps_per_unit: T,
+    /// A slip goes on while its [`Valve::gap`] is above this. That is 0, except while a band-limited
+    /// edge passes: the valve must not stick part of the way down one.
+    least_gap: T,
 }
 
 impl<T: Compare> Motion<T> {
@@ -113,16 +117,18 @@ impl<T: Compare> Motion<T> {
     pub fn new(slope: T, bend: T, actuator: &Actuator<T>) -> Self {
         let least = (actuator.stiction * bend.constant(EDGE_BEND))
             .greater(slope.magnitude() * bend.constant(0.25));
-        Self { slope, at_edge: bend.exceeds(least) }
+        Self {
+            slope,
+            steps_per_unit: slope.constant(1.0) / (slope.magnitude() + slope.constant(1e-12)),
+            least_gap: T::pick(bend.exceeds(least), bend.constant(STUCK), bend.constant(0.0)),
+        }
     }
 }
 
 /// The state of stiction in one loop.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Valve<T> {
-    /// The sign of the error while it slips, and 0 while it is stuck.
-    pub direction: T,
-    /// How far the last move ended short of the stop.
+    /// How far the last move ended short of the stop, or [`STUCK`] if there was none.
     pub gap: T,
     /// By how much of a step the slip's steps come before the loop's own.
     pub early: T,
@@ -142,35 +148,30 @@ impl<T: Compare> Valve<T> {
         actuator: &Actuator<T>,
         bounds: &mut impl Bounds<T>,
     ) -> T {
-        let [zero, one, tiny] =
-            [setpoint.constant(0.0), setpoint.constant(1.0), setpoint.constant(1e-12)];
-        let error = setpoint - pid.y;
-        let ahead = self.direction * (-self.early).times_plus(motion.slope, error);
-        let coasts = !actuator.momentum.exceeds((self.direction * pid.integral).magnitude());
-        let slips = (self.gap.exceeds(zero) & ahead.exceeds(zero))
-            | (motion.at_edge & self.direction.magnitude().exceeds(zero))
-            | coasts;
-        let excess = error.magnitude() - actuator.stiction;
-        let breaks = !slips & excess.exceeds(zero);
-        let since = (excess / (motion.slope.magnitude() + tiny)).lesser(one);
+        let (zero, one) = (setpoint.constant(0.0), setpoint.constant(1.0));
+        let excess = (setpoint - pid.y).magnitude() - actuator.stiction;
+        let (slips, is_loose) = (self.gap.exceeds(motion.least_gap), excess.exceeds(zero));
+        let (breaks, moves) = (!slips & is_loose, slips | is_loose);
+        let since = (excess * motion.steps_per_unit).lesser(one);
         self.early = T::pick(breaks, since, self.early);
         self.late = T::pick(breaks, one - since, self.late);
 
         let setpoint = (-self.early).times_plus(motion.slope, setpoint);
-        let error = setpoint - pid.y;
-        self.direction = T::pick(slips | breaks, one.with_sign(error), zero);
-        let room = (error.magnitude() - actuator.stop).greater(zero);
-        let mut friction = Friction { valve: self, room, coasts, inner: bounds };
-        pid.step(setpoint, gains, &mut friction)
+        let to_stop = ((setpoint - pid.y).magnitude() - actuator.stop).greater(zero);
+        let is_held = actuator.momentum.exceeds(pid.integral.magnitude());
+        let room = T::pick(moves, T::pick(is_held, to_stop, one.constant(UNLIMITED)), zero);
+        let mut friction = Friction { room, gap: zero, inner: bounds };
+        let y = pid.step(setpoint, gains, &mut friction);
+        self.gap = T::pick(moves, friction.gap, one.constant(STUCK));
+        y
     }
 }
 
 /// Holds a stuck output, and ends a slip at the stop.
-struct Friction<'a, T: Compare, B> {
-    valve: &'a mut Valve<T>,
-    /// From the output to the stop.
+struct Friction<'a, T, B> {
+    /// How far the output may move, and how much of that it left.
     room: T,
-    coasts: T::Mask,
+    gap: T,
     inner: &'a mut B,
 }
 
@@ -182,10 +183,9 @@ impl<T: Compare, B: Bounds<T>> Bounds<T> for Friction<'_, T, B> {
 
     #[inline(always)]
     fn actuate(&mut self, from: T, to: T) -> T {
-        let (to, direction) = (self.inner.actuate(from, to), self.valve.direction);
-        let travel = direction * (to - from);
-        self.valve.gap = self.room - travel;
-        T::pick(self.coasts, to, direction.times_plus(travel.lesser(self.room), from))
+        let to = self.inner.actuate(from, to);
+        self.gap = self.room - (to - from).magnitude();
+        to.greater(from - self.room).lesser(from + self.room)
     }
 
     #[inline(always)]

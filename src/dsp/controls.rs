@@ -44,11 +44,15 @@ pub struct Stride<S: Simd> {
 }
 
 impl<S: Simd> Controls<S> {
+    /// With `is_scaled`, the setpoints have their amplitude already.
     #[inline(always)]
-    pub fn begin(simd: S, ramps: &Ramps, strides: usize) -> Self {
+    pub fn begin(simd: S, ramps: &Ramps, strides: usize, is_scaled: bool) -> Self {
         let mut slides = [ramps[0].steps(simd, strides); 7];
         for k in 1..slides.len() {
             slides[k] = ramps[k].steps(simd, strides);
+        }
+        if is_scaled {
+            slides[AMPLITUDE] = Ramp::constant(1.0).steps(simd, strides);
         }
         Self(slides)
     }

@@ -117,6 +117,17 @@ impl Ramp {
         RampSteps { value, step: (self.target.load(simd) - value) * (1.0 / count as f32) }
     }
 
+    /// Moves the value a `share` of the way to its target, after that share of what was left of a block.
+    #[inline(always)]
+    pub fn pass(&mut self, share: f32) {
+        if share == 1.0 {
+            return self.end_block();
+        }
+        for (value, target) in self.value.0.iter_mut().zip(self.target.0) {
+            *value += (target - *value) * share;
+        }
+    }
+
     /// Moves the value to its target.
     #[inline(always)]
     pub fn end_block(&mut self) {
@@ -150,4 +161,11 @@ impl<S: Simd> RampSteps<S> {
     pub fn after(&self, moves: f32) -> f32x8<S> {
         self.step.mul_add(moves, self.value)
     }
+}
+
+/// The largest of a vector's lanes, none of which is negative.
+#[inline(always)]
+pub fn largest<S: Simd>(sizes: f32x8<S>) -> f32 {
+    // Sizes order as their bits do, and comparing integers vectorises.
+    f32::from_bits(<[f32; LANES]>::from(sizes).map(f32::to_bits).into_iter().fold(0, u32::max))
 }

@@ -14,8 +14,6 @@ use super::controls::{AMPLITUDE, Controls, LoopSettings, MAX_SETPOINT, Ramps, St
 use super::gains::Gains;
 use super::lanes::{Lanes, Ramp, Row, per_lane};
 use super::pid::{FLOOR, LinearPid, Pid};
-use super::plant::Plant;
-use super::plant::delay_pool::Lines;
 use super::soft_rails::SoftRails;
 
 /// The output is this many steps behind the setpoint.
@@ -28,7 +26,7 @@ const OUTER: f32 = MIDDLE + 1.0 / 18.0;
 pub const MEAN: f32 = (MIDDLE + 2.0 * OUTER) / 3.0;
 
 /// The controls move once in this many steps: at 4x, once a frame.
-const STRIDE: usize = 4;
+pub const STRIDE: usize = 4;
 /// The staggered copies stay in use for this many blocks after a contact, to bridge a low note's cycle.
 const HOLD: u8 = 150;
 
@@ -39,12 +37,28 @@ pub struct Contact {
     pub integral_limit: bool,
 }
 
-/// A block of setpoints.
+/// The setpoints of a block, or of its next part.
 #[derive(Clone, Copy)]
 pub struct KernelInput<'a> {
     pub setpoints: &'a [Row],
     /// Their largest size, if their amplitude has been applied already.
     pub scaled_peak: Option<f32>,
+    /// The steps from the first of them to the end of the block, where the controls arrive.
+    pub remaining: usize,
+    /// False for noise.
+    pub has_edges: bool,
+}
+
+impl KernelInput<'_> {
+    /// The share of the rest of the block that these setpoints cover.
+    #[inline(always)]
+    pub fn share(&self) -> f32 {
+        if self.setpoints.len() == self.remaining {
+            1.0
+        } else {
+            self.setpoints.len() as f32 / self.remaining as f32
+        }
+    }
 }
 
 /// Where the plant and the soft rails join the staggered loop. The defaults are the papers' loop.
@@ -53,20 +67,15 @@ pub trait LoopExtension<S: Simd> {
     fn begin_stride(&mut self) {}
 
     #[inline(always)]
-    fn setpoint(&mut self, input: f32x8<S>) -> f32x8<S> {
-        input
-    }
-
-    #[inline(always)]
     fn begin_step(&mut self, _slope: f32x8<S>, _curvature: f32x8<S>) {}
 
-    /// One step of one `copy`, toward a setpoint that comes with its slope.
+    /// One step of one `copy` of the loop.
     #[inline(always)]
     fn step(
         &mut self,
         _copy: usize,
         pid: &mut Pid<f32x8<S>>,
-        [setpoint, _]: [f32x8<S>; 2],
+        setpoint: f32x8<S>,
         gains: Gains<f32x8<S>>,
         bounds: &mut impl Bounds<f32x8<S>>,
     ) -> f32x8<S> {
@@ -124,74 +133,44 @@ impl PidKernel {
         &self.controls[AMPLITUDE]
     }
 
-    /// Fills `output`, whose length is a multiple of [`STRIDE`].
+    /// Fills `output`, whose length is that of the setpoints and a multiple of [`STRIDE`].
     pub fn run(&mut self, level: Level, input: KernelInput, output: &mut [Row]) {
-        let peak = input.scaled_peak.map_or(MAX_SETPOINT, |peak| peak.max(MAX_SETPOINT));
-        self.run_block(input, output, |kernel, setpoints, output| {
-            // Dispatched apart, as each needs every register.
-            if kernel.hold == Lanes::default()
-                && dispatch!(level, simd => kernel.run_linear(simd, setpoints, peak, output))
-            {
-                return;
-            }
-            if kernel.softness == Row::ZERO {
-                dispatch!(level, simd => kernel.run_staggered(simd, setpoints, &mut (), output));
-            } else {
-                dispatch!(level, simd => {
-                    let mut rails = SoftRails::new(kernel.softness.load(simd));
-                    kernel.run_staggered(simd, setpoints, &mut rails, output)
-                });
-            }
-        });
-    }
-
-    /// As [`Self::run`], through `plant`. With `has_edges` false, the setpoints are noise.
-    pub fn run_plant(
-        &mut self,
-        level: Level,
-        input: KernelInput,
-        plant: &mut Plant,
-        has_edges: bool,
-        lines: Lines,
-        output: &mut [Row],
-    ) {
-        self.run_block(input, output, |kernel, setpoints, output| {
-            dispatch!(level, simd => {
-                let mut block = plant.begin(simd, [output.len(), output.len() * STRIDE], has_edges, kernel.softness.load(simd), lines);
-                kernel.run_staggered(simd, setpoints, &mut block, output);
-                plant.finish(block);
-            })
-        });
-    }
-
-    /// Calls `run` with the block in strides, and then moves the controls to their targets.
-    #[inline(always)]
-    fn run_block(
-        &mut self,
-        input: KernelInput,
-        output: &mut [Row],
-        run: impl FnOnce(&mut Self, &[[Row; STRIDE]], &mut [[Row; STRIDE]]),
-    ) {
-        let amplitude = input
-            .scaled_peak
-            .map(|_| std::mem::replace(&mut self.controls[AMPLITUDE], Ramp::constant(1.0)));
-        run(self, input.setpoints[..output.len()].as_chunks().0, output.as_chunks_mut().0);
-        if let Some(amplitude) = amplitude {
-            self.controls[AMPLITUDE] = amplitude;
+        // Dispatched apart, as each needs every register.
+        if self.hold == Lanes::default()
+            && dispatch!(level, simd => self.run_linear(simd, input, output))
+        {
+            return;
         }
-        self.controls.iter_mut().for_each(Ramp::end_block);
+        if self.softness == Row::ZERO {
+            dispatch!(level, simd => self.run_staggered(simd, input, &mut (), output));
+        } else {
+            dispatch!(level, simd => {
+                let mut rails = SoftRails::new(self.softness.load(simd));
+                self.run_staggered(simd, input, &mut rails, output)
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn load_controls<S: Simd>(&self, simd: S, input: KernelInput) -> Controls<S> {
+        Controls::begin(simd, &self.controls, input.remaining / STRIDE, input.scaled_peak.is_some())
+    }
+
+    #[inline(always)]
+    fn pass_controls(&mut self, input: KernelInput) {
+        let share = input.share();
+        for control in &mut self.controls {
+            control.pass(share);
+        }
     }
 
     /// Returns false, with the state untouched, if a lane met a rail or might meet its limit.
     #[inline(always)]
-    fn run_linear<S: Simd>(
-        &mut self,
-        simd: S,
-        setpoints: &[[Row; STRIDE]],
-        peak: f32,
-        output: &mut [[Row; STRIDE]],
-    ) -> bool {
-        let mut controls = Controls::begin(simd, &self.controls, output.len());
+    fn run_linear<S: Simd>(&mut self, simd: S, input: KernelInput, output: &mut [Row]) -> bool {
+        let (setpoints, output) =
+            (input.setpoints.as_chunks::<STRIDE>().0, output.as_chunks_mut::<STRIDE>().0);
+        let peak = input.scaled_peak.map_or(MAX_SETPOINT, |peak| peak.max(MAX_SETPOINT));
+        let mut controls = self.load_controls(simd, input);
         let [a, b, c] = self.load_copies(simd);
         // Just off the mean, so that no setpoint becomes zero and lets the loop sink to subnormals.
         let centre = self.centre.load(simd).mul_add(1.0 - 1e-5, -FLOOR);
@@ -228,18 +207,21 @@ impl PidKernel {
         }
         let pid = Pid { y: next, ..free.finish(controls.ki()) };
         self.store([pid; 3], [old - moved + centre, old + centre, next]);
+        self.pass_controls(input);
         true
     }
 
     #[inline(always)]
-    fn run_staggered<S: Simd>(
+    pub fn run_staggered<S: Simd>(
         &mut self,
         simd: S,
-        setpoints: &[[Row; STRIDE]],
+        input: KernelInput,
         extension: &mut impl LoopExtension<S>,
-        output: &mut [[Row; STRIDE]],
+        output: &mut [Row],
     ) {
-        let mut controls = Controls::begin(simd, &self.controls, output.len());
+        let (setpoints, output) =
+            (input.setpoints.as_chunks::<STRIDE>().0, output.as_chunks_mut::<STRIDE>().0);
+        let mut controls = self.load_controls(simd, input);
         let [mut early, mut middle, mut late] = self.load_copies(simd);
         let [mut older, mut old, mut next] = self.load_memory(simd);
         let mut watched = (Peaks::new(simd), controls.clone().advance().clamps);
@@ -248,14 +230,13 @@ impl PidKernel {
             watched.1 = clamps;
             extension.begin_stride();
             for (setpoint, output) in setpoints.iter().zip(output) {
-                let new = extension.setpoint(setpoint.load(simd).mul_add(amplitude, FLOOR));
+                let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
                 let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
                 let outer = curvature.mul_add(OUTER, old);
                 let (moved, stagger) = (old - older, curvature * (1.0 / 3.0));
-                let slopes = [moved - stagger, moved, moved + stagger];
-                early.integral = lead.mul_add(slopes[0], early.integral);
-                middle.integral = lead.mul_add(slopes[1], middle.integral);
-                late.integral = lead.mul_add(slopes[2], late.integral);
+                early.integral = lead.mul_add(moved - stagger, early.integral);
+                middle.integral = lead.mul_add(moved, middle.integral);
+                late.integral = lead.mul_add(moved + stagger, late.integral);
                 let before = [early.y, late.y];
                 let (a, b, c) = (
                     span.mul_add(-1.0 / 6.0, outer),
@@ -263,21 +244,26 @@ impl PidKernel {
                     span.mul_add(1.0 / 6.0, outer),
                 );
                 extension.begin_step(moved, curvature);
-                let a = extension.step(0, &mut early, [a, slopes[0]], gains, &mut clamps);
-                let b = extension.step(1, &mut middle, [b, slopes[1]], gains, &mut watched);
-                let c = extension.step(2, &mut late, [c, slopes[2]], gains, &mut clamps);
+                let a = extension.step(0, &mut early, a, gains, &mut clamps);
+                let b = extension.step(1, &mut middle, b, gains, &mut watched);
+                let c = extension.step(2, &mut late, c, gains, &mut clamps);
                 (older, old) = (old, new);
                 output.store(extension.output(blend_copies([a, b, c], before, &mut next)));
             }
         }
         self.store([early, middle, late], [older, old, next]);
+        self.pass_controls(input);
+        let is_last = input.setpoints.len() == input.remaining;
         let (rail, limit) = watched.0.beyond(watched.1);
         for (lane, (hold, contact)) in self.hold.0.iter_mut().zip(&mut self.contacts.0).enumerate()
         {
             *contact =
                 Contact { rail: rail >> lane & 1 == 1, integral_limit: limit >> lane & 1 == 1 };
-            *hold =
-                if contact.rail || contact.integral_limit { HOLD } else { hold.saturating_sub(1) };
+            *hold = if contact.rail || contact.integral_limit {
+                HOLD
+            } else {
+                hold.saturating_sub(is_last.into())
+            };
         }
     }
 
@@ -332,10 +318,3 @@ pub fn blend_copies<S: Simd>(
     let next = (was_late - late).mul_add(1.0 / 9.0, (early + middle + late) * (1.0 / 3.0));
     (early - was_early).mul_add(1.0 / 9.0, std::mem::replace(carried, next))
 }
-
-/// Staggering and blending have the gain `1 - a s + b s²`, in `s = 4 sin²(angle / 2)`. These are
-/// `a` and `b`.
-pub const STAGGERED_DROOP: [f64; 2] = [
-    (3.0 * MIDDLE as f64 + 6.0 * OUTER as f64 + 1.0 / 3.0) / 9.0,
-    (OUTER as f64 - 1.0 / 6.0) / 9.0,
-];

@@ -12,9 +12,10 @@ use super::pid::Pid;
 use super::pid_kernel::LoopExtension;
 
 /// The share of its curvature that softens the setpoint. It takes 0.1 dB from 15 kHz at 4x.
-pub const SMOOTHING: f32 = 0.055;
-/// By how much of a move the two steps differ from it.
-const SPREAD: f32 = 0.07;
+pub const SMOOTHING: f32 = 0.062;
+/// By how much of a move the two steps differ from it. About a twelfth cancels the aliasing from
+/// three times the rate, which the three copies leave.
+const SPREAD: f32 = 0.084;
 /// The softening sets in between these pitches, in Hz.
 const PITCHES: [f32; 2] = [1100.0, 1600.0];
 /// Below this many steps per second the softening would be heard as dullness.
@@ -56,7 +57,7 @@ impl<S: Simd> LoopExtension<S> for SoftRails<S> {
         &mut self,
         _copy: usize,
         pid: &mut Pid<f32x8<S>>,
-        [setpoint, _]: [f32x8<S>; 2],
+        setpoint: f32x8<S>,
         gains: Gains<f32x8<S>>,
         bounds: &mut impl Bounds<f32x8<S>>,
     ) -> f32x8<S> {

@@ -7,7 +7,7 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use crate::dsp::lanes::{Lanes, Ramp, Row, per_lane};
+use crate::dsp::lanes::{Lanes, Ramp, Row, largest, per_lane};
 use crate::dsp::pid_kernel;
 
 /// Half the width of the gate's edges in steps, which makes them as smooth as an artist's.
@@ -98,19 +98,21 @@ impl Exciter {
     ) -> f32 {
         self.needed.0.iter_mut().for_each(|blocks| *blocks = blocks.saturating_sub(1));
         dispatch!(level, simd => {
-            self.blend(simd, amplitude, next, setpoints);
+            let peak = self.blend(simd, amplitude, next, setpoints);
             self.apply_gate(simd, setpoints);
-            let mut peak = Row::ZERO.load(simd);
-            for row in setpoints.iter() {
-                peak = peak.max(row.load(simd).abs());
-            }
-            <[f32; 8]>::from(peak).into_iter().fold(0.0, f32::max)
+            peak
         })
     }
 
     #[inline(always)]
-    fn blend<S: Simd>(&mut self, simd: S, amplitude: &Ramp, next: &[Row], setpoints: &mut [Row]) {
-        let steps = setpoints.len();
+    fn blend<S: Simd>(
+        &mut self,
+        simd: S,
+        amplitude: &Ramp,
+        next: &[Row],
+        setpoints: &mut [Row],
+    ) -> f32 {
+        let (steps, mut peak) = (setpoints.len(), Row::ZERO.load(simd));
         let (mut amplitude, mut artist) =
             (amplitude.steps(simd, steps), self.artist.take_steps(simd, steps));
         let (mut cascade, mut mean) =
@@ -127,10 +129,13 @@ impl Exciter {
                 value = lifted.mul_add(cascade.advance(), value);
                 (older, old) = (old, new);
             }
-            row.store(value * gain.advance());
+            value *= gain.advance();
+            peak = peak.max(value.abs());
+            row.store(value);
         }
         self.memory[0].store(older);
         self.memory[1].store(old);
+        largest(peak)
     }
 
     #[inline(always)]

@@ -7,18 +7,26 @@ pub mod exciter;
 pub mod round_trip;
 pub mod waveguide;
 
-use super::actuator::{Actuator, Valve};
+use fearless_simd::{Level, dispatch};
+
+use super::actuator::{Actuator, STUCK, Valve};
 use super::lanes::{Lanes, Ramp, Row, per_lane};
+use super::pid_kernel::{KernelInput, PidKernel};
 use super::tap::Tap;
+use block::PlantBlock;
+use delay_pool::DelayPool;
 use waveguide::Waveguide;
 
 /// The parts that need the staggered loop, as bits. A group skips those that no lane uses.
 const TAP: u8 = 1;
 const SLEW: u8 = 2;
 const STICTION: u8 = 4;
-const RECYCLE: u8 = 8;
+const ALL_PARTS: u8 = TAP | SLEW | STICTION;
 
-per_lane!(Valve<Row>: direction, gap, early, late);
+/// Once stiction is off, this share of its step of delay is kept in each block.
+const DELAY_KEPT: f32 = 0.8;
+
+per_lane!(Valve<Row>: gap, early, late);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plant {
@@ -47,7 +55,7 @@ impl Default for Plant {
             waveguide: Waveguide::default(),
             actuator: [slew, knee, stiction, stop, momentum].map(Ramp::constant),
             tap: Default::default(),
-            valves: Default::default(),
+            valves: [Valve { gap: Row::splat(1.0), ..Valve::default() }; 3],
             offsets: Default::default(),
             blend: Default::default(),
             bend: Row::ZERO,
@@ -70,8 +78,7 @@ impl Plant {
         let part = |used: bool, bit: u8| if used { bit } else { 0 };
         self.wanted[lane] = part(tap != Tap::default(), TAP)
             | part(slew != Actuator::default().slew, SLEW)
-            | part(stiction > 0.0, STICTION)
-            | part(self.waveguide.line(lane).is_some(), RECYCLE);
+            | part(stiction > 0.0, STICTION);
         self.running[lane] |= self.wanted[lane];
     }
 
@@ -80,27 +87,110 @@ impl Plant {
         self.actuator.iter_mut().chain(&mut self.tap).for_each(|ramp| ramp.snap(lane));
         let offset = self.tap[0].target[lane] * y;
         self.offsets.iter_mut().chain(&mut self.blend).for_each(|row| row[lane] = offset);
+        if self.wanted[lane] & STICTION != 0 {
+            self.valves.iter_mut().for_each(|valve| valve.gap[lane] = STUCK);
+        }
         self.waveguide.start(lane);
     }
 
-    pub fn is_running(&self) -> bool {
-        self.running != Lanes::default()
+    /// Runs `kernel` through one block with whichever parts are in use. `scratch` is two blocks long.
+    #[inline]
+    pub fn run(
+        &mut self,
+        level: Level,
+        kernel: &mut PidKernel,
+        input: KernelInput,
+        (delays, scratch): (&mut DelayPool, &mut [Row]),
+        output: &mut [Row],
+    ) {
+        if self.waveguide.is_used() {
+            self.run_recycled(level, kernel, input, (delays, scratch), output);
+        } else if self.running == Lanes::default() {
+            return kernel.run(level, input, output);
+        } else {
+            self.run_parts(level, kernel, input, &mut [], output);
+        }
+        self.end_block();
     }
 
-    fn end_block(&mut self) {
-        self.actuator.iter_mut().chain(&mut self.tap).for_each(Ramp::end_block);
-        if self.running == self.wanted {
-            return;
+    /// Cuts the block into parts so short that each reads only what the earlier ones have written.
+    #[inline(never)]
+    fn run_recycled(
+        &mut self,
+        level: Level,
+        kernel: &mut PidKernel,
+        input: KernelInput,
+        (delays, scratch): (&mut DelayPool, &mut [Row]),
+        output: &mut [Row],
+    ) {
+        let (mut lines, steps) = (delays.lines(), output.len());
+        let (looped, untapped) = scratch.split_at_mut(steps);
+        let (length, mut remaining) = (self.waveguide.begin_block(&mut lines, steps), steps);
+        for (setpoints, output) in input.setpoints.chunks(length).zip(output.chunks_mut(length)) {
+            let (looped, untapped) = (&mut looped[..output.len()], &mut untapped[..output.len()]);
+            let peak = self.waveguide.add_return(level, &lines, setpoints, remaining, looped);
+            let input =
+                KernelInput { setpoints: looped, scaled_peak: Some(peak), remaining, ..input };
+            if self.running == Lanes::default() {
+                kernel.run(level, input, output);
+                self.waveguide.write(level, &mut lines, output);
+            } else {
+                self.run_parts(level, kernel, input, untapped, output);
+                self.waveguide.write(level, &mut lines, untapped);
+            }
+            remaining -= output.len();
         }
+    }
+
+    #[inline(never)]
+    fn run_parts(
+        &mut self,
+        level: Level,
+        kernel: &mut PidKernel,
+        input: KernelInput,
+        untapped: &mut [Row],
+        output: &mut [Row],
+    ) {
+        match self.running.0.iter().fold(0, |parts, lane| parts | lane) {
+            TAP => self.run_as::<TAP>(level, kernel, input, untapped, output),
+            SLEW => self.run_as::<SLEW>(level, kernel, input, untapped, output),
+            STICTION => self.run_as::<STICTION>(level, kernel, input, untapped, output),
+            _ => self.run_as::<ALL_PARTS>(level, kernel, input, untapped, output),
+        }
+        self.actuator.iter_mut().chain(&mut self.tap).for_each(|ramp| ramp.pass(input.share()));
+    }
+
+    fn run_as<const PARTS: u8>(
+        &mut self,
+        level: Level,
+        kernel: &mut PidKernel,
+        input: KernelInput,
+        untapped: &mut [Row],
+        output: &mut [Row],
+    ) {
+        dispatch!(level, simd => {
+            let mut block = PlantBlock::<_, PARTS>::load(self, kernel.softness.load(simd), input, untapped);
+            kernel.run_staggered(simd, input, &mut block, output);
+            block.store(self);
+        });
+    }
+
+    /// Stops the parts that have been switched off. Stiction runs on until its delay has faded.
+    fn end_block(&mut self) {
         for (lane, (running, wanted)) in self.running.0.iter_mut().zip(self.wanted.0).enumerate() {
+            let is_leaving = *running & !wanted & STICTION != 0;
+            *running = wanted;
+            if !is_leaving {
+                continue;
+            }
             let is_delayed =
                 self.valves.iter().any(|valve| valve.early[lane] + valve.late[lane] > 1e-4);
-            *running = wanted | if is_delayed { STICTION } else { 0 };
-            if *running & STICTION == 0 {
-                self.valves
-                    .iter_mut()
-                    .for_each(|valve| (valve.early[lane], valve.late[lane]) = (0.0, 0.0));
+            let kept = if is_delayed { DELAY_KEPT } else { 0.0 };
+            for valve in &mut self.valves {
+                (valve.gap[lane], valve.early[lane], valve.late[lane]) =
+                    (1.0, valve.early[lane] * kept, valve.late[lane] * kept);
             }
+            *running |= if is_delayed { STICTION } else { 0 };
         }
     }
 }

@@ -8,7 +8,7 @@ use realfft::num_complex::Complex64;
 use super::waveguide::{ReturnPath, SHORTEST_DELAY};
 use crate::dsp::controls::LoopSettings;
 use crate::dsp::gains::Gains;
-use crate::dsp::pid_kernel::{self, STAGGERED_DROOP};
+use crate::dsp::pid_kernel;
 use crate::dsp::recycle::Recycle;
 
 /// The return path's low-pass corner in Hz. Without it, Kd's peak at Nyquist would cap the gain.
@@ -19,6 +19,9 @@ const DC_CORNER: f64 = 1.0 / 200.0;
 const GUARDED_GAIN: f64 = 0.999_99;
 /// The most gain of the return path without the guard. It already howls far below this.
 const UNGUARDED_GAIN: f64 = 8.0;
+/// The linear kernel's gain is 1 less this times `s = 4 sin²(angle / 2)`. The staggered one is a
+/// little duller, so the guard's cap holds for it too.
+const DROOP: f64 = pid_kernel::MEAN as f64;
 /// 60 dB, as a natural logarithm.
 const SIXTY_DB: f64 = 3.0 * LN_10;
 
@@ -133,11 +136,11 @@ impl Tuner {
 
 impl LossFilter {
     fn new(settings: &LoopSettings, rate: f32) -> Self {
-        // The staggered loop dulls the treble too, and more so at low rates. The pole is set so that
+        // The kernel dulls the treble too, and more so at low rates. The pole is set so that
         // the two together lose what the low-pass alone would, and so a string is alike at every
         // rate. A negative pole lifts the treble, which Kd's peak leaves no room for.
         let steps = f64::from(rate) / (TAU * LOW_PASS);
-        let own = 2.0 * STAGGERED_DROOP[0];
+        let own = 2.0 * DROOP;
         let least = -0.18 * (1.0 - 10.0 * f64::from(settings.gains.kd)).max(0.0);
         let spread = (steps * steps - own).max(least);
         let pole = 2.0 * spread / (1.0 + 2.0 * spread + (1.0 + 4.0 * spread).sqrt());
@@ -156,7 +159,7 @@ impl LossFilter {
         let low_pass = (1.0 - self.pole) / (1.0 - q * self.pole);
         let dc_blocker = d * (1.0 - dc_corner) / (1.0 - q * (1.0 - dc_corner));
         let s = -d * d / q;
-        pid * low_pass * dc_blocker * (1.0 + s * (s * STAGGERED_DROOP[1] - STAGGERED_DROOP[0]))
+        pid * low_pass * dc_blocker * (1.0 - s * DROOP)
     }
 
     /// One over the power gain, at `s = 4 sin²(angle / 2)`. Around a ring it is nearly a parabola.
@@ -171,7 +174,7 @@ impl LossFilter {
             re * re + im * im * imaginary
         };
         let low_pass = 1.0 + s * self.pole / ((1.0 - self.pole) * (1.0 - self.pole));
-        let blend = 1.0 + s * (s * STAGGERED_DROOP[1] - STAGGERED_DROOP[0]);
+        let blend = 1.0 - s * DROOP;
         power(ki, kp - ki, 1.0 + kd - kp, -kd) * low_pass
             / (power(ki, kp + lead, kd, 0.0) * blend * blend).max(1e-200)
     }

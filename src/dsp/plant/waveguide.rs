@@ -1,12 +1,13 @@
 //! The waveguide that feeds an oscillator's output back into its setpoint.
 
-use fearless_simd::{f32x4, f32x8, i32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x8, prelude::*};
 
 use super::delay_pool::{Line, Lines};
-use crate::dsp::lanes::{LANES, Lanes, Ramp, RampSteps, Row, per_lane};
+use crate::dsp::lanes::{LANES, Lanes, Ramp, Row, largest, per_lane};
+use crate::dsp::pid_kernel::STRIDE;
 
-/// The shortest delay that cubic interpolation can read, in steps.
-pub const SHORTEST_DELAY: f32 = 2.0;
+/// In steps: the loop runs a stride at a time, and interpolation reads one step ahead.
+pub const SHORTEST_DELAY: f32 = (STRIDE + 1) as f32;
 /// The values ahead of a ring that repeat its end, so that four taps never wrap.
 const GUARD: usize = 3;
 /// The delay changes by at most this in a step, so a jump in pitch is a quick slide and no click.
@@ -26,9 +27,11 @@ pub struct ReturnPath {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Waveguide {
     lines: Lanes<Line>,
-    /// Steps written. Once past two rings' lengths, it is kept between one and two.
+    /// Steps written, less whole laps of the ring after the first.
     written: Lanes<i32>,
+    /// The delay now, its change in each step of this block, and where it is heading.
     delay: Row,
+    change: Row,
     wanted_delay: Row,
     gain: Ramp,
     pole: Row,
@@ -38,11 +41,15 @@ pub struct Waveguide {
     dc: Row,
 }
 
-per_lane!(Waveguide: lines, written, delay, wanted_delay, gain, pole, dc_corner, low_pass, dc);
+per_lane!(Waveguide: lines, written, delay, change, wanted_delay, gain, pole, dc_corner, low_pass, dc);
 
 impl Waveguide {
     pub fn line(&self, lane: usize) -> Option<Line> {
         Some(self.lines[lane]).filter(|&line| line != 0)
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.lines != Lanes::default()
     }
 
     /// Gives a fresh lane its line. Whatever that holds reads as silence until it is overwritten.
@@ -62,130 +69,137 @@ impl Waveguide {
         self.gain.snap(lane);
     }
 
-    /// Loads the state for a block of `steps`. Unless it is `used`, the memory is left alone.
-    #[inline(always)]
-    pub(super) fn begin<'a, S: Simd>(
-        &self,
-        simd: S,
+    /// Returns how many of the block's `steps` can be read ahead of writing any.
+    pub(super) fn begin_block(
+        &mut self,
+        Lines { memory, length }: &mut Lines,
         steps: usize,
-        used: bool,
-        Lines { memory, length }: Lines<'a>,
-    ) -> WaveguideBlock<'a, S> {
-        let mut heads = [0; LANES];
-        for (lane, head) in heads.iter_mut().enumerate().filter(|_| used) {
+    ) -> usize {
+        let mut shortest = f32::MAX;
+        for lane in (0..LANES).filter(|&lane| self.lines[lane] != 0) {
             let (line, written) = (self.lines[lane] as usize, self.written[lane] as usize);
-            // Blocks and rings are powers of two long, so a block never wraps.
-            *head = line + GUARD + (written & (length - 1));
             if written == 0 {
                 memory[line..line + GUARD].fill(0.0);
-            } else if written & (length - 1) == 0 {
-                memory.copy_within(line + length..line + length + GUARD, line);
+            } else if written & (*length - 1) == 0 {
+                memory.copy_within(line + *length..line + *length + GUARD, line);
+                self.written[lane] = *length as i32;
             }
+            let (delay, most) = (self.delay[lane], FASTEST_CHANGE * steps as f32);
+            let change = (self.wanted_delay[lane] - delay).clamp(-most, most);
+            self.change[lane] = change / steps as f32;
+            shortest = shortest.min(delay).min(delay + change);
         }
-        let delay = self.delay.load(simd);
-        let change = (self.wanted_delay.load(simd) - delay) * (1.0 / steps as f32);
-        WaveguideBlock {
-            memory,
-            length: length as i32,
-            heads,
-            lines: self.lines.load(simd),
-            written: self.written.load(simd),
-            step: 0,
-            delay,
-            change: change.max(-FASTEST_CHANGE).min(FASTEST_CHANGE),
-            gain: self.gain.steps(simd, steps),
-            pole: self.pole.load(simd),
-            dc_corner: self.dc_corner.load(simd),
-            low_pass: self.low_pass.load(simd),
-            dc: self.dc.load(simd),
-        }
+        // The margin is for rounding in the moving delay.
+        ((shortest - 1.01) as usize / STRIDE).max(1).min(steps) * STRIDE
     }
 
-    #[inline(always)]
-    pub(super) fn finish<S: Simd>(&mut self, block: WaveguideBlock<S>) {
-        let written = block.written + block.step as i32;
-        self.written.0 =
-            written.simd_ge(2 * block.length).select(written - block.length, written).into();
-        self.delay.store(block.change.mul_add(block.step as f32, block.delay));
-        self.gain.end_block();
-        self.low_pass.store(block.low_pass);
-        self.dc.store(block.dc);
-    }
-}
-
-/// A [`Waveguide`] as it runs through one block.
-pub struct WaveguideBlock<'a, S: Simd> {
-    memory: &'a mut [f32],
-    length: i32,
-    /// Where each lane's block is written.
-    heads: [usize; LANES],
-    lines: i32x8<S>,
-    written: i32x8<S>,
-    step: usize,
-    /// At the start of the block, and per step.
-    delay: f32x8<S>,
-    change: f32x8<S>,
-    gain: RampSteps<S>,
-    pole: f32x8<S>,
-    dc_corner: f32x8<S>,
-    low_pass: f32x8<S>,
-    dc: f32x8<S>,
-}
-
-impl<S: Simd> WaveguideBlock<'_, S> {
-    /// `setpoint + g path(y[n - D])`.
-    #[inline(always)]
-    pub fn add_return(&mut self, setpoint: f32x8<S>) -> f32x8<S> {
-        let delayed = self.read();
-        self.low_pass = (self.low_pass - delayed).mul_add(self.pole, delayed);
-        self.dc = (self.low_pass - self.dc).mul_add(self.dc_corner, self.dc);
-        (self.low_pass - self.dc).mul_add(self.gain.advance(), setpoint)
-    }
-
-    /// Ends the step.
-    #[inline(always)]
-    pub fn write(&mut self, output: f32x8<S>) {
-        let values: [f32; LANES] = output.into();
-        for (head, value) in self.heads.into_iter().zip(values) {
-            self.memory[head + self.step] = value;
-        }
-        self.step += 1;
+    /// Fills `sums` with `setpoint + g path(y[n - D])`, and returns the largest size among them.
+    /// The block has `remaining` steps from the first setpoint on.
+    pub(super) fn add_return(
+        &mut self,
+        level: Level,
+        lines: &Lines,
+        setpoints: &[Row],
+        remaining: usize,
+        sums: &mut [Row],
+    ) -> f32 {
+        // Two passes, as one long chain in each step would leave the processor waiting.
+        dispatch!(level, simd => self.read(simd, lines, sums));
+        let peak = dispatch!(level, simd => {
+            let (pole, keep) = (self.pole.load(simd), 1.0 - self.dc_corner.load(simd));
+            let (mut low_pass, mut dc) = (self.low_pass.load(simd), self.dc.load(simd));
+            let (mut gain, mut peak) = (self.gain.steps(simd, remaining), Row::ZERO.load(simd));
+            for (sum, setpoint) in sums.iter_mut().zip(setpoints) {
+                low_pass = low_pass.mul_add(pole, sum.load(simd) * (1.0 - pole));
+                dc = dc.mul_add(keep, low_pass * (1.0 - keep));
+                let value = (low_pass - dc).mul_add(gain.advance(), setpoint.load(simd));
+                peak = peak.max(value.abs());
+                sum.store(value);
+            }
+            self.low_pass.store(low_pass);
+            self.dc.store(dc);
+            largest(peak)
+        });
+        self.gain.pass(sums.len() as f32 / remaining as f32);
+        peak
     }
 
     /// Lagrange interpolation through four steps, whose gain is at most 1 at every frequency.
     #[inline(always)]
-    fn read(&self) -> f32x8<S> {
-        let simd = self.delay.simd;
-        let delay = self.change.mul_add(self.step as f32, self.delay).max(SHORTEST_DELAY);
-        let whole: i32x8<S> = delay.to_int();
-        let t = delay - whole.to_float::<f32x8<S>>();
-        let newest = self.written + (self.step as i32 + 1) - whole;
-        let starts: [i32; LANES] = (self.lines + (newest & (self.length - 1))).into();
-        let low = self.taps(simd, [starts[0], starts[1], starts[2], starts[3]]);
-        let high = self.taps(simd, [starts[4], starts[5], starts[6], starts[7]]);
-        let (d, c) = (low[0].combine(high[0]), low[1].combine(high[1]));
-        let (b, a) = (low[2].combine(high[2]), low[3].combine(high[3]));
-        let cubic = (d - a).mul_add(1.0 / 6.0, (b - c) * 0.5);
-        let square = (a + c).mul_sub(0.5, b);
-        let value = cubic.mul_add(t, square).mul_add(t, c - b - square - cubic).mul_add(t, b);
-        newest.simd_ge(0).select(value, f32x8::splat(simd, 0.0))
+    fn read<S: Simd>(&mut self, simd: S, &Lines { ref memory, length }: &Lines, rows: &mut [Row]) {
+        let (first, change) = (self.delay.load(simd), self.change.load(simd));
+        let (lines, mut next) = (self.lines.load(simd), self.written.load(simd));
+        let (windows, mut step) = (Windows(memory), Row::ZERO.load(simd));
+        for row in rows {
+            let delay = change.mul_add(step, first).max(SHORTEST_DELAY);
+            let whole: i32x8<S> = delay.to_int();
+            (next, step) = (next + 1, step + 1.0);
+            let (newest, t) = (next - whole, delay - whole.to_float::<f32x8<S>>());
+            let [d, c, b, a] = windows.at(lines + (newest & (length as i32 - 1)));
+            let cubic = (d - a).mul_add(1.0 / 6.0, (b - c) * 0.5);
+            let square = (a + c).mul_sub(0.5, b);
+            let value = cubic.mul_add(t, square).mul_add(t, c - b - square - cubic).mul_add(t, b);
+            row.store(newest.simd_ge(0).select(value, f32x8::splat(simd, 0.0)));
+        }
+        self.delay.store(change.mul_add(step, first));
     }
 
-    /// Four steps from each of four `starts`, as a vector for each step, oldest first.
-    #[inline(always)]
-    fn taps(&self, simd: S, starts: [i32; 4]) -> [f32x4<S>; 4] {
-        let mut rows = [f32x4::splat(simd, 0.0); 4];
-        for (row, start) in rows.iter_mut().zip(starts) {
-            let start = start as u32 as usize;
-            *row = f32x4::from_slice(simd, &self.memory[start..start + 4]);
+    /// Appends the loop's `outputs` to the lines.
+    pub(super) fn write(
+        &mut self,
+        level: Level,
+        Lines { memory, length }: &mut Lines,
+        outputs: &[Row],
+    ) {
+        for half in [0, LANES / 2] {
+            // Blocks and rings are powers of two long, so a block never wraps.
+            let heads = [0, 1, 2, 3].map(|k| {
+                self.lines[half + k] as usize
+                    + GUARD
+                    + (self.written[half + k] as usize & (*length - 1))
+            });
+            dispatch!(level, simd => {
+                for (tile, rows) in outputs.as_chunks::<4>().0.iter().enumerate() {
+                    let mut steps = [f32x4::splat(simd, 0.0); 4];
+                    for (step, row) in steps.iter_mut().zip(rows) {
+                        *step = f32x4::from_slice(simd, &row.0[half..half + 4]);
+                    }
+                    for (head, values) in heads.into_iter().zip(transpose(steps)) {
+                        values.store_slice(&mut memory[head + 4 * tile..][..4]);
+                    }
+                }
+            });
         }
-        let [a, b, c, d] = rows;
-        let (older, newer) = ([a.zip_low(c), b.zip_low(d)], [a.zip_high(c), b.zip_high(d)]);
-        [
-            older[0].zip_low(older[1]),
-            older[0].zip_high(older[1]),
-            newer[0].zip_low(newer[1]),
-            newer[0].zip_high(newer[1]),
-        ]
+        for (written, line) in self.written.0.iter_mut().zip(self.lines.0) {
+            *written += if line == 0 { 0 } else { outputs.len() as i32 };
+        }
     }
+}
+
+/// The memory of all lines, read four steps at a time.
+struct Windows<'a>(&'a [f32]);
+
+impl Windows<'_> {
+    /// The four steps from each lane's start, as a vector for each step, oldest first.
+    #[inline(always)]
+    fn at<S: Simd>(&self, starts: i32x8<S>) -> [f32x8<S>; 4] {
+        let mut lanes = [[f32x4::splat(starts.simd, 0.0); 4]; 2];
+        for (lane, start) in lanes.as_flattened_mut().iter_mut().zip(<[i32; LANES]>::from(starts)) {
+            let start = start as u32 as usize;
+            *lane = f32x4::from_slice(starts.simd, &self.0[start..start + 4]);
+        }
+        let ([a, b, c, d], [e, f, g, h]) = (transpose(lanes[0]), transpose(lanes[1]));
+        [a.combine(e), b.combine(f), c.combine(g), d.combine(h)]
+    }
+}
+
+#[inline(always)]
+fn transpose<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
+    let (low, high) = ([a.zip_low(c), b.zip_low(d)], [a.zip_high(c), b.zip_high(d)]);
+    [
+        low[0].zip_low(low[1]),
+        low[0].zip_high(low[1]),
+        high[0].zip_low(high[1]),
+        high[0].zip_high(high[1]),
+    ]
 }

@@ -45,8 +45,9 @@ impl PlantControl {
         self.burst = Burst::since(cycles, self.burst.is_fully_open());
     }
 
+    /// Whether the exciter runs, and so applies the amplitude.
     pub fn is_exciting(&self) -> bool {
-        self.is_exciting
+        self.is_exciting || self.round_trip.is_some()
     }
 
     /// Whether there is any work for [`Self::set`] and [`Self::excite`].
@@ -90,11 +91,8 @@ impl PlantControl {
         let (copies, cents) = (lanes.lanes(slot).len(), patch[osc.detune]);
         lanes.for_each(slot, |group, lane, copy| {
             group.plant.set(lane, actuator, tap);
-            if swing > 0.0 || self.round_trip.is_some() {
-                // A string is tuned for the loop without softening.
-                let is_soft = self.round_trip.is_none();
-                group.pid_kernel.softness[lane] =
-                    if is_soft { soft_rails::full_softness(rate) } else { 0.0 };
+            if swing > 0.0 {
+                group.pid_kernel.softness[lane] = soft_rails::full_softness(rate);
             }
             if let Some(trip) = &self.round_trip {
                 let path = trip.detuned(unison::detune(copy, copies, cents), context.longest_delay);

@@ -27,6 +27,7 @@ pub struct Scratch {
     modulator: [Row; MAX_STEPS],
     speeds: [Lanes<i32>; MAX_STEPS],
     curvatures: [Row; MAX_STEPS + 1],
+    recycled: [Row; 2 * MAX_STEPS],
 }
 
 impl Scratch {
@@ -39,6 +40,7 @@ impl Scratch {
             modulator: rows,
             speeds,
             curvatures: [Row::ZERO; MAX_STEPS + 1],
+            recycled: [Row::ZERO; 2 * MAX_STEPS],
         })
     }
 }
@@ -159,29 +161,20 @@ impl OscillatorRenderer {
             {
                 setpoints[..std::mem::take(step)].iter_mut().for_each(|row| row[lane] = *rest);
             }
-            let scaled_peak = group.exciter.is_needed().then(|| {
-                let next = if cascade { modulator } else { &[] };
-                group.exciter.run(level, group.pid_kernel.amplitude(), next, setpoints)
-            });
+            let scaled_peak =
+                (group.exciter.is_needed() || group.plant.waveguide.is_used()).then(|| {
+                    let next = if cascade { modulator } else { &[] };
+                    group.exciter.run(level, group.pid_kernel.amplitude(), next, setpoints)
+                });
 
             let output = self
                 .outputs
                 .get_mut(index * steps..(index + 1) * steps)
                 .unwrap_or(&mut scratch.output[..steps]);
-            let input = KernelInput { setpoints, scaled_peak };
-            if group.plant.is_running() {
-                let (plant, has_edges) = (&mut group.plant, artist != Artist::Noise);
-                group.pid_kernel.run_plant(
-                    level,
-                    input,
-                    plant,
-                    has_edges,
-                    scratch.delays.lines(),
-                    output,
-                );
-            } else {
-                group.pid_kernel.run(level, input, output);
-            }
+            let has_edges = artist != Artist::Noise;
+            let input = KernelInput { setpoints, scaled_peak, remaining: steps, has_edges };
+            let memory = (&mut scratch.delays, &mut scratch.recycled[..]);
+            group.plant.run(level, &mut group.pid_kernel, input, memory, output);
             if am {
                 modulate_amplitude(level, &mut group.am, modulator, output);
             }
