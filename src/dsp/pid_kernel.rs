@@ -100,6 +100,8 @@ pub struct PidKernel {
     pub centre: Row,
     /// See [`super::soft_rails::softness`].
     pub softness: Row,
+    /// What [`SoftRails`] keeps between blocks.
+    curvatures: [Row; 2],
     controls: Ramps,
     copies: [Pid<Row>; 3],
     /// The last two setpoints, and the part of the next output that is already known.
@@ -108,7 +110,7 @@ pub struct PidKernel {
     contacts: Lanes<Contact>,
 }
 
-per_lane!(PidKernel: centre, softness, controls, copies, memory, hold, contacts);
+per_lane!(PidKernel: centre, softness, curvatures, controls, copies, memory, hold, contacts);
 
 impl PidKernel {
     pub fn set(&mut self, lane: usize, settings: LoopSettings) {
@@ -145,8 +147,9 @@ impl PidKernel {
             dispatch!(level, simd => self.run_staggered(simd, input, &mut (), output));
         } else {
             dispatch!(level, simd => {
-                let mut rails = SoftRails::new(self.softness.load(simd));
-                self.run_staggered(simd, input, &mut rails, output)
+                let mut rails = SoftRails::load(simd, &self.softness, &self.curvatures);
+                self.run_staggered(simd, input, &mut rails, output);
+                rails.store(&mut self.curvatures);
             });
         }
     }

@@ -8,14 +8,19 @@ use fearless_simd::{f32x8, prelude::*};
 
 use super::bounds::Bounds;
 use super::gains::Gains;
+use super::lanes::Row;
 use super::pid::Pid;
 use super::pid_kernel::LoopExtension;
 
-/// The share of its curvature that softens the setpoint. It takes 0.1 dB from 15 kHz at 4x.
-pub const SMOOTHING: f32 = 0.062;
+// The next three were found by a search for the least aliasing of the study shape at MIDI 108.
+
+/// The share of its curvature that softens the setpoint. It takes 0.2 dB from 15 kHz at 4x.
+const SMOOTHING: f32 = 0.08;
+/// For each copy, the share of the setpoint's fourth difference that corrects its top octave.
+const TREBLE: [f32; 3] = [-0.008, -0.0023, 0.0034];
 /// By how much of a move the two steps differ from it. About a twelfth cancels the aliasing from
 /// three times the rate, which the three copies leave.
-const SPREAD: f32 = 0.084;
+const SPREAD: f32 = 0.086;
 /// The softening sets in between these pitches, in Hz.
 const PITCHES: [f32; 2] = [1100.0, 1600.0];
 /// Below this many steps per second the softening would be heard as dullness.
@@ -35,34 +40,44 @@ pub fn full_softness(rate: f32) -> f32 {
 
 pub struct SoftRails<S: Simd> {
     softness: f32x8<S>,
-    /// What softens this step's setpoints.
-    offset: f32x8<S>,
+    /// The setpoint's last two curvatures, oldest first, and its fourth difference.
+    curvatures: [f32x8<S>; 2],
+    fourth: f32x8<S>,
 }
 
 impl<S: Simd> SoftRails<S> {
     #[inline(always)]
-    pub fn new(softness: f32x8<S>) -> Self {
-        Self { softness, offset: softness }
+    pub fn load(simd: S, softness: &Row, [older, old]: &[Row; 2]) -> Self {
+        let curvatures = [older.load(simd), old.load(simd)];
+        Self { softness: softness.load(simd), curvatures, fourth: Row::ZERO.load(simd) }
+    }
+
+    #[inline(always)]
+    pub fn store(self, [older, old]: &mut [Row; 2]) {
+        older.store(self.curvatures[0]);
+        old.store(self.curvatures[1]);
     }
 }
 
 impl<S: Simd> LoopExtension<S> for SoftRails<S> {
     #[inline(always)]
     fn begin_step(&mut self, _slope: f32x8<S>, curvature: f32x8<S>) {
-        self.offset = curvature * (self.softness * SMOOTHING);
+        let [older, old] = self.curvatures;
+        (self.curvatures, self.fourth) = ([old, curvature], old.mul_add(-2.0, older + curvature));
     }
 
     #[inline(always)]
     fn step(
         &mut self,
-        _copy: usize,
+        copy: usize,
         pid: &mut Pid<f32x8<S>>,
         setpoint: f32x8<S>,
         gains: Gains<f32x8<S>>,
         bounds: &mut impl Bounds<f32x8<S>>,
     ) -> f32x8<S> {
         let mut bounds = Contact { spread: self.softness * SPREAD, from: pid.y, inner: bounds };
-        pid.step(setpoint + self.offset, gains, &mut bounds)
+        let offset = self.fourth.mul_add(TREBLE[copy], self.curvatures[1] * SMOOTHING);
+        pid.step(offset.mul_add(self.softness, setpoint), gains, &mut bounds)
     }
 }
 

@@ -9,15 +9,17 @@ use crate::dsp::gains::Gains;
 use crate::dsp::lanes::{RampSteps, Row};
 use crate::dsp::pid::Pid;
 use crate::dsp::pid_kernel::{KernelInput, LoopExtension, STRIDE, blend_copies};
-use crate::dsp::soft_rails::SMOOTHING;
 use crate::dsp::tap::Tap;
+
+/// The share of its curvature that softens a slew-limited setpoint, whose corners then alias 5 dB less.
+const SMOOTHING: f32 = 0.04;
 
 /// A [`Plant`] in registers. It is compiled for the `PARTS` in use, since a test in each step would
 /// cost more than most of them.
 pub struct PlantBlock<'a, S: Simd, const PARTS: u8> {
     /// What scales the setpoint's bend in the search for edges: 0 for noise, which has none.
     edges: f32,
-    /// The share of its curvature that softens a slew-limited setpoint, and that in this step.
+    /// [`SMOOTHING`] for the lanes that take it, and what it adds to the setpoint in this step.
     smoothing: f32x8<S>,
     softening: f32x8<S>,
     ramps: [RampSteps<S>; 10],

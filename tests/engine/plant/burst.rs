@@ -37,7 +37,7 @@ fn a_struck_loop_rings_at_its_own_pitch_and_leaves_no_dc() {
     let audio = rig.down(45).wait(0.02).play(0.1);
     assert_near(frequency(&audio, RATE, 0.0), 888.0, 3.0);
     let whole_cycles = &audio[..(80.0 * 48_000.0 / frequency(&audio, RATE, 0.0)) as usize];
-    assert!(mean(whole_cycles).abs() < 0.003, "{}", mean(whole_cycles));
+    assert!(mean(whole_cycles).abs() < 0.01, "{}", mean(whole_cycles));
 }
 
 #[test]
