@@ -54,6 +54,21 @@ impl<S: Simd> Bounds<f32x8<S>> for Clamps<S> {
     }
 }
 
+/// Other bounds without their integral limit, for a block that cannot reach it.
+pub struct NoIntegralLimit<'a, B>(pub &'a mut B);
+
+impl<T, B: Bounds<T>> Bounds<T> for NoIntegralLimit<'_, B> {
+    #[inline(always)]
+    fn integral(&mut self, integral: T) -> T {
+        integral
+    }
+
+    #[inline(always)]
+    fn output(&mut self, y: T) -> T {
+        self.0.output(y)
+    }
+}
+
 /// A bit for each lane whose `peak` has passed its `bound`.
 #[inline(always)]
 pub fn beyond<S: Simd>(peak: f32x8<S>, bound: f32x8<S>) -> u64 {

@@ -9,7 +9,7 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::bounds::{Bounds, Peaks, beyond};
+use super::bounds::{Bounds, NoIntegralLimit, Peaks, beyond};
 use super::controls::{AMPLITUDE, Controls, LoopSettings, MAX_SETPOINT, Ramps, Stride};
 use super::gains::Gains;
 use super::lanes::{Lanes, Ramp, Row, per_lane};
@@ -50,6 +50,12 @@ pub struct KernelInput<'a> {
 }
 
 impl KernelInput<'_> {
+    /// No setpoint is larger than this.
+    #[inline(always)]
+    fn peak(&self) -> f32 {
+        self.scaled_peak.map_or(MAX_SETPOINT, |peak| peak.max(MAX_SETPOINT))
+    }
+
     /// The share of the rest of the block that these setpoints cover.
     #[inline(always)]
     pub fn share(&self) -> f32 {
@@ -90,6 +96,23 @@ pub trait LoopExtension<S: Simd> {
 }
 
 impl<S: Simd> LoopExtension<S> for () {}
+
+/// The papers' loop in a block that cannot reach the integral limit, which is most of them.
+struct RailsOnly;
+
+impl<S: Simd> LoopExtension<S> for RailsOnly {
+    #[inline(always)]
+    fn step(
+        &mut self,
+        _copy: usize,
+        pid: &mut Pid<f32x8<S>>,
+        setpoint: f32x8<S>,
+        gains: Gains<f32x8<S>>,
+        bounds: &mut impl Bounds<f32x8<S>>,
+    ) -> f32x8<S> {
+        pid.step(setpoint, gains, &mut NoIntegralLimit(bounds))
+    }
+}
 
 per_lane!(Pid<Row>: y, integral, error);
 
@@ -143,7 +166,9 @@ impl PidKernel {
         {
             return;
         }
-        if self.softness == Row::ZERO {
+        if self.softness == Row::ZERO && self.stays_under_integral_limit(level, input) {
+            dispatch!(level, simd => self.run_staggered(simd, input, &mut RailsOnly, output));
+        } else if self.softness == Row::ZERO {
             dispatch!(level, simd => self.run_staggered(simd, input, &mut (), output));
         } else {
             dispatch!(level, simd => {
@@ -152,6 +177,16 @@ impl PidKernel {
                 rails.store(&mut self.curvatures);
             });
         }
+    }
+
+    /// Whether no copy of any lane can reach its integral limit with these setpoints.
+    pub fn stays_under_integral_limit(&self, level: Level, input: KernelInput) -> bool {
+        dispatch!(level, simd => {
+            let ([a, b, c], steps) = (self.load_copies(simd), input.setpoints.len());
+            let integral = a.integral.abs().max(b.integral.abs()).max(c.integral.abs());
+            let room = self.load_controls(simd, input).worst_case(steps / STRIDE);
+            room.stays_under_integral_limit(integral, steps, input.peak())
+        })
     }
 
     #[inline(always)]
@@ -172,7 +207,6 @@ impl PidKernel {
     fn run_linear<S: Simd>(&mut self, simd: S, input: KernelInput, output: &mut [Row]) -> bool {
         let (setpoints, output) =
             (input.setpoints.as_chunks::<STRIDE>().0, output.as_chunks_mut::<STRIDE>().0);
-        let peak = input.scaled_peak.map_or(MAX_SETPOINT, |peak| peak.max(MAX_SETPOINT));
         let mut controls = self.load_controls(simd, input);
         let [a, b, c] = self.load_copies(simd);
         // Just off the mean, so that no setpoint becomes zero and lets the loop sink to subnormals.
@@ -183,7 +217,7 @@ impl PidKernel {
             error: mean(a.error, b.error, c.error),
         };
         let room = controls.worst_case(output.len());
-        if !room.stays_under_integral_limit(pid.integral, output.len() * STRIDE, peak) {
+        if !room.stays_under_integral_limit(pid.integral, output.len() * STRIDE, input.peak()) {
             return false;
         }
         let [older, old, mut next] = self.load_memory(simd);

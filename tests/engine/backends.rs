@@ -53,9 +53,12 @@ fn errors(settings: &str) -> Vec<f32> {
 
 #[test]
 fn the_simd_back_ends_agree() {
-    for settings in
-        [String::new(), format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3 oversampling=8x"), everything()]
-    {
+    for settings in [
+        String::new(),
+        format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3 oversampling=8x"),
+        everything(),
+        crate::plant::ALL.to_owned(),
+    ] {
         assert!(errors(&settings).iter().all(|&error| error < 1e-4));
     }
 }

@@ -41,7 +41,9 @@ fn each_oversampling_factor_is_cleaner_than_the_one_below() {
 
 #[test]
 fn the_rails_and_the_integral_limit_alias_little() {
-    assert_clean(&format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3"), 84, -70.0);
+    for key in [84, 90, 96, 108] {
+        assert_clean(&format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3"), key, -70.0);
+    }
     assert_clean(&format!("{STUDY} osc1.kp=0.02 osc1.ki=0.005 osc1.integral_limit=1"), 84, -80.0);
 }
 
@@ -69,7 +71,8 @@ fn fm_by_a_modulator_with_edges_aliases_little() {
     assert_clean(&format!("{SINE} {fm}"), 84, -65.0);
     assert_clean(&format!("{TRIANGLE} {fm}"), 84, -55.0);
     assert_clean(&format!("{TRIANGLE} osc1.artist=Parabolic {fm}"), 84, -45.0);
-    assert_clean(&fm, 84, -45.0);
+    assert_clean(&fm, 84, -60.0);
+    assert_clean(&format!("{SQUARE} {fm}"), 84, -60.0);
 }
 
 #[test]

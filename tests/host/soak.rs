@@ -99,11 +99,29 @@ impl Performer {
                 Cue::Express(held, random.choice(kinds).unwrap(), random.f64())
             }
             11 if held != ANY => {
-                let ids = ["osc1.kp", "osc1.ki", "amp.kr", "voice.pitch", "lfo1.rate"];
+                let ids = [
+                    "osc1.kp",
+                    "osc1.ki",
+                    "amp.kr",
+                    "voice.pitch",
+                    "lfo1.rate",
+                    "osc1.shift",
+                    "osc1.tap",
+                    "osc1.cascade",
+                    "osc1.slew",
+                    "osc1.stiction",
+                    "osc1.burst",
+                    "osc1.decay",
+                ];
                 let param = crate::cue::param(random.choice(ids).unwrap());
                 Cue::Modulate(held, param, random.f64() - 0.5)
             }
             12 => Cue::Modulate(ANY, crate::cue::param("osc1.kp"), random.f64() - 0.5),
+            // Most of Recycle's slots are spare, so chance alone would seldom make a string.
+            13 => Cue::Set(
+                crate::cue::param(&format!("osc{}.recycle", random.u8(1..=3))),
+                random.u8(..3).into(),
+            ),
             _ => Cue::Set(param, param.spec().range.plain(random.f32() * 1.2 - 0.1)),
         }
     }

@@ -10,7 +10,7 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use super::oversampler::Frame;
 use super::smoother::Ramp;
 use super::{DC_CORNER, DENORMAL_GUARD, one_pole_coefficient};
-use crate::dsp::actuator::{Actuator, Motion, Valve};
+use crate::dsp::actuator::{Actuator, Motion, STUCK, Valve};
 use crate::dsp::bounds::{Bounds, Clamps};
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE};
 use crate::dsp::lanes::Row;
@@ -122,7 +122,7 @@ impl<S: Simd> State<f32x8<S>> {
         let mut clamps = Clamps { integral: settings.integral_limit, rail };
         if sticky {
             let held = settings.stuck_limit.max(self.pid.integral.abs()).min(clamps.integral);
-            clamps.integral = self.valve.direction.simd_eq(0.0).select(held, clamps.integral);
+            clamps.integral = self.valve.gap.simd_eq(STUCK).select(held, clamps.integral);
         }
         if slews {
             self.chase(
@@ -143,7 +143,7 @@ pub struct ServoLoop {
     level: Level,
     dc_coefficient: f32,
     /// The fields of [`State`] between blocks.
-    state: [Row; 10],
+    state: [Row; 9],
 }
 
 impl ServoLoop {
@@ -169,12 +169,12 @@ impl ServoLoop {
         frames: usize,
         ramps: &[Ramp; COEFFICIENTS],
     ) {
-        let mut loaded = [f32x8::splat(simd, 0.0); 10];
+        let mut loaded = [f32x8::splat(simd, 0.0); 9];
         for (vector, row) in loaded.iter_mut().zip(&self.state) {
             *vector = row.load(simd);
         }
-        let [y, integral, error, direction, gap, early, late, setpoint, tapped, dc] = loaded;
-        let (pid, valve) = (Pid { y, integral, error }, Valve { direction, gap, early, late });
+        let [y, integral, error, gap, early, late, setpoint, tapped, dc] = loaded;
+        let (pid, valve) = (Pid { y, integral, error }, Valve { gap, early, late });
         let mut state = State { pid, valve, setpoint, tapped, dc };
         let [slew, _, stiction, ..] = ramps;
         // A valve that has slipped delays the sound by a step, so it cannot be left out again.
@@ -195,8 +195,8 @@ impl ServoLoop {
         }
 
         let State { pid: Pid { y, integral, error }, valve, setpoint, tapped, dc } = state;
-        let Valve { direction, gap, early, late } = valve;
-        let stored = [y, integral, error, direction, gap, early, late, setpoint, tapped, dc];
+        let Valve { gap, early, late } = valve;
+        let stored = [y, integral, error, gap, early, late, setpoint, tapped, dc];
         for (row, vector) in self.state.iter_mut().zip(stored) {
             row.store(vector);
         }

@@ -2,9 +2,9 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{Plant, SLEW, STICTION, TAP};
+use super::{INTEGRAL_LIMIT, Plant, SLEW, STICTION, TAP};
 use crate::dsp::actuator::{Actuator, Motion, Valve};
-use crate::dsp::bounds::Bounds;
+use crate::dsp::bounds::{Bounds, NoIntegralLimit};
 use crate::dsp::gains::Gains;
 use crate::dsp::lanes::{RampSteps, Row};
 use crate::dsp::pid::Pid;
@@ -91,6 +91,22 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
     }
 
     #[inline(always)]
+    fn step_actuator(
+        &mut self,
+        copy: usize,
+        pid: &mut Pid<f32x8<S>>,
+        setpoint: f32x8<S>,
+        gains: Gains<f32x8<S>>,
+        bounds: &mut impl Bounds<f32x8<S>>,
+    ) -> f32x8<S> {
+        if PARTS & SLEW == 0 {
+            return self.step_valve(copy, pid, setpoint, gains, bounds);
+        }
+        let mut bounds = self.actuator.slew_limit(bounds);
+        self.step_valve(copy, pid, setpoint + self.softening, gains, &mut bounds)
+    }
+
+    #[inline(always)]
     fn step_valve(
         &mut self,
         copy: usize,
@@ -143,11 +159,10 @@ impl<S: Simd, const PARTS: u8> LoopExtension<S> for PlantBlock<'_, S, PARTS> {
         bounds: &mut impl Bounds<f32x8<S>>,
     ) -> f32x8<S> {
         let from = pid.y;
-        let y = if PARTS & SLEW == 0 {
-            self.step_valve(copy, pid, setpoint, gains, bounds)
+        let y = if PARTS & INTEGRAL_LIMIT == 0 {
+            self.step_actuator(copy, pid, setpoint, gains, &mut NoIntegralLimit(bounds))
         } else {
-            let mut bounds = self.actuator.slew_limit(bounds);
-            self.step_valve(copy, pid, setpoint + self.softening, gains, &mut bounds)
+            self.step_actuator(copy, pid, setpoint, gains, bounds)
         };
         let (moved, late) = (y - from, self.valves[copy].late);
         if PARTS & TAP != 0 {

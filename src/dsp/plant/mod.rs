@@ -21,7 +21,9 @@ use waveguide::Waveguide;
 const TAP: u8 = 1;
 const SLEW: u8 = 2;
 const STICTION: u8 = 4;
-const ALL_PARTS: u8 = TAP | SLEW | STICTION;
+/// Not a part of the plant, but left out with them where it cannot be reached.
+const INTEGRAL_LIMIT: u8 = 8;
+const ALL_PARTS: u8 = TAP | SLEW | STICTION | INTEGRAL_LIMIT;
 
 /// Once stiction is off, this share of its step of delay is kept in each block.
 const DELAY_KEPT: f32 = 0.8;
@@ -151,10 +153,15 @@ impl Plant {
         untapped: &mut [Row],
         output: &mut [Row],
     ) {
-        match self.running.0.iter().fold(0, |parts, lane| parts | lane) {
+        let parts = self.running.0.iter().fold(0, |parts, lane| parts | lane);
+        let can_wind_up = !kernel.stays_under_integral_limit(level, input);
+        match if can_wind_up { ALL_PARTS } else { parts } {
             TAP => self.run_as::<TAP>(level, kernel, input, untapped, output),
             SLEW => self.run_as::<SLEW>(level, kernel, input, untapped, output),
             STICTION => self.run_as::<STICTION>(level, kernel, input, untapped, output),
+            parts if parts == TAP | SLEW => {
+                self.run_as::<{ TAP | SLEW }>(level, kernel, input, untapped, output)
+            }
             _ => self.run_as::<ALL_PARTS>(level, kernel, input, untapped, output),
         }
         self.actuator.iter_mut().chain(&mut self.tap).for_each(|ramp| ramp.pass(input.share()));

@@ -21,6 +21,9 @@ const DC_CORNER: f32 = 2.0;
 /// and FM is gone within a few cycles. It sinks by a third in each cycle, too gently to thump.
 const DC_START: f32 = 1.0 / 6.0;
 const DC_START_PITCH: f32 = 120.0;
+/// A string's corner, as a share of its pitch. The DC blocker in its round trip gives it a slow
+/// mode at 1/35 of the pitch, which would rumble under high notes.
+const STRING_DC_CORNER: f32 = 0.1;
 /// How fast the blocker follows the artist's mean, and its own switch, per second.
 pub const DC_FOLLOW: f32 = 250.0;
 
@@ -231,6 +234,9 @@ impl OscillatorControl {
                 self.plant.resume((voice.state.cycles * f64::from(ratio)) as f32);
                 self.strikes = voice.state.strikes;
             }
+            if context.structure.recycle == Recycle::String {
+                self.dc_settled = None;
+            }
             self.plant.set(context, (slot, target.lanes), voice.values.patch(), &pid, frequency);
         }
     }
@@ -238,7 +244,11 @@ impl OscillatorControl {
     /// Lowers the DC blockers' corner toward its lasting value, and follows their switch.
     fn update_dc_corner(&mut self, target: &mut Target, blocked: bool) {
         let context = target.context;
-        let corner = if blocked { TAU * (DC_CORNER + self.extra_corner) } else { DC_FOLLOW };
+        let lasting = match context.structure.recycle {
+            Recycle::String => (self.hertz * STRING_DC_CORNER).clamp(DC_CORNER, 400.0),
+            _ => DC_CORNER,
+        };
+        let corner = if blocked { TAU * (lasting + self.extra_corner) } else { DC_FOLLOW };
         target.lanes.for_each(target.slot, |group, lane, _| {
             group.dc.set(lane, blocked, corner * context.period)
         });

@@ -32,7 +32,7 @@ impl PlantParams {
                 "Blends the setpoint from this oscillator's own wave to the next oscillator's output.")),
             slew: b.add("slew", "Slew", log_from_zero(0.05, 2.0, Unit::Percent, 0.0),
                 "Limits the output's speed: the share of a cycle that a full swing takes at the least."),
-            stiction: b.add("stiction", "Stiction", log_from_zero(0.03, 1.0, Unit::None, 0.0),
+            stiction: b.add("stiction", "Stiction", log_from_zero(0.1, 1.0, Unit::None, 0.0),
                 "The output sticks until the error exceeds this, and then jumps. Slopes become stairs."),
             burst: b.add("burst", "Burst", log_from_zero(0.5, 64.0, Unit::None, 0.0),
                 "Draws the wave for this many cycles, then leaves the loop to ring. At 0 it never stops."),

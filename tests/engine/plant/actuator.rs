@@ -43,7 +43,7 @@ fn slew_leaves_a_slower_wave_alone() {
 fn slew_and_stiction_are_band_limited() {
     for slew in [0.1, 0.3, 0.6] {
         let level = aliasing(&format!("{HALF_SQUARE} osc1.slew={slew}"), 84);
-        assert!(level < -63.0, "slew {slew}: {level} dB");
+        assert!(level < -66.0, "slew {slew}: {level} dB");
     }
     for (wave, most) in [(SINE, -75.0), (TRIANGLE, -50.0), ("", -45.0)] {
         let level = aliasing(&format!("{wave} osc1.stiction=0.11 osc1.headroom=8"), 84);

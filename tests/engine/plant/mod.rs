@@ -2,6 +2,7 @@
 
 mod actuator;
 mod burst;
+mod extremes;
 mod modulation;
 mod shaping;
 mod strings;
