@@ -12,7 +12,7 @@ const INTRODUCTION: &str = "\
 <!-- Written by `cargo xtask docs` from src/patch/table. -->
 
 Presets, `--set` and modulation routes name a parameter by its ID. `N` stands for the number of an
-oscillator, envelope, LFO, macro or route, and `K` for that of a breakpoint. `setpoint params` lists
+oscillator, envelope, LFO, macro, route or step, and `K` for that of a breakpoint. `setpoint params` lists
 every ID with its own default.
 
 In presets and `--set`, a percentage is a fraction (`0.25`) or carries its sign (`25%`). A knob marked
