@@ -64,6 +64,14 @@ impl Actuator {
 }
 
 impl<T: Compare> Actuator<T> {
+    /// How sharply a setpoint with these last two second differences bends. The smooth peak of a
+    /// high note does not count.
+    #[inline(always)]
+    pub fn bend(&self, before: T, now: T) -> T {
+        let size = before.magnitude().greater(now.magnitude());
+        (now - before).magnitude().greater(self.stiction.times_plus(size.constant(-0.125), size))
+    }
+
     /// The slew limit alone, as [`Bounds`] around `inner`.
     #[inline(always)]
     pub fn slew_limit<'a, B>(&self, inner: &'a mut B) -> SlewLimit<'a, T, B> {
@@ -105,22 +113,47 @@ pub struct Motion<T> {
     /// Per step, and one over its size.
     slope: T,
     steps_per_unit: T,
+    /// Where a line does not serve: the change back to `t` steps ago, in `t³`, `t²` and `t`.
+    curve: Option<[T; 3]>,
+    /// The output before the last step. A stuck valve has not moved since, and timing its break
+    /// from this need not wait for that step.
+    held: Option<T>,
     /// A slip goes on while its [`Valve::gap`] is above this. That is 0, except while a band-limited
     /// edge passes: the valve must not stick part of the way down one.
     least_gap: T,
 }
 
 impl<T: Compare> Motion<T> {
-    /// `bend` is the larger size of the setpoint's last two second differences. A setpoint that is
-    /// not band-limited has 0.
+    /// `bend` is from [`Actuator::bend`], or 0 for a setpoint that is not band-limited.
     #[inline(always)]
     pub fn new(slope: T, bend: T, actuator: &Actuator<T>) -> Self {
         let least = (actuator.stiction * bend.constant(EDGE_BEND))
             .greater(slope.magnitude() * bend.constant(0.25));
         Self {
             slope,
+            curve: None,
+            held: None,
             steps_per_unit: slope.constant(1.0) / (slope.magnitude() + slope.constant(1e-12)),
             least_gap: T::pick(bend.exceeds(least), bend.constant(STUCK), bend.constant(0.0)),
+        }
+    }
+
+    /// As [`Self::new`], along a cubic.
+    #[inline(always)]
+    pub fn curved(curve: [T; 3], held: T, bend: T, actuator: &Actuator<T>) -> Self {
+        Self {
+            curve: Some(curve),
+            held: Some(held),
+            ..Self::new(-(curve[0] + curve[1] + curve[2]), bend, actuator)
+        }
+    }
+
+    /// What is now `setpoint`, a share `t` of a step ago.
+    #[inline(always)]
+    fn earlier(&self, setpoint: T, t: T) -> T {
+        match self.curve {
+            Some([a, b, c]) => a.times_plus(t, b).times_plus(t * t, c.times_plus(t, setpoint)),
+            None => (-t).times_plus(self.slope, setpoint),
         }
     }
 }
@@ -149,14 +182,15 @@ impl<T: Compare> Valve<T> {
         bounds: &mut impl Bounds<T>,
     ) -> T {
         let (zero, one) = (setpoint.constant(0.0), setpoint.constant(1.0));
-        let excess = (setpoint - pid.y).magnitude() - actuator.stiction;
-        let (slips, is_loose) = (self.gap.exceeds(motion.least_gap), excess.exceeds(zero));
-        let (breaks, moves) = (!slips & is_loose, slips | is_loose);
+        let is_loose = (setpoint - pid.y).magnitude().exceeds(actuator.stiction);
+        let moves = self.gap.exceeds(motion.least_gap) | is_loose;
+        let excess = (setpoint - motion.held.unwrap_or(pid.y)).magnitude() - actuator.stiction;
+        let breaks = !self.gap.exceeds(one.constant(STUCK)) & excess.exceeds(zero);
         let since = (excess * motion.steps_per_unit).lesser(one);
         self.early = T::pick(breaks, since, self.early);
         self.late = T::pick(breaks, one - since, self.late);
 
-        let setpoint = (-self.early).times_plus(motion.slope, setpoint);
+        let setpoint = motion.earlier(setpoint, self.early);
         let to_stop = ((setpoint - pid.y).magnitude() - actuator.stop).greater(zero);
         let is_held = actuator.momentum.exceeds(pid.integral.magnitude());
         let room = T::pick(moves, T::pick(is_held, to_stop, one.constant(UNLIMITED)), zero);

@@ -9,7 +9,7 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::bounds::{Bounds, NoIntegralLimit, Peaks, beyond};
+use super::bounds::{Bounds, Clamps, NoIntegralLimit, Peaks, beyond};
 use super::controls::{AMPLITUDE, Controls, LoopSettings, MAX_SETPOINT, Ramps, Stride};
 use super::gains::Gains;
 use super::lanes::{Lanes, Ramp, Row, per_lane};
@@ -190,7 +190,7 @@ impl PidKernel {
     }
 
     #[inline(always)]
-    fn load_controls<S: Simd>(&self, simd: S, input: KernelInput) -> Controls<S> {
+    pub fn load_controls<S: Simd>(&self, simd: S, input: KernelInput) -> Controls<S> {
         Controls::begin(simd, &self.controls, input.remaining / STRIDE, input.scaled_peak.is_some())
     }
 
@@ -289,6 +289,12 @@ impl PidKernel {
             }
         }
         self.store([early, middle, late], [older, old, next]);
+        self.finish(input, watched);
+    }
+
+    /// Moves the controls on, and notes which bounds the `watched` loop met.
+    #[inline(always)]
+    pub fn finish<S: Simd>(&mut self, input: KernelInput, watched: (Peaks<S>, Clamps<S>)) {
         self.pass_controls(input);
         let is_last = input.setpoints.len() == input.remaining;
         let (rail, limit) = watched.0.beyond(watched.1);
@@ -305,19 +311,19 @@ impl PidKernel {
     }
 
     #[inline(always)]
-    fn load_copies<S: Simd>(&self, simd: S) -> [Pid<f32x8<S>>; 3] {
+    pub fn load_copies<S: Simd>(&self, simd: S) -> [Pid<f32x8<S>>; 3] {
         let [a, b, c] = &self.copies;
         [a.load(simd), b.load(simd), c.load(simd)]
     }
 
     #[inline(always)]
-    fn load_memory<S: Simd>(&self, simd: S) -> [f32x8<S>; 3] {
+    pub fn load_memory<S: Simd>(&self, simd: S) -> [f32x8<S>; 3] {
         let [a, b, c] = &self.memory;
         [a.load(simd), b.load(simd), c.load(simd)]
     }
 
     #[inline(always)]
-    fn store<S: Simd>(&mut self, copies: [Pid<f32x8<S>>; 3], memory: [f32x8<S>; 3]) {
+    pub fn store<S: Simd>(&mut self, copies: [Pid<f32x8<S>>; 3], memory: [f32x8<S>; 3]) {
         for k in 0..3 {
             self.copies[k].y.store(copies[k].y);
             self.copies[k].integral.store(copies[k].integral);

@@ -57,6 +57,7 @@ fn the_simd_back_ends_agree() {
         String::new(),
         format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3 oversampling=8x"),
         everything(),
+        format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3 voice.octave=3"),
         crate::plant::ALL.to_owned(),
     ] {
         assert!(errors(&settings).iter().all(|&error| error < 1e-4));

@@ -30,7 +30,7 @@ pub struct PlantBlock<'a, S: Simd, const PARTS: u8> {
     /// For each copy, what is heard in this step less its output.
     heard: [f32x8<S>; 3],
     blend: [f32x8<S>; 3],
-    bend: f32x8<S>,
+    curvature: f32x8<S>,
     motion: Motion<f32x8<S>>,
     /// Takes the output before the tap, for the waveguide.
     untapped: std::slice::IterMut<'a, Row>,
@@ -44,19 +44,13 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
         input: KernelInput,
         untapped: &'a mut [Row],
     ) -> Self {
-        let (simd, strides) = (softness.simd, input.remaining / STRIDE);
-        let mut ramps = [plant.tap[0].steps(simd, strides); 10];
-        for k in 0..5 {
-            ramps[k] = plant.actuator[k].steps(simd, strides);
-            ramps[k + 5] = plant.tap[k].steps(simd, strides);
-        }
+        let simd = softness.simd;
+        let ramps = load_ramps(simd, plant, input);
         let zero = Row::ZERO.load(simd);
         let mut valves = [Valve { gap: zero, early: zero, late: zero }; 3];
         let (mut offsets, mut blend) = ([zero; 3], [zero; 3]);
         for k in 0..3 {
-            let Valve { gap, early, late } = &plant.valves[k];
-            valves[k] =
-                Valve { gap: gap.load(simd), early: early.load(simd), late: late.load(simd) };
+            valves[k] = load_valve(simd, &plant.valves[k]);
             (offsets[k], blend[k]) = (plant.offsets[k].load(simd), plant.blend[k].load(simd));
         }
         let (actuator, tap) = advance(&mut ramps.clone());
@@ -71,7 +65,7 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
             offsets,
             heard: offsets,
             blend,
-            bend: plant.bend.load(simd),
+            curvature: plant.curvature.load(simd),
             motion: Motion::new(zero, zero, &actuator),
             untapped: untapped.iter_mut(),
         }
@@ -80,14 +74,11 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
     #[inline(always)]
     pub fn store(self, plant: &mut Plant) {
         for k in 0..3 {
-            let (to, from) = (&mut plant.valves[k], self.valves[k]);
-            to.gap.store(from.gap);
-            to.early.store(from.early);
-            to.late.store(from.late);
+            store_valve(self.valves[k], &mut plant.valves[k]);
             plant.offsets[k].store(self.offsets[k]);
             plant.blend[k].store(self.blend[k]);
         }
-        plant.bend.store(self.bend);
+        plant.curvature.store(self.curvature);
     }
 
     #[inline(always)]
@@ -123,7 +114,32 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
 }
 
 #[inline(always)]
-fn advance<S: Simd>(ramps: &mut [RampSteps<S>; 10]) -> (Actuator<f32x8<S>>, Tap<f32x8<S>>) {
+pub fn load_valve<S: Simd>(simd: S, Valve { gap, early, late }: &Valve<Row>) -> Valve<f32x8<S>> {
+    Valve { gap: gap.load(simd), early: early.load(simd), late: late.load(simd) }
+}
+
+#[inline(always)]
+pub fn store_valve<S: Simd>(from: Valve<f32x8<S>>, to: &mut Valve<Row>) {
+    to.gap.store(from.gap);
+    to.early.store(from.early);
+    to.late.store(from.late);
+}
+
+/// The actuator's controls and then the tap's, for the rest of the block.
+#[inline(always)]
+pub fn load_ramps<S: Simd>(simd: S, plant: &Plant, input: KernelInput) -> [RampSteps<S>; 10] {
+    let strides = input.remaining / STRIDE;
+    let mut ramps = [plant.tap[0].steps(simd, strides); 10];
+    for k in 0..5 {
+        ramps[k] = plant.actuator[k].steps(simd, strides);
+        ramps[k + 5] = plant.tap[k].steps(simd, strides);
+    }
+    ramps
+}
+
+/// The controls for the next stride.
+#[inline(always)]
+pub fn advance<S: Simd>(ramps: &mut [RampSteps<S>; 10]) -> (Actuator<f32x8<S>>, Tap<f32x8<S>>) {
     let [slew, knee, stiction, stop, momentum, output, integral, ceiling, error, velocity] = ramps;
     // Rounding in a ramp that comes down from no limit must not pass zero.
     let (slew, knee) = (slew.advance().max(1e-9), knee.advance().max(1e-9));
@@ -144,8 +160,9 @@ impl<S: Simd, const PARTS: u8> LoopExtension<S> for PlantBlock<'_, S, PARTS> {
     fn begin_step(&mut self, slope: f32x8<S>, curvature: f32x8<S>) {
         self.softening = curvature * self.smoothing;
         if PARTS & STICTION != 0 {
-            let before = std::mem::replace(&mut self.bend, curvature.abs() * self.edges);
-            self.motion = Motion::new(slope, before.max(self.bend), &self.actuator);
+            let before = std::mem::replace(&mut self.curvature, curvature);
+            let bend = self.actuator.bend(before, curvature) * self.edges;
+            self.motion = Motion::new(slope, bend, &self.actuator);
         }
     }
 
@@ -170,8 +187,6 @@ impl<S: Simd, const PARTS: u8> LoopExtension<S> for PlantBlock<'_, S, PARTS> {
             let change = moved + (offset - std::mem::replace(&mut self.offsets[copy], offset));
             self.heard[copy] =
                 if PARTS & STICTION == 0 { offset } else { (-late).mul_add(change, offset) };
-        } else if PARTS & STICTION != 0 {
-            self.heard[copy] = -late * moved;
         }
         y
     }
@@ -181,7 +196,7 @@ impl<S: Simd, const PARTS: u8> LoopExtension<S> for PlantBlock<'_, S, PARTS> {
         if let Some(untapped) = self.untapped.next() {
             untapped.store(y);
         }
-        if PARTS & (TAP | STICTION) == 0 {
+        if PARTS & TAP == 0 {
             return y;
         }
         let [early, late, mut carried] = self.blend;

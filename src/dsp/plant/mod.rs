@@ -5,6 +5,7 @@ mod block;
 pub mod delay_pool;
 pub mod exciter;
 pub mod round_trip;
+mod sticky;
 pub mod waveguide;
 
 use fearless_simd::{Level, dispatch};
@@ -41,14 +42,16 @@ pub struct Plant {
     offsets: [Row; 3],
     /// What blending the copies' offsets carries over: the early and the late one, and a sum.
     blend: [Row; 3],
-    /// The size of the setpoint's last second difference.
-    bend: Row,
+    /// The setpoint's last second difference.
+    curvature: Row,
+    /// See [`sticky`].
+    unheard: [Row; 2],
     /// The parts that each lane asks for, and those that it must still run to leave them smoothly.
     wanted: Lanes<u8>,
     running: Lanes<u8>,
 }
 
-per_lane!(Plant: waveguide, actuator, tap, valves, offsets, blend, bend, wanted, running);
+per_lane!(Plant: waveguide, actuator, tap, valves, offsets, blend, curvature, unheard, wanted, running);
 
 impl Default for Plant {
     fn default() -> Self {
@@ -60,7 +63,8 @@ impl Default for Plant {
             valves: [Valve { gap: Row::splat(1.0), ..Valve::default() }; 3],
             offsets: Default::default(),
             blend: Default::default(),
-            bend: Row::ZERO,
+            curvature: Row::ZERO,
+            unheard: Default::default(),
             wanted: Lanes::default(),
             running: Lanes::default(),
         }
@@ -154,11 +158,14 @@ impl Plant {
         output: &mut [Row],
     ) {
         let parts = self.running.0.iter().fold(0, |parts, lane| parts | lane);
-        let can_wind_up = !kernel.stays_under_integral_limit(level, input);
+        let can_wind_up = parts != STICTION && !kernel.stays_under_integral_limit(level, input);
         match if can_wind_up { ALL_PARTS } else { parts } {
             TAP => self.run_as::<TAP>(level, kernel, input, untapped, output),
             SLEW => self.run_as::<SLEW>(level, kernel, input, untapped, output),
-            STICTION => self.run_as::<STICTION>(level, kernel, input, untapped, output),
+            STICTION => {
+                dispatch!(level, simd => sticky::run(simd, self, kernel, input, output));
+                untapped.iter_mut().zip(output).for_each(|(untapped, output)| *untapped = *output);
+            }
             parts if parts == TAP | SLEW => {
                 self.run_as::<{ TAP | SLEW }>(level, kernel, input, untapped, output)
             }

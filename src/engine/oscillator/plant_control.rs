@@ -80,8 +80,13 @@ impl PlantControl {
             decay: patch[params.decay] * rate,
             guard: patch.is_on(osc.pids.gains.guard),
             longest: context.longest_delay,
-            // A slip's steps come half a step early on average, so the setpoint is read that late.
-            actuator_delay: if actuator.stiction > 0.0 { 0.5 } else { 0.0 },
+            // Stiction alone returns its output a step late. With slew or a tap it returns the
+            // slip's own steps, which are half a step late on average.
+            actuator_delay: match (actuator.stiction > 0.0, swing > 0.0 || tap != Tap::default()) {
+                (false, _) => 0.0,
+                (true, false) => 1.0,
+                (true, true) => 0.5,
+            },
         };
         self.round_trip =
             (resonance.kind != Recycle::Off).then(|| self.tuner.tune(resonance, pid, rate));
