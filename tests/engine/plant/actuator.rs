@@ -45,9 +45,15 @@ fn slew_and_stiction_are_band_limited() {
         let level = aliasing(&format!("{HALF_SQUARE} osc1.slew={slew}"), 84);
         assert!(level < -66.0, "slew {slew}: {level} dB");
     }
-    for (wave, most) in [(SINE, -75.0), (TRIANGLE, -50.0), ("", -45.0)] {
-        let level = aliasing(&format!("{wave} osc1.stiction=0.11 osc1.headroom=8"), 84);
-        assert!(level < most, "stiction on {wave}: {level} dB");
+    // With Kp = 1 a stair is a sharp edge, and these are only three steps apart.
+    for (wave, sharp, round) in
+        [(SINE, -55.0, -90.0), (TRIANGLE, -50.0, -100.0), ("", -45.0, -75.0)]
+    {
+        for (kp, most) in [(1.0, sharp), (0.3, round)] {
+            let level =
+                aliasing(&format!("{wave} osc1.kp={kp} osc1.stiction=0.11 osc1.headroom=8"), 84);
+            assert!(level < most, "stiction on {wave}, Kp {kp}: {level} dB");
+        }
     }
 }
 
