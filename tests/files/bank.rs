@@ -4,18 +4,42 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::sync::LazyLock;
 
-use setpoint::patch::P;
 use setpoint::patch::choices::Source;
 use setpoint::patch::library::{CATEGORIES, factory_presets};
 use setpoint::patch::preset::Preset;
+use setpoint::patch::{P, Param, Patch};
 
 use crate::measure::{Chord, Take, distance};
+use crate::mel::MelSpectrogram;
 
 /// Each preset, with a recording of one note in the middle of its range.
 static BANK: LazyLock<Vec<(Preset, Take)>> = LazyLock::new(|| {
     let take = |preset: &Preset| typical_note(preset).play(&preset.patch);
     factory_presets().map(|preset| (preset.clone(), take(&preset))).collect()
 });
+
+/// The presets that are not studies.
+fn instruments() -> Vec<Preset> {
+    factory_presets().filter(|preset| preset.labels.category != "Study").collect()
+}
+
+/// The oscillators' rows that take the sound beyond the papers' loop. Shift only moves the gains.
+fn plant_params() -> impl Iterator<Item = Param> {
+    let rows = ["tap", "cascade", "slew", "stiction", "burst", "recycle"];
+    let ids = (1..=P.osc.len()).flat_map(move |osc| rows.map(|row| format!("osc{osc}.{row}")));
+    ids.filter(|id| id != "osc3.cascade").map(|id| Param::from_id(&id).unwrap())
+}
+
+fn mel_spectrogram(patch: &Patch, key: u8) -> MelSpectrogram {
+    MelSpectrogram::of(&Chord::of(&[key]).play(patch))
+}
+
+/// Whether the sound, which is given, moves by more than 3 dB when the plant is switched off.
+fn needs_the_plant(patch: &Patch, key: u8, sound: &MelSpectrogram) -> bool {
+    let mut bare = patch.clone();
+    plant_params().for_each(|param| bare.set(param, 0.0));
+    bare != *patch && sound.differs(&mel_spectrogram(&bare, key), 3.0)
+}
 
 fn typical_note(preset: &Preset) -> Chord<'static> {
     Chord::of(if preset.labels.category == "Bass" { &[40] } else { &[60] })
@@ -49,7 +73,8 @@ fn every_file_is_embedded_and_written_as_setpoint_saves_it() {
 fn the_bank_is_large_and_labelled() {
     let bank: Vec<_> = factory_presets().map(|preset| preset.labels).collect();
     let names: BTreeSet<_> = bank.iter().map(|labels| labels.name.to_lowercase()).collect();
-    assert!(names.len() == bank.len() && names.len() >= 64);
+    assert_eq!(names.len(), bank.len());
+    assert!(instruments().len() >= 160);
     let categories: BTreeSet<_> = bank.iter().map(|labels| &*labels.category).collect();
     assert_eq!(categories, CATEGORIES.into());
     for labels in &bank {
@@ -80,12 +105,15 @@ fn loudness_is_even() {
 }
 
 #[test]
-fn a_chord_stays_under_full_scale_without_the_limiter() {
+fn a_chord_is_audible_free_of_dc_and_under_full_scale_without_the_limiter() {
     check(|preset, _| {
         let mut patch = preset.patch.clone();
         patch.set(P.main.limiter, 0.0);
-        let peak = Chord { times: [1.0, 0.0], ..Chord::of(&[48, 60, 64, 67]) }.play(&patch).peak();
-        fault_unless(peak < 0.9, format!("peak {peak}"))
+        let take = Chord { times: [3.0, 1.0], ..Chord::of(&[48, 60, 64, 67]) }.play(&patch);
+        let (peak, loudness) = (take.peak(), take.loudness());
+        let dc = take.0[0].iter().sum::<f32>() / take.0[0].len() as f32;
+        let fault = format!("peak {peak}, {loudness} dB, DC {dc}");
+        fault_unless(peak < 0.9 && loudness > -30.0 && dc.abs() < 0.003, fault)
     });
 }
 
@@ -122,6 +150,36 @@ fn no_two_are_near_copies() {
         });
         faults.collect()
     });
+}
+
+#[test]
+fn no_two_instruments_are_twins_and_64_need_the_plant() {
+    let bank = instruments();
+    for key in [48, 55] {
+        let sounds: Vec<_> =
+            bank.iter().map(|one| (one, mel_spectrogram(&one.patch, key))).collect();
+        for (index, (preset, sound)) in sounds.iter().enumerate() {
+            for (other, other_sound) in &sounds[..index] {
+                let names = [preset, other].map(|preset| &preset.labels.name);
+                assert!(sound.differs(other_sound, 2.5), "{names:?} are twins on key {key}");
+            }
+        }
+        let needing = sounds.iter().filter(|(one, sound)| needs_the_plant(&one.patch, key, sound));
+        let count = needing.count();
+        assert!(count >= 64, "only {count} need the plant on key {key}");
+    }
+}
+
+#[test]
+fn the_first_ten_are_far_apart_and_most_need_the_plant() {
+    let first: Vec<_> = factory_presets().take(10).collect();
+    let sounds: Vec<_> = first.iter().map(|preset| mel_spectrogram(&preset.patch, 55)).collect();
+    let mut needing = 0;
+    for (index, (Preset { labels, patch }, sound)) in first.iter().zip(&sounds).enumerate() {
+        assert!(sounds[..index].iter().all(|other| sound.differs(other, 7.0)), "{}", labels.name);
+        needing += usize::from(needs_the_plant(patch, 55, sound));
+    }
+    assert!(needing > 5, "only {needing} need the plant");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod library;
 mod mangled;
 mod matching;
 mod measure;
+mod mel;
 mod midi;
 mod presets;
 mod randomiser;

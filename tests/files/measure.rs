@@ -1,7 +1,7 @@
 //! Playing a patch, and measuring what comes out.
 
 #[path = "../common/spectrum.rs"]
-mod spectrum;
+pub mod spectrum;
 
 use std::sync::LazyLock;
 
