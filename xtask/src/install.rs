@@ -18,7 +18,7 @@ pub fn install(project: &Project) -> Result<()> {
     }
     let program = project::program_path(&project.target_dir.join("release"));
     let demo = project.target_dir.join("demo.wav");
-    let render = ["render", "assets/demo.mid", "--preset", "Tine Chaser", "-o"];
+    let render = ["render", "assets/demo.mid", "--preset", "Pick and Bow", "-o"];
     project::run(Command::new(&program).args(render).arg(&demo))?;
     println!("Rendered the demo tune to {}", demo.display());
     println!("The command-line program is {}", program.display());
