@@ -78,12 +78,12 @@ impl Studio {
         for (tab, name) in [
             ("Show Mixer + FM", "editor-mixer"),
             ("Show Voice + Tuning", "editor-voice"),
-            ("Show Effects", "editor-effects"),
             ("Show Routes", "editor-routes"),
         ] {
             self.screen.click(tab);
             self.shoot(name)?;
         }
+        self.equalizer()?;
         self.arpeggiator()?;
         [69, 64, 57].into_iter().for_each(|key| host.send(engine::Event::key_up(key)));
         host.play(8.0);
@@ -92,6 +92,16 @@ impl Studio {
         host.send(engine::Event::key_down(45, 1.0));
         self.screen.wait(12);
         self.shoot("editor-browser")
+    }
+
+    fn equalizer(&mut self) -> Outcome {
+        self.load(
+            Preset::parse(SHOWCASE)?,
+            "",
+            "eq.on=on eq.mid.gain=-9 eq.mid.q=2 eq.high.gain=8",
+        )?;
+        ["Show Effects", "Effect Order EQ"].into_iter().for_each(|name| self.screen.click(name));
+        self.shoot("editor-effects")
     }
 
     /// A pattern with accents, ties and rests, on the keys that are down.
@@ -179,11 +189,7 @@ impl Studio {
             ("string", "Recycle", "recycle=String burst=1 kp=0.012 decay=8"),
             ("tube", "Tank", "recycle=Tube kp=0.2"),
         ] {
-            let mut preset = Preset::default();
-            for (id, value) in settings.split(' ').filter_map(|setting| setting.split_once('=')) {
-                preset.patch.assign(&format!("osc1.{id}"), value)?;
-            }
-            self.screen.host.load(&preset);
+            self.load(Preset::default(), "osc1.", settings)?;
             self.screen.wait(30);
             self.screen.click(&format!("Show {part}"));
             self.shoot(&format!("plant-{name}"))?;
@@ -197,16 +203,21 @@ impl Studio {
             regulator.ratio=100 regulator.boost=12 regulator.kp=0.01 regulator.ki=0.0005 \
             phaser.on=on echo.division=8/1";
         self.screen.press(self.screen.find("Oscilloscope"), PointerButton::Primary, false);
-        let mut preset = Preset::parse(SHOWCASE)?;
-        for (id, value) in SETTINGS.split(' ').filter_map(|setting| setting.split_once('=')) {
-            preset.patch.assign(id, value)?;
-        }
-        self.screen.host.load(&preset);
+        self.load(Preset::parse(SHOWCASE)?, "", SETTINGS)?;
         self.screen.click("Show Effects");
         for name in ["Drive", "Servo", "EQ", "Regulator", "Phaser", "Chorus", "Echo", "Reverb"] {
             self.screen.click(&format!("Effect Order {name}"));
             self.shoot(&format!("effect-{}", name.to_lowercase()))?;
         }
+        Ok(())
+    }
+
+    /// Loads `preset` changed by `id=value` pairs, each ID with `prefix` before it.
+    fn load(&self, mut preset: Preset, prefix: &str, settings: &str) -> Outcome {
+        for (id, value) in settings.split(' ').filter_map(|setting| setting.split_once('=')) {
+            preset.patch.assign(&format!("{prefix}{id}"), value)?;
+        }
+        self.screen.host.load(&preset);
         Ok(())
     }
 
