@@ -88,21 +88,23 @@ fn the_randomiser_gives_a_new_sound_each_time() {
 fn the_browser_narrows_by_category_search_and_favourite() {
     let mut rig = Rig::new();
     let bank = library(&rig);
-    let (first, last) = (&bank[0], &bank[bank.len() - 1]);
-    rig.choose(&["Browse presets", &format!("{} presets", last.preset.labels.category)]);
-    assert!(rig.has(last.name()) && !rig.has(first.name()));
-    rig.choose(&[&format!("Favourite {}", last.name()), "Favourites presets"]);
+    // The first study, as the later ones are out of sight until the list is scrolled.
+    let index = bank.iter().position(|entry| entry.preset.labels.category == "Study").unwrap();
+    let (first, study) = (&bank[0], &bank[index]);
+    rig.choose(&["Browse presets", "Study presets"]);
+    assert!(rig.has(study.name()) && !rig.has(first.name()));
+    rig.choose(&[&format!("Favourite {}", study.name()), "Favourites presets"]);
     assert_eq!(rig.gestures(), []);
-    assert!(library(&rig)[bank.len() - 1].favourite);
-    assert!(rig.has(last.name()) && !rig.has(first.name()));
+    assert!(library(&rig)[index].favourite);
+    assert!(rig.has(study.name()) && !rig.has(first.name()));
 
     rig.choose(&["All presets", "Search"]);
     assert!(rig.has(first.name()));
-    rig.ui.event(Event::Text(last.name().to_uppercase()));
+    rig.ui.event(Event::Text(study.name().to_uppercase()));
     rig.settle();
     assert!(!rig.has(first.name()));
-    rig.choose(&[last.name(), "Done"]);
-    assert!(plays(&rig, &last.preset.patch) && rig.has("Osc 1 Ki"));
+    rig.choose(&[study.name(), "Done"]);
+    assert!(plays(&rig, &study.preset.patch) && rig.has("Osc 1 Ki"));
 }
 
 #[test]
