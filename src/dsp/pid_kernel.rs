@@ -260,7 +260,8 @@ impl PidKernel {
             (input.setpoints.as_chunks::<STRIDE>().0, output.as_chunks_mut::<STRIDE>().0);
         let mut controls = self.load_controls(simd, input);
         let [mut early, mut middle, mut late] = self.load_copies(simd);
-        let [mut older, mut old, mut next] = self.load_memory(simd);
+        let [older, mut old, next] = self.load_memory(simd);
+        let (mut moved, mut blend) = (old - older, [next.mul_sub(9.0, early.y), late.y]);
         let mut watched = (Peaks::new(simd), controls.clone().advance().clamps);
         for (setpoints, output) in setpoints.iter().zip(output) {
             let Stride { gains, lead, mut clamps, amplitude } = controls.advance();
@@ -268,13 +269,11 @@ impl PidKernel {
             extension.begin_stride();
             for (setpoint, output) in setpoints.iter().zip(output) {
                 let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
-                let (curvature, span) = (old.mul_add(-2.0, older + new), new - older);
+                let (curvature, span) = ((new - old) - moved, (new - old) + moved);
                 let outer = curvature.mul_add(OUTER, old);
-                let (moved, stagger) = (old - older, curvature * (1.0 / 3.0));
-                early.integral = lead.mul_add(moved - stagger, early.integral);
+                early.integral = lead.mul_add(curvature.mul_add(-1.0 / 3.0, moved), early.integral);
                 middle.integral = lead.mul_add(moved, middle.integral);
-                late.integral = lead.mul_add(moved + stagger, late.integral);
-                let before = [early.y, late.y];
+                late.integral = lead.mul_add(curvature.mul_add(1.0 / 3.0, moved), late.integral);
                 let (a, b, c) = (
                     span.mul_add(-1.0 / 6.0, outer),
                     curvature.mul_add(MIDDLE, old),
@@ -284,11 +283,11 @@ impl PidKernel {
                 let a = extension.step(0, &mut early, a, gains, &mut clamps);
                 let b = extension.step(1, &mut middle, b, gains, &mut watched);
                 let c = extension.step(2, &mut late, c, gains, &mut clamps);
-                (older, old) = (old, new);
-                output.store(extension.output(blend_copies([a, b, c], before, &mut next)));
+                (moved, old) = (new - old, new);
+                output.store(extension.output(blend_copies([a, b, c], &mut blend)));
             }
         }
-        self.store([early, middle, late], [older, old, next]);
+        self.store([early, middle, late], [old - moved, old, (blend[0] + early.y) * (1.0 / 9.0)]);
         self.finish(input, watched);
     }
 
@@ -351,13 +350,13 @@ fn mean<S: Simd>(a: f32x8<S>, b: f32x8<S>, c: f32x8<S>) -> f32x8<S> {
 }
 
 /// Blends the three copies' values with weights of 1, 2, 3, 2 and 1 ninths over five thirds of a
-/// step. It takes the outer copies' values a step ago, and the part of the sum that was `carried`.
+/// step. The `memory` is the part of the next sum that is already known, and the last late value.
 #[inline(always)]
 pub fn blend_copies<S: Simd>(
     [early, middle, late]: [f32x8<S>; 3],
-    [was_early, was_late]: [f32x8<S>; 2],
-    carried: &mut f32x8<S>,
+    memory: &mut [f32x8<S>; 2],
 ) -> f32x8<S> {
-    let next = (was_late - late).mul_add(1.0 / 9.0, (early + middle + late) * (1.0 / 3.0));
-    (early - was_early).mul_add(1.0 / 9.0, std::mem::replace(carried, next))
+    let [sum, was_late] = *memory;
+    *memory = [(early + late).mul_add(2.0, middle.mul_add(3.0, was_late)), late];
+    (sum + early) * (1.0 / 9.0)
 }

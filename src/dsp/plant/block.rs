@@ -29,7 +29,7 @@ pub struct PlantBlock<'a, S: Simd, const PARTS: u8> {
     offsets: [f32x8<S>; 3],
     /// For each copy, what is heard in this step less its output.
     heard: [f32x8<S>; 3],
-    blend: [f32x8<S>; 3],
+    blend: [f32x8<S>; 2],
     curvature: f32x8<S>,
     motion: Motion<f32x8<S>>,
     /// Takes the output before the tap, for the waveguide.
@@ -48,10 +48,10 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
         let ramps = load_ramps(simd, plant, input);
         let zero = Row::ZERO.load(simd);
         let mut valves = [Valve { gap: zero, early: zero, late: zero }; 3];
-        let (mut offsets, mut blend) = ([zero; 3], [zero; 3]);
+        let mut offsets = [zero; 3];
         for k in 0..3 {
             valves[k] = load_valve(simd, &plant.valves[k]);
-            (offsets[k], blend[k]) = (plant.offsets[k].load(simd), plant.blend[k].load(simd));
+            offsets[k] = plant.offsets[k].load(simd);
         }
         let (actuator, tap) = advance(&mut ramps.clone());
         Self {
@@ -64,7 +64,7 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
             valves,
             offsets,
             heard: offsets,
-            blend,
+            blend: [plant.blend[0].load(simd), plant.blend[1].load(simd)],
             curvature: plant.curvature.load(simd),
             motion: Motion::new(zero, zero, &actuator),
             untapped: untapped.iter_mut(),
@@ -76,8 +76,9 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
         for k in 0..3 {
             store_valve(self.valves[k], &mut plant.valves[k]);
             plant.offsets[k].store(self.offsets[k]);
-            plant.blend[k].store(self.blend[k]);
         }
+        plant.blend[0].store(self.blend[0]);
+        plant.blend[1].store(self.blend[1]);
         plant.curvature.store(self.curvature);
     }
 
@@ -199,9 +200,6 @@ impl<S: Simd, const PARTS: u8> LoopExtension<S> for PlantBlock<'_, S, PARTS> {
         if PARTS & TAP == 0 {
             return y;
         }
-        let [early, late, mut carried] = self.blend;
-        let offset = blend_copies(self.heard, [early, late], &mut carried);
-        self.blend = [self.heard[0], self.heard[2], carried];
-        y + offset
+        y + blend_copies(self.heard, &mut self.blend)
     }
 }

@@ -40,8 +40,8 @@ pub struct Plant {
     valves: [Valve<Row>; 3],
     /// For each copy of the loop, the last [`Tap::offset`].
     offsets: [Row; 3],
-    /// What blending the copies' offsets carries over: the early and the late one, and a sum.
-    blend: [Row; 3],
+    /// The memory of blending those offsets.
+    blend: [Row; 2],
     /// The setpoint's last second difference.
     curvature: Row,
     /// See [`sticky`].
@@ -92,7 +92,8 @@ impl Plant {
     pub fn start(&mut self, lane: usize, y: f32) {
         self.actuator.iter_mut().chain(&mut self.tap).for_each(|ramp| ramp.snap(lane));
         let offset = self.tap[0].target[lane] * y;
-        self.offsets.iter_mut().chain(&mut self.blend).for_each(|row| row[lane] = offset);
+        self.offsets.iter_mut().for_each(|row| row[lane] = offset);
+        (self.blend[0][lane], self.blend[1][lane]) = (8.0 * offset, offset);
         if self.wanted[lane] & STICTION != 0 {
             self.valves.iter_mut().for_each(|valve| valve.gap[lane] = STUCK);
         }

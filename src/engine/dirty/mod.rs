@@ -66,9 +66,14 @@ impl DirtyFlags {
         TONE.one(oscillator)
     }
 
-    /// An oscillator's level, pan, FM and AM.
+    /// An oscillator's level, pan, FM, AM and DC blocker.
     pub const fn mix(oscillator: usize) -> Self {
         MIX.one(oscillator)
+    }
+
+    /// An oscillator's shape, tone and mix.
+    pub const fn oscillator(index: usize) -> Self {
+        Self(Self::shape(index).0 | Self::tone(index).0 | Self::mix(index).0)
     }
 
     /// An envelope's settings.
@@ -159,7 +164,9 @@ fn flags_of(param: Param) -> DirtyFlags {
         }
         Section::Lfo(index) => DirtyFlags::lfo(index),
         _ if among(&[P.main.tune, voice.octave, voice.pitch, voice.cents]) => DirtyFlags::PITCH,
-        _ if among(&[voice.level, voice.pan, voice.filter]) => DirtyFlags::ALL_MIXES,
+        _ if among(&[voice.level, voice.pan, voice.filter, P.main.dc_block]) => {
+            DirtyFlags::ALL_MIXES
+        }
         _ if param == voice.noise => DirtyFlags::mix(WHITE_NOISE) | DirtyFlags::USAGE,
         // The rest are read from the patch each time that they are used.
         _ => DirtyFlags::NONE,

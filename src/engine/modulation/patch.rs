@@ -61,6 +61,10 @@ impl ModulatedPatch {
         self.modulated.intersects(flags)
     }
 
+    pub fn is_dirty(&self, flags: DirtyFlags) -> bool {
+        self.dirty.intersects(flags)
+    }
+
     pub fn mark(&mut self, flags: DirtyFlags) {
         self.dirty |= flags;
     }

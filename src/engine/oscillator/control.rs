@@ -7,6 +7,7 @@ use super::plant_control::PlantControl;
 use super::reader::{Mix, RenderContext, SettingsReader, Shape, Tone};
 use super::unison;
 use crate::dsp::artist::{Artist, Morph};
+use crate::dsp::bus::EnvelopeRamp;
 use crate::dsp::plant::exciter::{CASCADE_DELAY, HALF_EDGE};
 use crate::dsp::recycle::Recycle;
 use crate::dsp::{ease, generator, pid_kernel, soft_rails};
@@ -43,6 +44,10 @@ pub struct OscillatorControl {
     pub morph: Morph,
     /// Whether the voice stopped using the oscillator in the last block, which has faded it out.
     pub faded_out: bool,
+    /// Whether [`Self::update`] has nothing to do until one of the oscillator's flags is set.
+    pub is_steady: bool,
+    /// The amp envelope that the lanes have.
+    pub envelope: Option<EnvelopeRamp>,
     /// The mean of the output, which the DC blocker takes off.
     pub removed: f32,
     hertz: f32,
@@ -117,11 +122,7 @@ impl OscillatorControl {
                 group.am.snap(lane);
             }
         });
-        let index = context.oscillator;
-        target
-            .voice
-            .values
-            .take(DirtyFlags::shape(index) | DirtyFlags::tone(index) | DirtyFlags::mix(index));
+        target.voice.values.take(DirtyFlags::oscillator(context.oscillator));
         self.update_dc_corner(target, blocked);
     }
 
@@ -154,6 +155,7 @@ impl OscillatorControl {
     #[inline(always)]
     pub fn update(&mut self, target: &mut Target) {
         let (context, index) = (target.context, target.context.oscillator);
+        let was_dirty = target.voice.values.is_dirty(DirtyFlags::oscillator(index));
         if target.voice.values.take(DirtyFlags::shape(index)) {
             let shape = target.reader.shape(context, &target.voice.values);
             self.morph.move_to(&shape.outline);
@@ -182,6 +184,10 @@ impl OscillatorControl {
         if self.dc_settled != Some(blocked) {
             self.update_dc_corner(target, blocked);
         }
+        self.is_steady = !was_dirty
+            && !self.plant.is_active()
+            && mean == self.removed
+            && self.dc_settled.is_some();
     }
 
     /// Strikes the burst again if the voice was. Returns the output's mean, given the artist's.

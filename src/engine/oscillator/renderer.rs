@@ -12,6 +12,7 @@ use crate::dsp::lanes::{LANES, Lanes, Ramp, Row};
 use crate::dsp::pid_kernel::KernelInput;
 use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::recycle::Recycle;
+use crate::engine::dirty::DirtyFlags;
 use crate::engine::settings::{Structure, WHITE_NOISE};
 use crate::engine::voice::Voice;
 use crate::patch::table::{MAX_POLYPHONY, MAX_UNISON, OSCILLATORS};
@@ -103,20 +104,21 @@ impl OscillatorRenderer {
         if !is_used && (is_new || control.faded_out) {
             return lanes.free(slot, delays);
         }
-        if is_new {
-            allocate(lanes, slot, context.structure, delays);
+        let is_dirty = voice.values.is_dirty(DirtyFlags::oscillator(context.oscillator));
+        let envelope = voice.state.slope;
+        if is_new || is_dirty || !control.is_steady {
+            if is_new {
+                allocate(lanes, slot, context.structure, delays);
+            }
+            let next_mean = next.map_or(0.0, |next| next.controls[slot].removed);
+            let mut target =
+                Target { context, slot, voice, lanes, reader: &mut self.reader, next_mean };
+            if is_new { control.start(&mut target) } else { control.update(&mut target) }
         }
-        let (next_mean, envelope) =
-            (next.map_or(0.0, |next| next.controls[slot].removed), voice.state.slope);
-        let mut target =
-            Target { context, slot, voice, lanes, reader: &mut self.reader, next_mean };
-        if is_new {
-            control.start(&mut target);
-        } else {
-            control.update(&mut target);
-            control.faded_out = !is_used;
+        control.faded_out = !is_used;
+        if control.envelope.replace(envelope) != Some(envelope) {
+            lanes.for_each(slot, |group, lane, _| group.sends.set_envelope(lane, envelope));
         }
-        lanes.for_each(slot, |group, lane, _| group.sends.set_envelope(lane, envelope));
     }
 
     /// Hands each group to `finish` with its setpoints and its output. `next` has been rendered already.
