@@ -33,7 +33,8 @@ fn busy_patch(leader: &str) -> Patch {
             "route{route}.source={source} route{route}.target=volume route{route}.amount=0.05"
         ));
     }
-    settings.extend((1..=4).map(|lfo| format!("lfo{lfo}.rate=20")));
+    settings
+        .extend((1..=4).map(|lfo| format!("lfo{lfo}.rate={} lfo{lfo}.unipolar=on", 23 - 3 * lfo)));
     let mut patch = Patch::default();
     for pair in settings.join(" ").split_whitespace() {
         let (id, value) = pair.split_once('=').unwrap();
