@@ -29,6 +29,7 @@ const RINGING: &str = "osc1.kp=0.1 osc1.ki=0.01 osc1.kd=0.05";
 const SECOND: &str = "osc2.kp=0.1 osc2.ki=0.01 osc2.kd=0.05 osc2.level=1 osc2.ratio=1.004";
 const UNISON: &str =
     "polyphony=64 osc1.unison=8 osc2.unison=8 osc3.unison=8 osc2.level=1 osc3.level=1";
+const STRING: &str = "osc1.recycle=String osc1.burst=1 osc1.decay=30";
 const AUTOMATED: &str = "osc1.kp osc1.p2.y osc1.level osc1.cents amp.kf volume";
 
 fn patch(settings: &str) -> Patch {
@@ -101,6 +102,15 @@ fn voices() {
     for notes in [1, 8, 16, 32, 64] {
         let cost = still(&patch(UNISON), notes, 512);
         println!("24 copies, {notes} notes: {:.1} ns per note and frame", cost / f64::from(notes));
+    }
+}
+
+/// Sixteen notes with one plant setting, over Init.
+fn plant() {
+    let init = still(&Patch::default(), 16, 512);
+    for settings in ["osc1.tap=0.7", "osc1.cascade=1", "osc1.slew=0.3", "osc1.stiction=0.1", STRING]
+    {
+        println!("{settings}, over Init: {:.2}", still(&patch(settings), 16, 512) / init);
     }
 }
 
@@ -214,15 +224,17 @@ fn spikes(name: &str, patches: &[Patch]) {
 
 fn rare_blocks() {
     spikes("Init", &[Patch::default()]);
+    spikes("long strings in unison", &[patch(&format!("{STRING} osc1.unison=4 voice.octave=-1"))]);
     let patches: Vec<_> = factory_presets().step_by(4).map(|preset| preset.patch).collect();
     spikes("factory presets", &patches);
 }
 
 /// Runs the parts named in the arguments, or all.
 fn main() {
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("instances", instances),
         ("voices", voices),
+        ("plant", plant),
         ("effects", effects),
         ("small_blocks", small_blocks),
         ("rare_blocks", rare_blocks),

@@ -1,7 +1,7 @@
 //! Aliasing at 48 kHz: the figures and the plot of the performance page.
 
 use crate::chart::{Axis, COLOURS, Line, Panel, figure};
-use crate::meters::{Spectrum, decibels, from_multiple};
+use crate::meters::{Spectrum, decibels, from_multiple, mismatch};
 use crate::rig::{RATE, Rig, SINE, SQUARE, STUDY, TRIANGLE, hertz};
 
 const KEYS: [u8; 4] = [60, 84, 96, 108];
@@ -19,6 +19,25 @@ fn fm(carrier: &str, modulator: &str) -> String {
     format!("{carrier} {} osc2.ratio=2 osc1.fm=3", modulator.replace("osc1", "osc2"))
 }
 
+/// A burst has no harmonics, so this compares it with itself at twice the rate and oversampling.
+fn burst(key: u8) -> f64 {
+    // The envelope is open before the burst is struck again, so that only the gate shapes it.
+    let bands = |rate: f32, factor: u8| {
+        let settings = format!(
+            "osc1.burst=1.25 osc1.headroom=8 voice.mode=Mono dc_block=off oversampling={factor}x"
+        );
+        let mut rig = Rig::at(rate, &settings);
+        let mut audio = rig.down(key).wait(0.2).play(0.05);
+        audio.extend(rig.down(key).play(0.05));
+        let spectrum = Spectrum::new(&audio, rate);
+        let band = |band: u8| {
+            spectrum.band(f64::from(band) * 1000.0 + 20.0, f64::from(band + 1) * 1000.0).sqrt()
+        };
+        (0..20).map(band).collect::<Vec<_>>()
+    };
+    mismatch(&bands(RATE, 4), &bands(2.0 * RATE, 8))
+}
+
 fn row(name: &str, figures: [f64; 4]) -> String {
     format!("| {name} | {} |\n", figures.map(|figure| format!("{figure:.0}")).join(" | "))
 }
@@ -31,6 +50,14 @@ pub fn tables() -> String {
         ("Exponential artist", format!("{TRIANGLE} osc1.artist=Exponential")),
         ("on the rails", railed()),
         ("on the integral limit", limited),
+        ("square, slew 30 %", format!("{SQUARE} osc1.slew=0.3")),
+        ("saw, stiction 0.1", "osc1.stiction=0.1".to_owned()),
+        ("the same at Kp 0.3", "osc1.stiction=0.1 osc1.kp=0.3".to_owned()),
+        ("sine, Soft drive at 100 %", format!("{SINE} drive.on=on drive.amount=1")),
+        (
+            "sine, Hard drive at 100 %",
+            format!("{SINE} drive.on=on drive.amount=1 drive.curve=Hard"),
+        ),
     ];
     let mut text = String::new();
     for (name, settings) in cases {
@@ -44,6 +71,7 @@ pub fn tables() -> String {
         spectrum("osc1.unison=3 osc1.detune=20", key).impurity(nearest)
     };
     text += &row("three saws in unison", KEYS.map(unison));
+    text += &row("saw, a burst of 1.25 cycles", KEYS.map(burst));
     text += "\n";
     let at_84 = |settings: String| spectrum(&settings, 84).aliasing(hertz(84));
     for (name, settings) in [

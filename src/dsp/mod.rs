@@ -16,6 +16,7 @@ pub(crate) mod generator;
 pub(crate) mod lanes;
 pub mod leader;
 pub(crate) mod lfo;
+mod loop_extension;
 pub(crate) mod number;
 pub(crate) mod pid;
 pub(crate) mod pid_kernel;

@@ -9,10 +9,10 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::bounds::{Bounds, Clamps, NoIntegralLimit, Peaks, beyond};
+use super::bounds::{Clamps, Peaks, beyond};
 use super::controls::{AMPLITUDE, Controls, LoopSettings, MAX_SETPOINT, Ramps, Stride};
-use super::gains::Gains;
 use super::lanes::{Lanes, Ramp, Row, per_lane};
+use super::loop_extension::{LoopExtension, RailsOnly};
 use super::pid::{FLOOR, LinearPid, Pid};
 use super::soft_rails::SoftRails;
 
@@ -64,53 +64,6 @@ impl KernelInput<'_> {
         } else {
             self.setpoints.len() as f32 / self.remaining as f32
         }
-    }
-}
-
-/// Where the plant and the soft rails join the staggered loop. The defaults are the papers' loop.
-pub trait LoopExtension<S: Simd> {
-    #[inline(always)]
-    fn begin_stride(&mut self) {}
-
-    #[inline(always)]
-    fn begin_step(&mut self, _slope: f32x8<S>, _curvature: f32x8<S>) {}
-
-    /// One step of one `copy` of the loop.
-    #[inline(always)]
-    fn step(
-        &mut self,
-        _copy: usize,
-        pid: &mut Pid<f32x8<S>>,
-        setpoint: f32x8<S>,
-        gains: Gains<f32x8<S>>,
-        bounds: &mut impl Bounds<f32x8<S>>,
-    ) -> f32x8<S> {
-        pid.step(setpoint, gains, bounds)
-    }
-
-    /// What is heard, from the blended output `y`.
-    #[inline(always)]
-    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
-        y
-    }
-}
-
-impl<S: Simd> LoopExtension<S> for () {}
-
-/// The papers' loop in a block that cannot reach the integral limit, which is most of them.
-struct RailsOnly;
-
-impl<S: Simd> LoopExtension<S> for RailsOnly {
-    #[inline(always)]
-    fn step(
-        &mut self,
-        _copy: usize,
-        pid: &mut Pid<f32x8<S>>,
-        setpoint: f32x8<S>,
-        gains: Gains<f32x8<S>>,
-        bounds: &mut impl Bounds<f32x8<S>>,
-    ) -> f32x8<S> {
-        pid.step(setpoint, gains, &mut NoIntegralLimit(bounds))
     }
 }
 

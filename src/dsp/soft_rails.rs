@@ -9,8 +9,8 @@ use fearless_simd::{f32x8, prelude::*};
 use super::bounds::Bounds;
 use super::gains::Gains;
 use super::lanes::Row;
+use super::loop_extension::LoopExtension;
 use super::pid::Pid;
-use super::pid_kernel::LoopExtension;
 
 // The next three were found by a search for the least aliasing of the study shape at MIDI 108.
 

@@ -7,8 +7,9 @@ use crate::dsp::actuator::{Actuator, Motion, Valve};
 use crate::dsp::bounds::{Bounds, NoIntegralLimit};
 use crate::dsp::gains::Gains;
 use crate::dsp::lanes::{RampSteps, Row};
+use crate::dsp::loop_extension::LoopExtension;
 use crate::dsp::pid::Pid;
-use crate::dsp::pid_kernel::{KernelInput, LoopExtension, STRIDE, blend_copies};
+use crate::dsp::pid_kernel::{KernelInput, STRIDE, blend_copies};
 use crate::dsp::tap::Tap;
 
 /// The share of its curvature that softens a slew-limited setpoint, whose corners then alias 5 dB less.
