@@ -51,8 +51,9 @@ impl Actuator {
             actuator.knee = actuator.slew * (gains.kp + gains.kd).clamp(1e-4, 1.0).sqrt();
         }
         if stiction > 0.0 {
-            // At the reference rate the last move ends somewhere under a quarter of the stiction,
-            // and with Kp = 1 on the setpoint. Its mean end gives the same stairs at every rate.
+            // At the reference rate a slip ends with an error somewhere under a quarter of the
+            // stiction, or with none at Kp = 1. Stopping at the mean of that error gives the same
+            // stairs at every rate.
             let speed = rate / OSCILLATOR_RATE;
             let left = (1.0 - gains.kp).max(0.0).powf(speed / 2.0);
             actuator.stiction = stiction;
@@ -110,13 +111,14 @@ impl<T: Compare, B: Bounds<T>> Bounds<T> for SlewLimit<'_, T, B> {
 /// How the setpoint moves at one step.
 #[derive(Clone, Copy)]
 pub struct Motion<T> {
-    /// Per step, and one over its size.
+    /// The setpoint's change per step, and one over its magnitude.
     slope: T,
     steps_per_unit: T,
-    /// Where a line does not serve: the change back to `t` steps ago, in `t³`, `t²` and `t`.
+    /// The coefficients of `t³`, `t²` and `t` in the setpoint `t` steps ago. Without them the
+    /// setpoint is taken to move along `slope`.
     curve: Option<[T; 3]>,
-    /// The output before the last step. A stuck valve has not moved since, and timing its break
-    /// from this need not wait for that step.
+    /// The output before the last step. A stuck valve has not moved since, so the instant at which
+    /// it breaks loose can be computed without waiting for that step's result.
     held: Option<T>,
     /// A slip goes on while its [`Valve::gap`] is above this. That is 0, except while a band-limited
     /// edge passes: the valve must not stick part of the way down one.
@@ -148,7 +150,7 @@ impl<T: Compare> Motion<T> {
         }
     }
 
-    /// What is now `setpoint`, a share `t` of a step ago.
+    /// The setpoint a share `t` of a step ago, given its value now.
     #[inline(always)]
     fn earlier(&self, setpoint: T, t: T) -> T {
         match self.curve {
@@ -163,9 +165,11 @@ impl<T: Compare> Motion<T> {
 pub struct Valve<T> {
     /// How far the last move ended short of the stop, or [`STUCK`] if there was none.
     pub gap: T,
-    /// By how much of a step the slip's steps come before the loop's own.
+    /// The share of a step by which the valve broke loose before a step of the loop. The whole slip
+    /// reads the setpoint this much earlier.
     pub early: T,
-    /// The rest of that step. The output is heard this much later, which makes its delay constant.
+    /// `1 - early`, once the valve has slipped. The output is delayed by this, which makes the
+    /// total delay constant.
     pub late: T,
 }
 

@@ -20,9 +20,9 @@ pub struct LoopSettings {
     pub amplitude: f32,
 }
 
-/// One for each of [`LoopSettings::values`].
+/// A ramp for each of [`LoopSettings::values`].
 pub type Ramps = [Ramp; 7];
-/// The place of the amplitude among them.
+/// The amplitude's index in [`Ramps`].
 pub const AMPLITUDE: usize = 6;
 
 impl LoopSettings {

@@ -136,7 +136,8 @@ impl Envelope {
                     && (!self.gate || self.leader.is_past_peak() && !settings.leader.sustains())
             }
         };
-        // At a zero between two bounces the push is at its largest. Against the rail it is harmless.
+        // An output of zero may lie between two bounces, where the integral term is largest. With
+        // windup, a negative term only holds the output on the lower rail, so it does not count.
         let upward = if settings.windup { self.pid.integral.max(0.0) } else { self.pid.integral };
         let settled = y.abs() < SILENCE && upward * upward <= gains.ki * SILENCE * SILENCE;
         self.at_rest = (leader_ended && settled) || self.fade >= FADE_STEPS;
@@ -145,7 +146,8 @@ impl Envelope {
         self.output
     }
 
-    /// Stands in for a step that would change nothing under the same settings, if it is one.
+    /// Skips a step if the envelope is steady, and returns whether it did. The settings must be
+    /// those of the last step.
     pub fn coast(&mut self) -> bool {
         self.age = self.age.saturating_add(self.steady.into());
         self.steady
@@ -172,7 +174,7 @@ impl Envelope {
         self.gate
     }
 
-    /// Since the gate changed.
+    /// The time since the gate changed.
     pub fn seconds(&self) -> f32 {
         self.age as f32 / ENVELOPE_RATE
     }
@@ -181,12 +183,12 @@ impl Envelope {
         self.fade > 0
     }
 
-    /// Silent, though the key may still be down.
+    /// Whether the envelope is silent, though the key may still be down.
     pub fn is_at_rest(&self) -> bool {
         self.at_rest
     }
 
-    /// Silent until the next strike.
+    /// Whether the envelope will stay silent until the next strike.
     pub fn has_ended(&self) -> bool {
         self.at_rest && !self.gate
     }

@@ -38,8 +38,8 @@ pub struct GeneratorInput<'a> {
     pub rate: f32,
     /// From [`SetpointGenerator::modulate`]. Empty without FM.
     pub speeds: &'a [Lanes<i32>],
-    /// From the same. Empty unless the modulator has edges, which move the phase too abruptly for a
-    /// parabola to follow.
+    /// Also from [`SetpointGenerator::modulate`]. Empty unless the modulator has edges, which move
+    /// the phase too abruptly for a parabola to follow.
     pub curvatures: &'a [Row],
 }
 

@@ -105,7 +105,7 @@ impl Ramp {
 
     #[inline(always)]
     pub fn is_zero(&self) -> bool {
-        // On the bits, less the sign, so that it needs no branch for each lane.
+        // Tests the bits without the sign bit, so that it needs no branch for each lane.
         self.value.0.iter().chain(&self.target.0).fold(0, |bits, value| bits | value.to_bits()) << 1
             == 0
     }
@@ -166,6 +166,6 @@ impl<S: Simd> RampSteps<S> {
 /// The largest of a vector's lanes, none of which is negative.
 #[inline(always)]
 pub fn largest<S: Simd>(sizes: f32x8<S>) -> f32 {
-    // Sizes order as their bits do, and comparing integers vectorises.
+    // Non-negative floats order as their bits do, and comparing integers vectorises.
     f32::from_bits(<[f32; LANES]>::from(sizes).map(f32::to_bits).into_iter().fold(0, u32::max))
 }

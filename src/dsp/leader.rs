@@ -41,7 +41,7 @@ pub(crate) struct LeaderShape {
     steps: f32,
 }
 
-/// A fixed distance, or a share of the way.
+/// One step's move toward a goal: a fixed distance, or a share of the way.
 #[derive(Clone, Copy, Debug)]
 enum Move {
     By(f32),

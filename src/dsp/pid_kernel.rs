@@ -41,11 +41,12 @@ pub struct Contact {
 #[derive(Clone, Copy)]
 pub struct KernelInput<'a> {
     pub setpoints: &'a [Row],
-    /// Their largest size, if their amplitude has been applied already.
+    /// The setpoints' peak magnitude, if their amplitude has been applied already.
     pub scaled_peak: Option<f32>,
-    /// The steps from the first of them to the end of the block, where the controls arrive.
+    /// The steps from the first setpoint to the end of the block, where the ramps reach their
+    /// targets.
     pub remaining: usize,
-    /// False for noise.
+    /// Whether the setpoints can have band-limited edges. False for noise.
     pub has_edges: bool,
 }
 
@@ -95,14 +96,14 @@ impl PidKernel {
         }
     }
 
-    /// Starts a fresh lane, already set, at rest on `y`.
+    /// Starts a new lane at rest on `y`. Call [`Self::set`] first.
     pub fn start(&mut self, lane: usize, y: f32) {
         self.controls.iter_mut().for_each(|control| control.snap(lane));
         self.copies.iter_mut().for_each(|copy| copy.y[lane] = y);
         self.memory.iter_mut().for_each(|row| row[lane] = y);
     }
 
-    /// What the lane met in the last block.
+    /// Which bounds the lane reached in the last block.
     pub fn contact(&self, lane: usize) -> Contact {
         self.contacts[lane]
     }

@@ -14,7 +14,7 @@ const SHORTEST: i32 = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Segment {
-    /// Of the breakpoint at its start.
+    /// The index of the breakpoint at the segment's start.
     index: usize,
     start: i32,
     pub length: i32,

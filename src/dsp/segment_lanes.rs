@@ -114,7 +114,7 @@ impl<S: Simd> SegmentLanes<S> {
 /// How the phase moved during the step in which it passed a breakpoint.
 #[derive(Clone, Copy)]
 pub enum PhaseCurve {
-    /// With this acceleration.
+    /// At this constant acceleration.
     Parabola(f32),
     /// With these second derivatives at the start and the end of the step.
     Cubic([f32; 2]),
@@ -163,7 +163,8 @@ fn add_residual<S: Simd>(simd: S, jumps: [f32; 3], age: f32, rows: &mut [Row], l
     }
 }
 
-/// How long ago a cubic through the last two phases was where the line between them was `age` ago.
+/// Refines a breakpoint's `age` in steps, found on a straight line between the last two phases, by
+/// following a cubic between them.
 #[inline(always)]
 fn cubic_age(age: f32, speed: f32, curvatures: [f32; 2]) -> f32 {
     // A cubic B-spline has 1 / 6. A little less aliases least, as the phases are softened further.
@@ -180,7 +181,7 @@ fn cubic_age(age: f32, speed: f32, curvatures: [f32; 2]) -> f32 {
     low.0 + (high.0 - low.0) * -low.1 / (high.1 - low.1).max(1e-20)
 }
 
-/// How many steps ago the phase was `past` less than it is, and its speed then.
+/// How many steps ago the phase crossed a breakpoint that it is now `past`, and its speed then.
 #[inline(always)]
 fn timing(past: f32, speed: f32, acceleration: f32) -> (f32, f32) {
     let age = past / speed;

@@ -14,19 +14,21 @@ use super::pid::Pid;
 
 // The next three were found by a search for the least aliasing of the study shape at MIDI 108.
 
-/// The share of its curvature that softens the setpoint. It takes 0.2 dB from 15 kHz at 4x.
+/// The share of its second difference that is added to the setpoint: a low-pass that takes 0.2 dB
+/// from 15 kHz at 4x.
 const SMOOTHING: f32 = 0.08;
 /// For each copy, the share of the setpoint's fourth difference that corrects its top octave.
 const TREBLE: [f32; 3] = [-0.008, -0.0023, 0.0034];
-/// By how much of a move the two steps differ from it. About a twelfth cancels the aliasing from
-/// three times the rate, which the three copies leave.
+/// The share of a move by which the two averaged moves are shorter and longer. About a twelfth
+/// cancels the aliasing from three times the rate, which the three copies leave.
 const SPREAD: f32 = 0.086;
 /// The softening sets in between these pitches, in Hz.
 const PITCHES: [f32; 2] = [1100.0, 1600.0];
 /// Below this many steps per second the softening would be heard as dullness.
 const LOWEST_RATE: f32 = 150_000.0;
 
-/// From 0 to 1, for an oscillator at `hertz` whose loop takes `rate` steps per second.
+/// How much softening to apply, from 0 to 1, for an oscillator at `hertz` whose loop takes `rate`
+/// steps per second.
 #[inline]
 pub fn softness(hertz: f32, rate: f32) -> f32 {
     full_softness(rate) * ((hertz - PITCHES[0]) * (1.0 / (PITCHES[1] - PITCHES[0]))).clamp(0.0, 1.0)

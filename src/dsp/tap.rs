@@ -8,14 +8,15 @@ use super::pid::Pid;
 /// The weights of a crossfade between the three signals. The default is the output alone.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tap<T = f32> {
-    /// The output's weight, less 1.
+    /// The output's weight, minus 1.
     pub output: T,
-    /// Of the integral term `Ki I`, and the size at which that share is clipped.
+    /// The weight of the integral term `Ki I`, and the magnitude at which the weighted term is
+    /// clipped.
     pub integral: T,
     pub ceiling: T,
     pub error: T,
-    /// Of the output's last move. The error is taken against the output of one reference step ago,
-    /// so that it is the same at every rate.
+    /// The weight of the output's last move. With it the error is taken against the output of one
+    /// step ago at the reference rate, so that it is the same at every rate.
     pub velocity: T,
 }
 
@@ -27,7 +28,7 @@ impl Tap {
         Self {
             output: -(2.0 * position).min(1.0),
             integral: if gains.ki > 1e-20 { band / gains.ki.sqrt() } else { 0.0 },
-            // No ring between the rails is larger. Only windup is, by a factor of thousands.
+            // No resonance between the rails exceeds this. Windup does, by a factor of thousands.
             ceiling: band * 2.0 * rail,
             error,
             velocity: error * (rate / OSCILLATOR_RATE - 1.0),
@@ -41,7 +42,7 @@ impl Tap {
 }
 
 impl<T: Compare> Tap<T> {
-    /// What is heard, less the output, after a step in which the output `moved`.
+    /// The tapped signal minus the output, after a step in which the output `moved`.
     #[inline(always)]
     pub fn offset(&self, pid: &Pid<T>, moved: T) -> T {
         let band = (self.integral * pid.integral).greater(-self.ceiling).lesser(self.ceiling);

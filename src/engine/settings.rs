@@ -25,7 +25,7 @@ pub const WHITE_NOISE_LOOP: LoopSettings = LoopSettings {
     amplitude: 2.0,
 };
 
-/// What cannot change while an oscillator sounds.
+/// The settings that an oscillator must fade out and restart to change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Structure {
     pub artist: Artist,

@@ -15,7 +15,7 @@ const SWEEP: f32 = 2.5;
 const LOWEST: f32 = 30.0;
 
 pub struct PhaserSettings {
-    /// Of the sweep, in Hz.
+    /// The sweep's rate in Hz.
     pub rate: f32,
     pub depth: f32,
     /// In Hz.

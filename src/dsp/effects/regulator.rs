@@ -25,7 +25,7 @@ pub struct RegulatorSettings {
     pub ratio: f32,
     /// The most that a level under the target is raised by.
     pub boost: f32,
-    /// For each millisecond, as an envelope's are.
+    /// Gains per millisecond, as an envelope's are.
     pub gains: Gains,
     /// The time constant in which the measured level falls, in seconds.
     pub release: f32,

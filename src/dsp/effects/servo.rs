@@ -19,7 +19,7 @@ const FADE_IN_TIME: f32 = 0.005;
 
 #[derive(Clone, Copy)]
 pub struct ServoSettings {
-    /// As an oscillator's are, and always guarded.
+    /// Gains at the oscillators' reference rate. The guard always applies.
     pub gains: Gains,
     /// In semitones.
     pub shift: f32,

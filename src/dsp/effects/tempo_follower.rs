@@ -26,7 +26,7 @@ struct Search {
     /// The middle candidate's age, and how many candidates lie on each side of it.
     centre: usize,
     reach: usize,
-    /// Of the audio that the candidates have been compared with.
+    /// The energy of the audio that the candidates have been compared with.
     energy: f32,
 }
 

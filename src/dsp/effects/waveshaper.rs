@@ -37,7 +37,8 @@ impl Curve {
             Self::Soft => soft(from, to),
             Self::Tube => soft(from + BIAS, to + BIAS) - soft(BIAS, BIAS),
             Self::Hard => hard(from * HARD_GAIN, to * HARD_GAIN),
-            // A sine makes few harmonics above its gain, so its midpoint is mean enough.
+            // A sine curve makes few harmonics of an order above its gain, so its value at the
+            // midpoint can stand for its mean.
             Self::Fold => sine((from + to) * (0.5 * FOLD_GAIN / TAU)),
         }
     }

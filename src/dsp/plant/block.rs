@@ -12,13 +12,15 @@ use crate::dsp::pid::Pid;
 use crate::dsp::pid_kernel::{KernelInput, STRIDE, blend_copies};
 use crate::dsp::tap::Tap;
 
-/// The share of its curvature that softens a slew-limited setpoint, whose corners then alias 5 dB less.
+/// The share of its second difference that is added to a slew-limited setpoint. This slight
+/// low-pass makes the corners alias 5 dB less.
 const SMOOTHING: f32 = 0.04;
 
 /// A [`Plant`] in registers. It is compiled for the `PARTS` in use, since a test in each step would
 /// cost more than most of them.
 pub struct PlantBlock<'a, S: Simd, const PARTS: u8> {
-    /// What scales the setpoint's bend in the search for edges: 0 for noise, which has none.
+    /// 1 if the valve should detect band-limited edges in the setpoint, and 0 for noise, which has
+    /// none.
     edges: f32,
     /// [`SMOOTHING`] for the lanes that take it, and what it adds to the setpoint in this step.
     smoothing: f32x8<S>,
@@ -28,12 +30,12 @@ pub struct PlantBlock<'a, S: Simd, const PARTS: u8> {
     tap: Tap<f32x8<S>>,
     valves: [Valve<f32x8<S>>; 3],
     offsets: [f32x8<S>; 3],
-    /// For each copy, what is heard in this step less its output.
+    /// For each copy of the loop, the tapped signal minus the output in this step.
     heard: [f32x8<S>; 3],
     blend: [f32x8<S>; 2],
     curvature: f32x8<S>,
     motion: Motion<f32x8<S>>,
-    /// Takes the output before the tap, for the waveguide.
+    /// Receives the output before the tap, for the waveguide.
     untapped: std::slice::IterMut<'a, Row>,
 }
 
@@ -127,7 +129,7 @@ pub fn store_valve<S: Simd>(from: Valve<f32x8<S>>, to: &mut Valve<Row>) {
     to.late.store(from.late);
 }
 
-/// The actuator's controls and then the tap's, for the rest of the block.
+/// Loads the actuator's five ramps and then the tap's five, for the rest of the block.
 #[inline(always)]
 pub fn load_ramps<S: Simd>(simd: S, plant: &Plant, input: KernelInput) -> [RampSteps<S>; 10] {
     let strides = input.remaining / STRIDE;
@@ -139,11 +141,11 @@ pub fn load_ramps<S: Simd>(simd: S, plant: &Plant, input: KernelInput) -> [RampS
     ramps
 }
 
-/// The controls for the next stride.
+/// Advances the ramps by one stride, and returns the actuator and the tap for it.
 #[inline(always)]
 pub fn advance<S: Simd>(ramps: &mut [RampSteps<S>; 10]) -> (Actuator<f32x8<S>>, Tap<f32x8<S>>) {
     let [slew, knee, stiction, stop, momentum, output, integral, ceiling, error, velocity] = ramps;
-    // Rounding in a ramp that comes down from no limit must not pass zero.
+    // A ramp down from the huge "unlimited" slew could round to zero or below.
     let (slew, knee) = (slew.advance().max(1e-9), knee.advance().max(1e-9));
     let (stiction, stop, momentum) = (stiction.advance(), stop.advance(), momentum.advance());
     let (output, integral, ceiling) = (output.advance(), integral.advance(), ceiling.advance());

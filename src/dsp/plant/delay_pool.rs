@@ -6,8 +6,8 @@ use crate::dsp::MAX_STEPS;
 
 /// The lowest string whose period fits in a line, in Hz. Lower ones resonate an octave up.
 const LOWEST_PITCH: f32 = 24.0;
-/// The values beside each line's ring: three that repeat its end, and padding, so that the lines of
-/// a chord do not compete for the same cache sets.
+/// Extra values beside each ring buffer: three that repeat its end, and padding, so that the lines
+/// of a chord do not compete for the same cache sets.
 const MARGIN: usize = 48;
 
 /// A line, as its offset in the pool's memory. Lanes without one share offset 0.
@@ -16,7 +16,7 @@ pub type Line = i32;
 /// The pool's memory, as the loop sees it.
 pub struct Lines<'a> {
     pub memory: &'a mut [f32],
-    /// Of each ring: a power of two.
+    /// The length of each ring buffer: a power of two.
     pub length: usize,
 }
 
@@ -60,7 +60,8 @@ impl DelayPool {
         self.free.len()
     }
 
-    /// The line that was last given back, whose memory is the likeliest to be at hand.
+    /// Takes the line that was last given back, whose memory is the likeliest to be mapped and
+    /// cached.
     pub fn take(&mut self) -> Option<Line> {
         self.free.pop()
     }

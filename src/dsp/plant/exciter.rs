@@ -45,7 +45,8 @@ pub struct Exciter {
     gate: [Row; 2],
     /// The next oscillator's last two outputs.
     memory: [Row; 2],
-    /// Blocks for which each lane still needs it: one more than it is set for, to ramp back.
+    /// For each lane, the blocks for which the exciter must still run. It runs one block after its
+    /// controls return to the default, to finish their ramps.
     needed: Lanes<u8>,
 }
 
@@ -72,7 +73,7 @@ impl Exciter {
         }
     }
 
-    /// Puts one lane on its controls at once, which is silent while its gate is closed.
+    /// Jumps one lane's ramps to their targets. That cannot click while its gate is closed.
     pub fn snap(&mut self, lane: usize) {
         for ramp in [&mut self.artist, &mut self.cascade, &mut self.mean, &mut self.gain] {
             ramp.snap(lane);
@@ -87,8 +88,9 @@ impl Exciter {
         self.is_needed() && !self.cascade.is_zero()
     }
 
-    /// Turns the artists in `setpoints` into finished setpoints, with their `amplitude` applied.
-    /// `next` is empty without a cascade. Returns the largest size among them.
+    /// Turns the artists in `setpoints` into finished setpoints, with their `amplitude` applied,
+    /// and returns their peak magnitude. `next` is the next oscillator's output, or empty without a
+    /// cascade.
     pub fn run(
         &mut self,
         level: Level,

@@ -18,15 +18,18 @@ use block::PlantBlock;
 use delay_pool::DelayPool;
 use waveguide::Waveguide;
 
-/// The parts that need the staggered loop, as bits. A group skips those that no lane uses.
+/// Flags for the parts of the plant that run inside the loop. A group skips those that no lane
+/// uses.
 const TAP: u8 = 1;
 const SLEW: u8 = 2;
 const STICTION: u8 = 4;
-/// Not a part of the plant, but left out with them where it cannot be reached.
+/// The integral clamp is not part of the plant, but is likewise skipped in blocks that cannot reach
+/// it.
 const INTEGRAL_LIMIT: u8 = 8;
 const ALL_PARTS: u8 = TAP | SLEW | STICTION | INTEGRAL_LIMIT;
 
-/// Once stiction is off, this share of its step of delay is kept in each block.
+/// Stiction delays the output by a step. Once it is off, that delay shrinks by this factor in each
+/// block, so that it leaves without a click.
 const DELAY_KEPT: f32 = 0.8;
 
 per_lane!(Valve<Row>: gap, early, late);
@@ -40,13 +43,15 @@ pub struct Plant {
     valves: [Valve<Row>; 3],
     /// For each copy of the loop, the last [`Tap::offset`].
     offsets: [Row; 3],
-    /// The memory of blending those offsets.
+    /// The state of `blend_copies` for the tap's offsets.
     blend: [Row; 2],
     /// The setpoint's last second difference.
     curvature: Row,
-    /// See [`sticky`].
+    /// For [`sticky`]: the part of the output's moves that is still held back in each of the next
+    /// two steps.
     unheard: [Row; 2],
-    /// The parts that each lane asks for, and those that it must still run to leave them smoothly.
+    /// Part flags for each lane: `wanted` by the patch, and `running`, which adds those still
+    /// fading out.
     wanted: Lanes<u8>,
     running: Lanes<u8>,
 }
@@ -88,7 +93,7 @@ impl Plant {
         self.running[lane] |= self.wanted[lane];
     }
 
-    /// Starts a fresh lane, already set, whose loop is at rest on `y`.
+    /// Starts a new lane whose loop is at rest on `y`. Call [`Self::set`] first.
     pub fn start(&mut self, lane: usize, y: f32) {
         self.actuator.iter_mut().chain(&mut self.tap).for_each(|ramp| ramp.snap(lane));
         let offset = self.tap[0].target[lane] * y;
@@ -120,7 +125,8 @@ impl Plant {
         self.end_block();
     }
 
-    /// Cuts the block into parts so short that each reads only what the earlier ones have written.
+    /// Runs a block with the waveguide, in chunks shorter than its shortest delay, so that each
+    /// chunk reads only what earlier ones have written.
     #[inline(never)]
     fn run_recycled(
         &mut self,

@@ -19,8 +19,8 @@ const DC_CORNER: f64 = 1.0 / 200.0;
 const GUARDED_GAIN: f64 = 0.999_99;
 /// The most gain of the return path without the guard. It already howls far below this.
 const UNGUARDED_GAIN: f64 = 8.0;
-/// The linear kernel's gain is 1 less this times `s = 4 sin²(angle / 2)`. The staggered one is a
-/// little duller, so the guard's cap holds for it too.
+/// The linear kernel's treble loss: its gain is `1 - DROOP * s`, with `s = 4 sin²(angle / 2)`. The
+/// staggered kernel is a little duller, so the guard's cap holds for it too.
 const DROOP: f64 = pid_kernel::MEAN as f64;
 /// 60 dB, as a natural logarithm.
 const SIXTY_DB: f64 = 3.0 * LN_10;
@@ -31,7 +31,7 @@ pub struct Resonance {
     pub kind: Recycle,
     /// In cycles per step.
     pub frequency: f32,
-    /// To fall by 60 dB.
+    /// The time to fall by 60 dB.
     pub decay: f32,
     pub guard: bool,
     /// The longest delay that a line holds, and the actuator's delay.
@@ -43,7 +43,7 @@ pub struct Resonance {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RoundTrip {
     pub path: ReturnPath,
-    /// Its length in steps, and its gain at the fundamental.
+    /// The round trip's length in steps, and its gain at the fundamental.
     pub steps: f32,
     pub gain: f32,
     /// Steps to fall by 60 dB, where that is sooner than was asked.
@@ -83,7 +83,8 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    /// For a loop with `settings` at `rate` steps per second.
+    /// Returns the round trip that gives the `wanted` resonance, around a loop with `settings` at
+    /// `rate` steps per second.
     pub fn tune(&mut self, wanted: Resonance, settings: &LoopSettings, rate: f32) -> RoundTrip {
         let filter = LossFilter::new(settings, rate);
         let most = match wanted.guard {
@@ -151,7 +152,7 @@ impl LossFilter {
         [self.gains.kp, self.gains.ki, self.gains.kd, self.lead].map(f64::from)
     }
 
-    /// The response with the DC blocker, where a step's delay multiplies by `q`.
+    /// The transfer function of this filter and the DC blocker, at `q = 1 / z`.
     fn response(&self, q: Complex64, dc_corner: f64) -> Complex64 {
         let ([kp, ki, kd, lead], d) = (self.terms(), 1.0 - q);
         let controller = ki + d * (kp + d * kd);

@@ -6,9 +6,10 @@ use super::delay_pool::{Line, Lines};
 use crate::dsp::lanes::{LANES, Lanes, Ramp, Row, largest, per_lane};
 use crate::dsp::pid_kernel::STRIDE;
 
-/// In steps: the loop runs a stride at a time, and interpolation reads one step ahead.
+/// The shortest delay in steps: the loop runs a stride at a time, and interpolation reads one step
+/// ahead.
 pub const SHORTEST_DELAY: f32 = (STRIDE + 1) as f32;
-/// The values ahead of a ring that repeat its end, so that four taps never wrap.
+/// How many values ahead of a ring buffer repeat its end, so that a four-point read never wraps.
 const GUARD: usize = 3;
 /// The delay changes by at most this in a step, so a jump in pitch is a quick slide and no click.
 const FASTEST_CHANGE: f32 = 0.5;
@@ -27,7 +28,8 @@ pub struct ReturnPath {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Waveguide {
     lines: Lanes<Line>,
-    /// Steps written, less whole laps of the ring after the first.
+    /// The write position. After the first lap it wraps to the ring's length and not to 0, so that
+    /// a negative read position always means "not yet written".
     written: Lanes<i32>,
     /// The delay now, its change in each step of this block, and where it is heading.
     delay: Row,
@@ -52,7 +54,8 @@ impl Waveguide {
         self.lines != Lanes::default()
     }
 
-    /// Gives a fresh lane its line. Whatever that holds reads as silence until it is overwritten.
+    /// Gives a new lane its delay line. The line's old contents read as silence, so it needs no
+    /// clearing.
     pub fn attach(&mut self, lane: usize, line: Line) {
         (self.lines[lane], self.written[lane]) = (line, 0);
     }
@@ -69,7 +72,8 @@ impl Waveguide {
         self.gain.snap(lane);
     }
 
-    /// Returns how many of the block's `steps` can be read ahead of writing any.
+    /// Prepares a block of `steps`, and returns the longest chunk that can be read before any of it
+    /// is written.
     pub(super) fn begin_block(
         &mut self,
         Lines { memory, length }: &mut Lines,
@@ -93,8 +97,8 @@ impl Waveguide {
         ((shortest - 1.01) as usize / STRIDE).max(1).min(steps) * STRIDE
     }
 
-    /// Fills `sums` with `setpoint + g path(y[n - D])`, and returns the largest size among them.
-    /// The block has `remaining` steps from the first setpoint on.
+    /// Fills `sums` with `setpoint + g path(y[n - D])`, and returns their peak magnitude. The block
+    /// has `remaining` steps from the first setpoint on.
     pub(super) fn add_return(
         &mut self,
         level: Level,
@@ -152,7 +156,7 @@ impl Waveguide {
         outputs: &[Row],
     ) {
         for half in [0, LANES / 2] {
-            // Blocks and rings are powers of two long, so a block never wraps.
+            // Blocks and ring buffers are powers of two long, so a block never wraps.
             let heads = [0, 1, 2, 3].map(|k| {
                 self.lines[half + k] as usize
                     + GUARD

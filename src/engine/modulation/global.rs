@@ -90,7 +90,7 @@ impl GlobalModulation {
         };
     }
 
-    /// Going over to another voice is a jump too, for an LFO that differs between voices.
+    /// Switching to another voice's sources makes a per-voice LFO jump, as a retrigger does.
     fn declick_lfos(&mut self, matrix: &Matrix, changed_voice: bool, seconds: f32) {
         let patch = self.values.patch();
         for index in (0..LFOS).filter(|&index| matrix.in_use.lfos[index]) {

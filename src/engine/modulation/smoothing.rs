@@ -51,7 +51,8 @@ impl SmoothedParams {
         self.unmodulated.get(param).unwrap_or(self.now[param])
     }
 
-    /// Says what the last [`Self::set`] would have been without the host's modulation, if it had any.
+    /// Records a parameter's value without the host's modulation, if the last [`Self::set`]
+    /// included any.
     pub fn set_unmodulated(&mut self, param: Param, value: Option<f32>) {
         if value.is_some() || self.unmodulated.get(param).is_some() {
             let value = value.unwrap_or(self.target[param]);

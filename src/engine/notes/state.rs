@@ -37,7 +37,7 @@ pub struct VoiceNote {
 pub struct ArpNote {
     /// Counts the steps that started notes.
     pub step: u32,
-    /// Above the key.
+    /// Octaves above the key.
     pub octave: u8,
     /// The value of the Arp Step source.
     pub value: f32,

@@ -10,7 +10,7 @@ use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::plant::exciter::Exciter;
 use crate::patch::table::MAX_UNISON;
 
-/// Eight oscillators.
+/// The audio state of eight oscillators, one in each SIMD lane.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LaneGroup {
     pub generator: SetpointGenerator,
@@ -37,7 +37,7 @@ pub struct LaneOwner {
 
 pub struct LaneAllocator {
     pub groups: Vec<LaneGroup>,
-    /// For each lane in use.
+    /// The owner of each lane in use.
     pub owners: Vec<LaneOwner>,
     /// For each voice: how many copies it has, and their lanes.
     allocations: Vec<(usize, [usize; MAX_UNISON])>,
@@ -74,7 +74,7 @@ impl LaneAllocator {
         self.owners.extend((0..copies).map(|copy| LaneOwner { slot, copy }));
     }
 
-    /// Fills a voice's lanes with the last ones in use, and gives their delay lines back.
+    /// Frees a voice's lanes and their delay lines. The last lanes in use move into the gaps.
     pub fn free(&mut self, slot: usize, delays: &mut DelayPool) {
         for copy in (0..std::mem::take(&mut self.allocations[slot].0)).rev() {
             let (gap, last) = (self.allocations[slot].1[copy], self.owners.len() - 1);

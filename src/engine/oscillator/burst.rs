@@ -9,7 +9,7 @@ const FADE_TIME: f32 = 0.005;
 /// The gate for one block.
 pub struct Gate {
     pub level: f32,
-    /// The steps at which it opens and closes.
+    /// The steps at which the gate opens and closes.
     pub edges: [f32; 2],
     /// Whether `level` holds from the start of the block, because an edge does the switching.
     pub jumps: bool,
@@ -17,7 +17,7 @@ pub struct Gate {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Burst {
-    /// Since the strike, at the start of the block.
+    /// The cycles since the strike, at the start of the block.
     cycles: f32,
     level: f32,
     /// The step of the opening edge, while it is under way.

@@ -28,7 +28,7 @@ const STRING_DC_CORNER: f32 = 0.1;
 /// How fast the blocker follows the artist's mean, and its own switch, per second.
 pub const DC_FOLLOW: f32 = 250.0;
 
-/// One voice's oscillator, with all that setting it takes.
+/// What [`OscillatorControl`] reads and writes for one voice in one block.
 pub struct Target<'a> {
     pub context: &'a RenderContext,
     pub slot: usize,
@@ -46,12 +46,12 @@ pub struct OscillatorControl {
     pub faded_out: bool,
     /// Whether [`Self::update`] has nothing to do until one of the oscillator's flags is set.
     pub is_steady: bool,
-    /// The amp envelope that the lanes have.
+    /// The amp envelope that was last written to the lanes.
     pub envelope: Option<EnvelopeRamp>,
     /// The mean of the output, which the DC blocker takes off.
     pub removed: f32,
     hertz: f32,
-    /// The artist's phase parameter in cycles, its amplitude, and its mean before that.
+    /// The artist's phase parameter in cycles, its amplitude, and its mean at an amplitude of 1.
     phase: f32,
     amplitude: f32,
     mean: f32,
@@ -236,7 +236,8 @@ impl OscillatorControl {
         });
         if has_plant || self.plant.is_active() {
             if !self.plant.is_active() && voice.state.cycles > 0.0 {
-                // Nothing was counted on the fast path.
+                // The burst's cycles are not counted while the plant is off, so take the voice's
+                // count.
                 self.plant.resume((voice.state.cycles * f64::from(ratio)) as f32);
                 self.strikes = voice.state.strikes;
             }

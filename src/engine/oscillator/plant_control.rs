@@ -17,7 +17,7 @@ use crate::patch::{P, Patch};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PlantControl {
     pub burst: Burst,
-    /// In cycles, or 0 for endless.
+    /// The burst's length in cycles, or 0 for endless.
     pub burst_length: f32,
     pub round_trip: Option<RoundTrip>,
     /// Whether the patch asks for any of the plant.
@@ -27,7 +27,7 @@ pub struct PlantControl {
     cascade: f32,
     /// The share of the setpoint's mean that reaches the tap.
     dc_gain: f32,
-    /// What keeps a string near the dry level.
+    /// The setpoint's gain that keeps a string near the dry level.
     input_gain: f32,
     /// The mean that the exciter takes off the setpoint.
     removed: f32,
@@ -35,12 +35,12 @@ pub struct PlantControl {
 }
 
 impl PlantControl {
-    /// For a new oscillator, on a note that was struck `cycles` of it ago.
+    /// Resets for a new oscillator, on a note that was struck `cycles` of that oscillator ago.
     pub fn restart(&mut self, cycles: f32, is_open: bool) {
         *self = Self { burst: Burst::since(cycles, is_open), tuner: self.tuner, ..Self::default() };
     }
 
-    /// For an oscillator that leaves the fast path `cycles` into its note.
+    /// Restores the burst's count, for an oscillator whose plant comes on `cycles` into its note.
     pub fn resume(&mut self, cycles: f32) {
         self.burst = Burst::since(cycles, self.burst.is_fully_open());
     }
@@ -106,7 +106,8 @@ impl PlantControl {
         });
     }
 
-    /// What is cascaded in may be noise, or a shorter burst, and then needs another gain.
+    /// The setpoint's gain for a string. It allows for the cascade, whose input may be noise or a
+    /// shorter burst.
     fn input_gain(
         &self,
         trip: &RoundTrip,

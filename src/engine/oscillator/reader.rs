@@ -66,7 +66,8 @@ pub struct SettingsReader {
     shape: Shape,
     tone: Tone,
     mix: Mix,
-    /// The flags of the readings that hold for every voice in this block.
+    /// Which of `shape`, `tone` and `mix` hold unmodulated settings, which any voice may reuse in
+    /// this block.
     shared: DirtyFlags,
     cache: GainCache,
 }

@@ -13,7 +13,8 @@ pub struct Usage {
 
 pub type OscillatorUsage = [Usage; RENDERERS];
 
-/// `open` says whether a level or a depth lets anything through.
+/// Finds the oscillators that are heard, directly or through another. `open` says whether a level
+/// or a depth lets anything through.
 pub fn usage(open: impl Fn(Param) -> bool) -> OscillatorUsage {
     let mut usage = OscillatorUsage::default();
     let mut fed = Usage::default();

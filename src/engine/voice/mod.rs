@@ -39,16 +39,16 @@ pub struct BlockContext<'a> {
     pub sample_rate: f32,
 }
 
-/// What a new note replaces whole.
+/// The part of a voice that is reset for each new note.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VoiceState {
     pub note_state: NoteState,
     pub envelopes: Envelopes,
     pub sources: Sources,
     pub random: Random,
-    /// The frame that it starts on, until its first block is done.
+    /// The frame that the note starts on, until its first block is done.
     pub start: Option<usize>,
-    /// The gain of its last fade, once it is stolen or choked.
+    /// The gain of the fade-out, once the voice is stolen or choked.
     pub dying: Option<f32>,
     pub usage: OscillatorUsage,
     /// The amp envelope across this block.
@@ -56,7 +56,7 @@ pub struct VoiceState {
     /// The note's frequency, and how many cycles of it came before this block.
     pub hertz: f32,
     pub cycles: f64,
-    /// How often it has been struck again, and the frame of the last time.
+    /// How often the voice has been retriggered, and the frame of the last time.
     pub strikes: u32,
     pub strike_frame: usize,
     key_hertz: f32,
@@ -103,7 +103,7 @@ impl Voice {
         self.values.clear_offsets();
     }
 
-    /// Goes on as another note, without a break in the sound.
+    /// Moves the voice to another note, without a break in the sound.
     pub fn take_over(&mut self, note_state: NoteState, hertz: f32) {
         (self.state.note_state, self.state.key_hertz, self.state.glide) =
             (note_state, hertz, [0.0; 2]);
@@ -154,7 +154,8 @@ impl Voice {
         self.state.dying == Some(0.0) || (envelopes.is_silent() && !needed())
     }
 
-    /// Works out everything that holds at the end of this block.
+    /// Advances the voice's controllers, LFOs, envelopes, routes and pitch to the end of this
+    /// block.
     pub fn advance(&mut self, context: &BlockContext) {
         let seconds = (context.frames - self.state.start.unwrap_or(0)) as f32 / context.sample_rate;
         if self.state.start.is_some() {

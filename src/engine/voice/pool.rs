@@ -12,7 +12,8 @@ pub struct VoicePool {
     pub voices: Vec<Voice>,
     /// The slots in use, oldest note first.
     pub active: Vec<usize>,
-    /// A bit for each slot in use, and for each whose voice has gone since the banks last looked.
+    /// A bit for each slot in use, and for each whose voice has ended but still has oscillator
+    /// lanes.
     taken: u128,
     vacated: u128,
     /// Each voice holds a reference to its note here.

@@ -11,7 +11,7 @@ use crate::patch::{P, Patch};
 /// Half of what the voice allocator holds, as two steps of Chord mode can overlap.
 const CAPACITY: usize = MAX_KEYS / 2;
 
-/// It holds a reference to its note in the tracker.
+/// One key of the arpeggiator's chord. It holds a reference to its note in the tracker.
 #[derive(Clone, Copy)]
 pub struct ChordKey {
     pub press: KeyPress,
@@ -24,7 +24,7 @@ pub struct ChordKey {
     pedals: PedalHold,
 }
 
-/// Oldest first.
+/// The arpeggiator's keys, oldest first.
 pub struct Chord(Vec<ChordKey>);
 
 impl Chord {

@@ -17,7 +17,7 @@ const SAME_STEP: f64 = 0.002;
 /// The steps' places in the song.
 #[derive(Clone, Copy)]
 pub struct Grid {
-    /// Of one step, in beats.
+    /// The length of one step, in beats.
     pub length: f64,
     /// The share of a step by which the odd ones are late.
     pub swing: f64,
