@@ -45,7 +45,7 @@ fn changes<'a>(from: &'a Patch, to: &'a Patch) -> impl Iterator<Item = Cue> + 'a
     Param::all().filter(|&param| from[param] != to[param]).map(|param| Cue::Set(param, to[param]))
 }
 
-/// Keys spread from MIDI 48 to 80.
+/// Note-ons for `notes` keys, spread over 33 semitones upward from `root`.
 fn chord(notes: i16, root: i16) -> impl Iterator<Item = Cue> {
     (0..notes).map(move |k| Cue::On(cue::note(k % 2, root + k * 33 / notes, -1), 0.8))
 }
@@ -105,7 +105,7 @@ fn voices() {
     }
 }
 
-/// Sixteen notes with one plant setting, over Init.
+/// Prints the cost of sixteen notes with each plant setting, as a multiple of Init's.
 fn plant() {
     let init = still(&Patch::default(), 16, 512);
     for settings in ["osc1.tap=0.7", "osc1.cascade=1", "osc1.slew=0.3", "osc1.stiction=0.1", STRING]
@@ -114,7 +114,8 @@ fn plant() {
     }
 }
 
-/// What each effect adds to a note, and all of them, held still and with an LFO on each.
+/// Prints the cost that each effect adds to a note, and that of all eight, with and without an LFO
+/// on each.
 fn effects() {
     const EFFECTS: [(&str, &str); 8] = [
         ("drive", "amount"),
@@ -153,7 +154,8 @@ fn presets() {
 }
 
 fn small_blocks() {
-    // Raising Init's Ki would put it on the rails: another sound, which costs more held still too.
+    // Init's Ki is not automated: raising it would drive the wave onto the rails, which costs more
+    // with or without automation.
     let cases =
         [("Init", "", "osc1.p1.y osc1.amplitude"), ("a ringing saw", RINGING, "osc1.ki osc1.kd")];
     for (name, settings, more) in cases {
@@ -201,7 +203,8 @@ fn spikes(name: &str, patches: &[Patch]) {
     };
     let score: Vec<_> = (0..16 * PATCH).map(cues).collect();
     let (times, voices) = (timing::times(64, &score), timing::voice_counts(64, &score));
-    // A block with a change of patch plays both, so it is set against the costlier of the two.
+    // A block is compared with the median for its patch and voice count. Just after a change of
+    // patch both patches sound, so the costlier one's median counts.
     let mut alike: BTreeMap<(usize, usize), Vec<f64>> = BTreeMap::new();
     for (block, &time) in times.iter().enumerate() {
         alike.entry((block / PATCH, voices[block])).or_default().push(time);

@@ -10,7 +10,7 @@ use crate::daw::{Daw, RATE};
 
 const REPEATS: usize = 5;
 
-/// Nanoseconds for each block of `size` frames, which starts with its cues.
+/// The nanoseconds that each block of `size` frames takes. `score` holds each block's cues.
 pub fn times(size: usize, score: &[Vec<Cue>]) -> Vec<f64> {
     let mut times = vec![f64::MAX; score.len()];
     let (mut left, mut right) = (vec![0.0; size], vec![0.0; size]);

@@ -90,7 +90,7 @@ fn pattern(id: &str) -> String {
     parts.collect::<Vec<_>>().join(".")
 }
 
-/// In the order in which each key first appears.
+/// Groups items by key. The groups are in the order in which their keys first appear.
 fn grouped<T, K: PartialEq>(
     items: impl IntoIterator<Item = T>,
     key: impl Fn(&T) -> K,

@@ -19,7 +19,8 @@ fn fm(carrier: &str, modulator: &str) -> String {
     format!("{carrier} {} osc2.ratio=2 osc1.fm=3", modulator.replace("osc1", "osc2"))
 }
 
-/// A burst has no harmonics, so this compares it with itself at twice the rate and oversampling.
+/// A burst's aliasing in dB. A burst has no harmonics to measure between, so it is compared with a
+/// render at twice the sample rate and twice the oversampling.
 fn burst(key: u8) -> f64 {
     // The envelope is open before the burst is struck again, so that only the gate shapes it.
     let bands = |rate: f32, factor: u8| {

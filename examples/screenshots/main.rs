@@ -67,7 +67,7 @@ impl Studio {
     fn views(&mut self) -> Outcome {
         let host = self.screen.host.clone();
         host.load(&Preset::parse(SHOWCASE)?);
-        // One harmonic series, so that the scope stands still.
+        // These keys share one harmonic series, so that the scope stands still.
         for key in [69, 64, 57] {
             host.send(engine::Event::key_down(key, if key == 57 { 1.0 } else { 0.3 }));
             self.screen.wait(16);
@@ -104,7 +104,7 @@ impl Studio {
         self.shoot("editor-effects")
     }
 
-    /// A pattern with accents, ties and rests, on the keys that are down.
+    /// Draws the Arp tab playing a pattern with accents, ties and rests, on the keys that are down.
     fn arpeggiator(&mut self) -> Outcome {
         let mut preset = Preset::parse(SHOWCASE)?;
         for (step, mark) in (1..).zip("9468~4.7958~~.".chars()) {
@@ -175,7 +175,7 @@ impl Studio {
         self.shoot("drag")
     }
 
-    /// Each part of the process diagram at work.
+    /// Draws a picture of each part of the process diagram in use.
     fn plant_parts(&mut self) -> Outcome {
         self.escape();
         self.screen.press(egui::Pos2::ZERO, PointerButton::Primary, false);

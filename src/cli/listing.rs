@@ -48,7 +48,7 @@ pub fn presets(json: bool) -> Result<(), String> {
 
 fn param_json(spec: &Spec) -> Value {
     let Spec { id, name, help, range, default, .. } = spec;
-    // Through text, so that 0.1 is not widened to 0.10000000149.
+    // Values are converted through text, so that 0.1 is not widened to 0.10000000149.
     let number = |value: f32| range.write(value).parse::<Value>().unwrap_or_default();
     let choices = |choices: &[&str]| {
         let default = range.write(*default);
@@ -67,7 +67,7 @@ fn param_json(spec: &Spec) -> Value {
     }
 }
 
-/// What `--set` takes for a range.
+/// Describes the values that `--set` accepts for a range.
 fn values(range: &Range) -> String {
     match range {
         Range::Switch => "on, off".into(),

@@ -54,7 +54,8 @@ pub(super) fn run(options: &Options) -> Result<(), String> {
         (Hints { key: options.note, hold: options.hold.map(|it| it as f32) }, Progress::default());
     let subject = Subject::open(input, hints, &progress)?;
     let mut file = Output::create(path).map_err(|cause| output::describe(path, cause))?;
-    // Where the preset goes to a stream, that may be standard output, and must hold nothing else.
+    // If the preset goes to a stream, that may be standard output, so messages go to standard
+    // error.
     let is_stream = matches!(file, Output::Stream { .. });
     let say = |line: &str| match is_stream {
         true => writeln!(io::stderr(), "{line}").map_err(|cause| cause.to_string()),
@@ -84,7 +85,7 @@ pub(super) fn run(options: &Options) -> Result<(), String> {
     })
 }
 
-/// The bar is drawn only on a terminal.
+/// Runs `search` with a progress bar, which is drawn only on a terminal.
 fn with_progress_bar<T>(progress: &Progress, search: impl FnOnce() -> T) -> T {
     let style = ProgressStyle::with_template("Matching {wide_bar} {percent:>3} %")
         .unwrap_or_else(|_| ProgressStyle::default_bar());

@@ -10,7 +10,7 @@ use crate::patch::text::about;
 
 pub enum Output {
     File(AtomicFile),
-    /// What is open already or must not be replaced. It gets the bytes as they come.
+    /// Standard output, a pipe or a device. It is written in place, as the bytes come.
     Stream {
         file: File,
         written: u64,
@@ -44,7 +44,8 @@ impl Output {
                 atomic.file().write_all(bytes)
             }
             Self::Stream { file, written } => {
-                // Standard output may be a file. Windows calls a pipe one too, but with no length.
+                // Only a stream that is really a file can be rewound. Windows calls a pipe a file
+                // too, so the length is checked as well.
                 let length = file.metadata().ok().filter(fs::Metadata::is_file).map(|it| it.len());
                 let end = file.stream_position().ok();
                 let Some(end) = end.filter(|&end| Some(end) == length && end >= *written) else {
@@ -52,7 +53,8 @@ impl Output {
                 };
                 file.seek(SeekFrom::Start(end - *written))?;
                 file.write_all(bytes)?;
-                // A file opened with `>>` takes every write at its end.
+                // A file opened with `>>` appends every write, so the appended copy is cut off
+                // again.
                 if file.metadata()?.len() > end {
                     file.set_len(end)?;
                 }
@@ -117,7 +119,7 @@ fn is_stream(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|existing| !existing.is_file() || !has_name())
 }
 
-/// As a file, which unlike [`io::Stdout`] can seek and does not look for line ends.
+/// Standard output as a `File`, which unlike [`io::Stdout`] can seek and is not line-buffered.
 fn standard_output() -> io::Result<File> {
     #[cfg(unix)]
     let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();

@@ -9,14 +9,16 @@ pub trait Host: Send + Sync {
     /// A parameter's knob position, from 0 to 1.
     fn position(&self, param: Param) -> f32;
     fn begin_gesture(&self, param: Param);
-    /// Only inside a gesture. [`Self::position`] may lag behind by an audio block.
+    /// Moves a knob. Call it only inside a gesture. [`Self::position`] may lag behind by an audio
+    /// block.
     fn set_position(&self, param: Param, position: f32);
     fn end_gesture(&self, param: Param);
 
     fn session(&self) -> Session;
-    /// Changes whenever the session does, so that the editor need not copy it every frame.
+    /// A counter that changes with the session, so that the editor need not copy the session every
+    /// frame.
     fn session_revision(&self) -> u64;
-    /// A new tuning or controller map takes effect at once.
+    /// Replaces the session. A new tuning or controller map takes effect at once.
     fn set_session(&self, session: Session);
     /// Something the user should be told, such as that a project came from a newer version.
     fn take_notice(&self) -> Option<String>;

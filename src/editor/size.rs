@@ -8,7 +8,8 @@ use super::paint::theme::{MUTED, TEXT};
 use super::widgets::{button, control, menus};
 use crate::patch::session::Session;
 
-/// In logical pixels. At any size the layout has at least this many points to fill.
+/// The default size in logical pixels. At any zoom the layout has at least this many points to
+/// fill.
 pub const DEFAULT: Vec2 = vec2(1200.0, 760.0);
 pub const SMALLEST: Vec2 = vec2(900.0, 570.0);
 pub const LARGEST: Vec2 = vec2(2400.0, 1520.0);

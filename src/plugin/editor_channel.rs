@@ -10,7 +10,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::engine::{Engine, Event, Snapshot, Transport};
 
-/// A sixth of a second at 192 kHz: several frames of a slow editor.
+/// The audio queue's length: a sixth of a second at 192 kHz, or several frames of a slow editor.
 const AUDIO_CAPACITY: usize = 1 << 15;
 const SNAPSHOT_CAPACITY: usize = 8;
 const EVENT_CAPACITY: usize = 1024;

@@ -16,7 +16,7 @@ use crate::patch::{KeyTable, Param};
 use crate::sync::lock;
 use crate::workarounds::Edit;
 
-/// The audio thread takes none of these locks.
+/// The plugin as the editor sees it. The audio thread takes none of these locks.
 pub(super) struct EditorHost {
     shared: Arc<SharedState>,
     status: Arc<EditorStatus>,
@@ -49,8 +49,8 @@ impl EditorHost {
         self.status.repaint.clone()
     }
 
-    /// Edits reach the host, and display data flows, until the result is dropped. To be called
-    /// on the main thread.
+    /// Connects a window until the result is dropped: edits reach the host, and display data
+    /// reaches the editor. Call it on the main thread.
     pub fn open(self: &Arc<Self>, gui: GuiContext) -> WindowGuard {
         // Discard display data that was queued for the previous window.
         self.receive(&mut Vec::new());
@@ -126,7 +126,7 @@ impl Host for EditorHost {
     }
 
     fn set_session(&self, session: Session) {
-        // The window's size is saved too, but is not worth a question on closing the project.
+        // The window's size is saved too, but a resize should not mark the project as changed.
         let before = Session { window: session.window, ..self.shared.session() };
         let is_changed = session != before;
         self.shared.set_session(session);

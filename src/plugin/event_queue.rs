@@ -2,12 +2,13 @@
 
 use crate::workarounds::HostEvent;
 
-/// On loading a project, Ardour sends every parameter and 16 channels of controllers at once.
+/// Room for the largest known burst: on loading a project, Ardour sends every parameter and 16
+/// channels of controllers at once.
 const CAPACITY: usize = 1 << 15;
 
 struct Entry {
     frame: u32,
-    /// Breaks ties, because the standard library's stable sort allocates.
+    /// The order of arrival. It breaks ties in an unstable sort, since the stable sort allocates.
     arrival: u32,
     event: HostEvent,
 }
@@ -28,7 +29,7 @@ impl EventQueue {
         self.0.push(Entry { frame, arrival: self.0.len() as u32, event });
     }
 
-    /// Each event with its frame.
+    /// Empties the queue in time order, giving each event with its frame.
     pub fn drain(&mut self) -> impl Iterator<Item = (usize, HostEvent)> {
         self.0.sort_unstable_by_key(|entry| {
             (entry.frame, !entry.event.precedes_notes(), entry.arrival)

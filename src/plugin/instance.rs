@@ -30,11 +30,12 @@ pub(super) struct AudioState {
 pub(super) struct Instance {
     pub shared: Arc<SharedState>,
     pub status: Arc<EditorStatus>,
-    /// Hosts take turns at this. One that does not gets silence: the audio thread never waits.
+    /// A host should never use this from two threads at once. If it does, the block is silent,
+    /// because the audio thread never waits for the lock.
     audio: TryLock<AudioState>,
     /// The engine's tail after the last block, in frames. 0 while inactive.
     engine_tail: AtomicU32,
-    /// Room to work out a tail without an engine, and without allocating.
+    /// A preallocated patch, for computing the tail from values that no engine has yet.
     scratch: TryLock<Patch>,
 }
 
@@ -56,7 +57,8 @@ impl Instance {
         self.audio.try_lock()
     }
 
-    /// For the main thread, in case the host has not let the last block finish.
+    /// Spins until the audio state is free. For the main thread, in case the last block is still
+    /// running.
     fn wait_for_audio(&self) -> Locked<'_, AudioState> {
         loop {
             match self.audio() {
@@ -97,7 +99,7 @@ impl Instance {
     fn reported_tail(&self, frames: usize) -> u32 {
         let step = ((TAIL_STEP * self.status.sample_rate.load(Relaxed)) as u64).max(1);
         let frames = (frames as u64).min(u32::MAX.into()) + u64::from(self.latency());
-        // From here on, CLAP takes a tail to be endless.
+        // CLAP takes a tail of `i32::MAX` or more to be endless.
         frames.next_multiple_of(step).min(i32::MAX as u64) as u32
     }
 
@@ -111,7 +113,8 @@ impl Instance {
         }
     }
 
-    /// Keeps what outlasts the block of an event that no engine can take.
+    /// Handles an event while no engine is available: values and modulation are stored, and all
+    /// else is dropped.
     fn store(&self, event: HostEvent) {
         match event {
             HostEvent::Value(param, position) => self.set_position(param, position),

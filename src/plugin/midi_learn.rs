@@ -76,7 +76,8 @@ impl MidiLearn {
     }
 }
 
-/// Bank select, data entry, parameter numbers and channel modes are messages, not knobs.
+/// Whether a controller can be learned. Bank select, data entry, parameter numbers and channel
+/// modes cannot: they are not knobs.
 fn is_learnable(number: u8) -> bool {
     !matches!(number, 0 | 32 | 6 | 38 | 96..=101 | 120..)
 }

@@ -26,9 +26,10 @@ pub(super) struct HostParams {
     /// A CLAP host's modulation for all notes, as a fraction of each knob's travel. The framework
     /// never sees it, so the value that it reports and saves is the unmodulated one.
     modulation: Box<[AtomicF32]>,
-    /// What the engine may not have yet. Blocks can be one frame long, too short to poll them all.
+    /// The parameters that have changed since the engine last read them. Blocks can be one frame
+    /// long, too short to poll every parameter.
     pub changed: Arc<AtomicParamSet>,
-    /// What learned controllers have moved, and the host has not been told of.
+    /// The parameters that learned controllers have moved, and that the host has not been told of.
     pub moved_by_controllers: AtomicParamSet,
 }
 
@@ -131,7 +132,8 @@ impl HostParam {
     }
 }
 
-/// The effects and the volume act on the sum of the voices, and the arpeggiator on all the keys.
+/// Whether `param` can differ between notes. The effects and the volume act on the sum of the
+/// voices, and the arpeggiator on all the keys.
 fn is_per_note(param: Param) -> bool {
     param != P.main.volume && !matches!(param.section(), Section::Effect(_) | Section::Arpeggiator)
 }

@@ -27,7 +27,8 @@ impl Processor {
         engine.set_keys(&shared.keys());
         engine.set_mts_client(shared.mts.clone());
         let mut processor = Self { engine, shared, learned: false };
-        // A patch cannot say how much of a value is the host's modulation.
+        // Each parameter is sent again, because `patch` does not hold the values without the host's
+        // modulation.
         Param::all().for_each(|param| processor.update(param));
         processor.apply_changes();
         processor
@@ -46,7 +47,7 @@ impl Processor {
         self.shared.params.send_to(&mut self.engine, param);
     }
 
-    /// Overwrites both channels. Each event comes with its frame.
+    /// Renders a block into `left` and `right`, applying each event at its frame.
     pub fn play(
         &mut self,
         channel: &mut EditorChannel,
@@ -110,7 +111,8 @@ impl Processor {
         }
     }
 
-    /// Returns whether the controller is bound to a parameter, which it may have become just now.
+    /// Learns the controller if MIDI learn is armed, and moves its parameter. Returns whether it
+    /// has one.
     fn move_learned_knob(&mut self, number: u8, value: u8) -> bool {
         let shared = &self.shared;
         if shared.midi_learn.learn(number) {

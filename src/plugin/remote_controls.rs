@@ -29,7 +29,8 @@ fn page(knobs: [Param; 8]) -> Page {
     (knobs[0].spec().group.clone(), knobs)
 }
 
-/// The first release's two pages, and then pages for each later effect, filled up with the macros.
+/// The pages of format 1's effects (echo, reverb and chorus) come first, so that they keep their
+/// places. Each other effect gets its own, filled up with the macros.
 fn effect_pages() -> Vec<Page> {
     let (chorus, e, r) = (P.chorus, P.echo, P.reverb);
     let echo = [e.on, e.time, e.sync, e.division, e.feedback, e.damping, e.ping_pong, e.mix];

@@ -12,7 +12,8 @@ use super::Setpoint;
 use crate::patch::atomic::AtomicFile;
 use crate::patch::text::{about, read_bytes};
 
-/// A state holds two Scala files of up to 1 MiB, and perhaps a copy of a newer state.
+/// The largest state file. A state holds two Scala files of up to 1 MiB, and perhaps a copy of a
+/// newer state.
 const MAX_MEBIBYTES: u64 = 32;
 
 /// Ties an instance of the plugin to a file.
@@ -100,8 +101,8 @@ fn restore(params: &dyn Params, mut state: PluginState) {
     params.deserialize_fields(&state.fields);
 }
 
-/// The framework makes the app's instance itself, and hands out nothing of it. So the instance
-/// reports here as it is made.
+/// Gives the app its plugin's parameters. The framework creates the plugin and keeps it private, so
+/// the plugin calls `created` as it is made.
 #[cfg(feature = "standalone")]
 pub(crate) mod instance {
     use std::sync::{Arc, OnceLock};

@@ -103,7 +103,8 @@ impl HostEvent {
         }))
     }
 
-    /// Whether this is part of the state that notes on the same frame start from.
+    /// Whether this event must be applied before the notes on its frame, so that they start from
+    /// it.
     pub fn precedes_notes(&self) -> bool {
         matches!(self, Self::Transport(_) | Self::Value(..) | Self::Modulation(..))
     }

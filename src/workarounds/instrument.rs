@@ -1,4 +1,4 @@
-//! What the CLAP and VST3 layers need from the plugin, past the framework.
+//! The interface through which the CLAP and VST3 layers reach the plugin, bypassing the framework.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::{HostEvent, MainThreadQueue};
 use crate::patch::Param;
 
-/// One plugin instance. No method but [`Self::main_thread`]'s queue blocks or allocates.
+/// One plugin instance. Its methods never block or allocate, but those of the queue from
+/// [`Self::main_thread`] may.
 pub trait Instrument: Send + Sync {
     /// Adds an event to the block that is about to be rendered. Only from `process` or `flush`.
     fn queue(&self, frame: u32, event: HostEvent);
@@ -20,7 +21,7 @@ pub trait Instrument: Send + Sync {
     fn set_position(&self, param: Param, position: f32);
     /// Gives the rate ahead of activation, for [`Self::latency`] and [`Self::tail`].
     fn set_sample_rate(&self, sample_rate: f32);
-    /// In frames, from any thread, active or not.
+    /// The latency in frames. Callable from any thread, whether the plugin is active or not.
     fn latency(&self) -> u32;
     /// For how many frames sound can go on after the last note-off. From any thread, active or not.
     fn tail(&self) -> u32;

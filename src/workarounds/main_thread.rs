@@ -15,7 +15,7 @@ use crate::sync::lock;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Edit {
     Begin,
-    /// To a knob position.
+    /// Sets the knob position, from 0 to 1.
     Set(f32),
     End,
 }
@@ -42,7 +42,7 @@ impl MainThreadQueue {
         *lock(&self.host) = host;
     }
 
-    /// `wake` is to have [`Self::deliver`] called on the main thread.
+    /// Sets the function that asks the host to call [`Self::deliver`] on the main thread.
     pub fn set_waker(&self, wake: impl Fn() + Send + Sync + 'static) {
         self.wake.get_or_init(|| Box::new(wake));
     }
@@ -75,8 +75,8 @@ impl MainThreadQueue {
         }
     }
 
-    /// Does nothing off the main thread, where the framework runs a VST3 plugin's tasks while a
-    /// window is opening or closing.
+    /// Makes the waiting calls. It does nothing on another thread, where the framework runs a VST3
+    /// plugin's tasks while a window is opening or closing.
     pub fn deliver(&self) {
         let host = lock(&self.host).clone();
         let Some(host) = host.filter(|_| self.is_main_thread()) else { return };

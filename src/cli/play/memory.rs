@@ -11,17 +11,17 @@ use crate::patch::paths::data_folder;
 use crate::plugin::standalone::{StateFile, instance};
 
 const FILE: &str = "standalone.json";
-/// The most that a crash or a power cut can lose.
+/// The time between saves, which is the most work that a crash or a power cut can lose.
 const AUTOSAVE: Duration = Duration::from_secs(5);
 
 static STATE: Mutex<Option<StateFile>> = Mutex::new(None);
 
-/// Call this before the framework makes the plugin.
+/// Arranges for the saved state to be loaded. Call this before the framework makes the plugin.
 pub fn start() {
     instance::on_created(restore);
 }
 
-/// Does nothing unless the app is running.
+/// Writes the app's state to its file. Does nothing unless the app is running.
 pub fn save() -> Result<(), String> {
     STATE.lock().unwrap_or_else(PoisonError::into_inner).as_mut().map_or(Ok(()), StateFile::save)
 }

@@ -25,7 +25,7 @@ use wav::{Format, Writer};
 
 /// How long a render runs before it shows a progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(300);
-/// A badly damaged song or preset folder could fill the screen.
+/// The most warnings that are printed. A badly damaged song or preset folder could fill the screen.
 const MAX_WARNINGS: usize = 20;
 
 pub(super) fn run(options: &Options) -> Result<(), String> {
@@ -75,7 +75,7 @@ fn preset(wanted: &Path) -> Result<Preset, String> {
         if wanted.extension().is_some() || wanted.components().count() > 1 {
             return Preset::load(wanted);
         }
-        // One of these may be the preset that was meant.
+        // One of the unreadable files may be the preset that was meant.
         warn_of(library.problems());
         Err(unknown)
     })

@@ -35,7 +35,7 @@ pub struct Options {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     #[arg(default_value_t = 1.0, group = "notes")]
     pub hold: f64,
-    /// The tempo that synced LFOs and echoes follow with --note
+    /// The tempo that the arpeggiator and synced LFOs and effects follow with --note
     #[arg(long, value_name = "BPM", value_parser = tempo)]
     #[arg(default_value_t = super::score::DEFAULT_TEMPO, group = "notes")]
     pub tempo: f64,
@@ -72,7 +72,7 @@ fn assignment(text: &str) -> Result<(String, String), String> {
     Ok((id.into(), value.into()))
 }
 
-/// C4 is middle C, key 60.
+/// Parses a key's number or name. C4 is middle C, key 60.
 pub fn key(text: &str) -> Result<u8, String> {
     let text = text.trim();
     let named = || {
@@ -103,7 +103,7 @@ fn tempo(text: &str) -> Result<f64, String> {
     number(text, 1.0..=1000.0).ok_or_else(|| "it must be a number from 1 to 1000".into())
 }
 
-/// Bit 0 is channel 1.
+/// Parses a list of channels into a mask, whose bit 0 is channel 1.
 fn channels(text: &str) -> Result<u16, String> {
     let channel = |text: &str| text.trim().parse().ok().filter(|n: &u8| (1..=16).contains(n));
     let mask = text.split(',').try_fold(0, |mask, item| {

@@ -3,7 +3,7 @@
 use crate::engine::Transport;
 
 pub(super) const DEFAULT_TEMPO: f64 = 120.0;
-/// Each port has sixteen channels of its own.
+/// The number of MIDI ports. Each has sixteen channels of its own.
 pub(super) const PORTS: u8 = 16;
 /// The status byte with which serial MIDI interfaces choose a port.
 pub(super) const PORT_SELECT: u8 = 0xf5;

@@ -7,14 +7,14 @@ use crate::engine::{Address, Engine, Event, Expression, Note};
 
 const PEDALS: [u8; 2] = [64, 66];
 const ALL_SOUND_OFF: u8 = 120;
-/// The channel mode messages after it end all notes too.
+/// The channel mode messages with higher numbers end all notes too.
 const ALL_NOTES_OFF: u8 = 123;
 
 /// Gives each note an ID. A score has a note-off for every note, and without IDs the engine would
 /// have to guard against lost ones by cutting long overlapping notes short.
 #[derive(Default)]
 pub struct Sequencer {
-    /// The engine's channels count on from port to port.
+    /// The engine's number for the current port's first channel: 16 times the port.
     first_channel: u8,
     highest_first_channel: u8,
     /// The IDs of the notes that are down on each channel and key, oldest first.
@@ -79,7 +79,7 @@ impl Sequencer {
         Note { id: Some(self.next_id), ..note }
     }
 
-    /// The oldest note that is down on this channel and key.
+    /// Removes the oldest note that is down on this channel and key, and returns its address.
     fn release(&mut self, note: Note) -> Option<Address> {
         let id = self.held.get_mut(&(note.channel, note.key))?.pop_front()?;
         Some(Note { id: Some(id), ..note }.into())

@@ -31,14 +31,15 @@ impl Catalog {
         &self.library
     }
 
-    /// Waits for a running refresh, whose result would otherwise undo the change.
+    /// The library, for changing. Waits first for a running refresh, whose result would undo the
+    /// change.
     pub fn library_mut(&mut self) -> &mut Library {
         self.wait();
         self.revision += 1;
         Arc::make_mut(&mut self.library)
     }
 
-    /// Changes whenever the library may have.
+    /// A counter that rises whenever the library may have changed.
     pub fn revision(&self) -> u64 {
         self.revision
     }
@@ -81,7 +82,7 @@ impl Catalog {
     }
 }
 
-/// The host may unload the plugin's code next, so the thread must have ended.
+/// Joins the reading thread, because the host may unload the plugin's code next.
 impl Drop for Catalog {
     fn drop(&mut self) {
         self.cancelled.store(true, Relaxed);

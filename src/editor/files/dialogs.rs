@@ -173,7 +173,7 @@ impl Files {
         match kind {
             DialogKind::Save(labels) => {
                 let preset = Preset { labels: labels.clone(), ..current(model) };
-                // Of two with the name, the one to replace is the one that is loaded.
+                // If two presets have this name, the one to replace is the one that is loaded.
                 let keeps_name = name_key(&labels.name) == name_key(name(model));
                 let own = self.own_entry(model).filter(|_| keeps_name);
                 let library = self.catalog.library_mut();

@@ -12,7 +12,7 @@ pub enum Collection {
     Favourites,
     Yours,
     Category(String),
-    /// A folder directly in the user's, with all that is below it.
+    /// A subfolder of the user's preset folder, with all that is below it.
     Pack(String),
 }
 

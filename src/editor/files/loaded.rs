@@ -20,12 +20,12 @@ pub fn current(model: &Model) -> Preset {
     Preset { labels, patch: model.patch().clone() }
 }
 
-/// Replaces the sound. The player's parameters (MPE, Master Tune) stay as they are.
+/// Replaces the sound. The player's set-up (MPE, Master Tune, MTS-ESP) stays as it is.
 pub fn load(model: &mut Model, preset: &Preset) {
     load_with(model, preset, &[]);
 }
 
-/// As [`load`], but those of the player's parameters that are `named` come from the preset too.
+/// As [`load`], but the set-up parameters in `named` are taken from the preset too.
 pub fn load_with(model: &mut Model, preset: &Preset, named: &[Param]) {
     let mut patch = preset.patch.clone();
     for param in player_params().filter(|param| !named.contains(param)) {

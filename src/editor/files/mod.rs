@@ -34,7 +34,7 @@ pub struct Files {
     /// Whether the browser is to scroll to the loaded preset.
     scroll_to_loaded: bool,
     listing: Listing,
-    /// The file that was last chosen or saved, which tells it from an exact copy.
+    /// The preset file that was last loaded or saved. It decides between identical copies.
     chosen_file: Option<PathBuf>,
     dialog: Option<Dialog>,
     /// Where the file picker was last.
@@ -103,7 +103,8 @@ impl Files {
         &self.saved.1
     }
 
-    /// Whether saving would change the preset. The player's parameters are not saved, so they do not count.
+    /// Whether saving would change the preset. The player's set-up is not saved, so it does not
+    /// count.
     fn has_changes(&mut self, model: &Model) -> bool {
         let (saved, sound) = (self.saved(model), &model.sound);
         // A value that has been through a host as a knob position may differ in its last digit.
@@ -116,7 +117,8 @@ impl Files {
         Param::all().any(moved) || saved.labels.macros != sound.session().labels.macros
     }
 
-    /// Where the sound stands in the library. Of two with its name, the one that it was loaded from.
+    /// The library index of the current sound's preset. If several have its name, the one that it
+    /// was loaded from.
     fn loaded_index(&mut self, model: &Model) -> Option<usize> {
         self.saved(model);
         let (entries, name) = (self.catalog.library().entries(), name(model));

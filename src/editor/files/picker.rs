@@ -49,7 +49,8 @@ pub struct Picker {
     /// A name in the folder, or a whole path.
     name: String,
     listing: Listing,
-    /// A folder is read on a thread of its own, as a network drive can take seconds.
+    /// The listing that is still being read, on a thread of its own: a network drive can take
+    /// seconds.
     pending: Option<Receiver<Listing>>,
 }
 
@@ -85,7 +86,7 @@ impl Picker {
         Ok(path)
     }
 
-    /// Those of the files that are listed.
+    /// The extensions of the files that are listed.
     fn extensions(&self) -> Vec<&'static str> {
         match self.purpose {
             Purpose::Import | Purpose::Export => vec![preset::EXTENSION],

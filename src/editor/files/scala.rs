@@ -26,7 +26,7 @@ impl Scala {
         }
     }
 
-    /// A file that does not read leaves the tuning as it was.
+    /// Loads a scale or a mapping. A file that cannot be read leaves the tuning as it was.
     pub fn load(self, model: &mut Model, path: &Path) -> Result<(), String> {
         let mut tuning = model.sound.session().tuning.clone();
         *self.slot(&mut tuning) = Some(ScalaFile::load(path)?);

@@ -12,8 +12,8 @@ use crate::engine::preview::Contour;
 /// The share of the width for key-down.
 const KEY_DOWN_WIDTH: f32 = 0.56;
 
-/// The time axis before or after key-up. They are scaled apart, or a long tail would crush the
-/// attack.
+/// The time axis before or after key-up. Each has its own scale, so that a long tail does not
+/// squeeze the attack.
 struct TimeAxis {
     span: Rangef,
     seconds: f32,

@@ -124,7 +124,7 @@ impl CycleChart<'_> {
         }
     }
 
-    /// Names what is holding the loop back, in the bottom margin where no curve runs.
+    /// Names what limits the loop, such as the rails, in the bottom margin where no curve runs.
     fn notes(&self, ui: &Ui, plot: Rect) {
         let Cycle { hits_rail, hits_integral_limit, .. } = self.wave.cycle;
         let mut at = plot.right_bottom() + vec2(0.0, 6.0);

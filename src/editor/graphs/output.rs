@@ -53,7 +53,7 @@ pub fn frequency_grid(painter: &Painter, plot: Rect) {
     }
 }
 
-/// `ring` marks the frequency at which the oscillator on show rings.
+/// Draws the spectrum. `ring` marks the frequency at which the selected oscillator rings.
 pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
     let painter = ui.painter();
     chart::background(painter, rect);

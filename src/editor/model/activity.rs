@@ -29,7 +29,8 @@ impl Activity {
         patch[param] > 0.0 || self.is_target(param)
     }
 
-    /// Whether an oscillator reaches the output, by itself or through the one before.
+    /// Whether an oscillator reaches the output: by its own level, or by FM, AM or a cascade into
+    /// an oscillator that does.
     pub fn is_heard(&self, patch: &Patch, index: usize) -> bool {
         let modulates = |carrier: usize| {
             let links = [P.osc[carrier].fm, P.osc[carrier].am, P.osc[carrier].plant.cascade];

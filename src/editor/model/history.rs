@@ -58,7 +58,7 @@ impl History {
         self.stacks[direction as usize].pop_back()
     }
 
-    /// Keeps the step that reverses one taken in `direction`.
+    /// Pushes `step` onto the opposite stack, after an undo or redo in `direction`.
     pub fn keep_reverse(&mut self, direction: Direction, step: UndoStep) {
         self.stacks[1 - direction as usize].push_back(step);
     }

@@ -91,7 +91,7 @@ impl Model {
         self.routes.iter().filter(|route| route.target == target).copied().collect()
     }
 
-    /// The routes to a parameter, and the one whose amount it is.
+    /// The routes that target `param`, and the route whose amount `param` is, if any.
     pub fn routes_of(&self, param: Param) -> Vec<Route> {
         let own = |route: &&Route| route.target == param || route.params.amount == param;
         self.routes.iter().filter(own).copied().collect()

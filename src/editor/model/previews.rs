@@ -57,7 +57,8 @@ pub struct Previews {
 }
 
 impl Previews {
-    /// To be called once a frame. While the patch keeps changing, a costly wave is some frames old.
+    /// An oscillator's wave. Call it once a frame: while the patch keeps changing, a costly wave is
+    /// recomputed only every few calls.
     pub fn oscillator(&mut self, patch: &Patch, index: usize, hertz: f32) -> Arc<Wave> {
         let chain = cascade_chain(patch, index);
         let shaping = |osc: &'static OscParams| {
@@ -107,7 +108,7 @@ fn frames_between_updates(patch: &Patch, osc: &OscParams) -> usize {
     }
 }
 
-/// Every value in the groups of these parameters.
+/// The values of all parameters in the same sections as `members`, as a cache key.
 fn values(patch: &Patch, members: impl IntoIterator<Item = Param>) -> Vec<f32> {
     members.into_iter().flat_map(group).map(|param| patch[param]).collect()
 }

@@ -29,11 +29,12 @@ pub struct Sound {
     ignore_host_until: Vec<f64>,
     session: Session,
     revision: u64,
-    /// What the edit in progress has overwritten. Each of its parameters is in a gesture.
+    /// The old values from before the edit in progress. Each of its parameters is in an open
+    /// gesture.
     edit: UndoStep,
     owner: Option<EditOwner>,
     history: History,
-    /// What sounds that are only being tried have overwritten.
+    /// The old values from before Match's candidates were auditioned.
     audition: UndoStep,
     now: f64,
 }

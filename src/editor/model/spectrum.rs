@@ -36,7 +36,7 @@ struct Transform {
 
 impl Transform {
     fn new(length: usize) -> Self {
-        // Blackman, scaled so that a bin reads a sine's amplitude.
+        // A Blackman window, scaled so that a bin reads a sine's amplitude.
         let weight = |index: usize| {
             let angle = TAU * index as f32 / length as f32;
             (0.42 - 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos()) / (0.21 * length as f32)

@@ -106,7 +106,7 @@ pub fn fill_under(painter: &Painter, points: &[Pos2], base: f32, colour: Color32
 }
 
 pub fn dashed(painter: &Painter, points: &[Pos2], colour: Color32) {
-    // Noise would take thousands of dashes, and read as a smear.
+    // A very long line, such as noise, would take thousands of dashes and look like a smear.
     let length: f32 = points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
     if length > 6000.0 {
         line(painter, points, 1.0, colour.gamma_multiply(0.2));

@@ -31,7 +31,7 @@ pub fn plot(values: &[f32], span: Rangef, y_of: impl Fn(f32) -> f32) -> Vec<Pos2
 /// Simplifies a left-to-right polyline, keeping it within `tolerance` vertically of every point.
 pub fn simplify(points: impl IntoIterator<Item = Pos2>, tolerance: f32) -> Vec<Pos2> {
     let mut kept: Vec<Pos2> = Vec::new();
-    // The slopes that a line from the last point but one may still have.
+    // The range of slopes that keeps the current segment within the tolerance of its points.
     let mut slopes = Rangef::NOTHING;
     for point in points {
         match kept[..] {

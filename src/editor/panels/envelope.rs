@@ -1,4 +1,4 @@
-//! An envelope.
+//! The envelopes' panel: a tab for each, with its chart, loop map and knobs.
 
 use egui::{Rect, Ui};
 

@@ -1,4 +1,4 @@
-//! An LFO.
+//! The LFOs' panel: a tab for each, with its chart, switches and knobs.
 
 use egui::{Rect, Ui};
 

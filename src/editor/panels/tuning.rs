@@ -15,7 +15,7 @@ use crate::patch::{KeyTable, P};
 
 /// The keys on the chart: C3 to C6.
 const KEYS: std::ops::RangeInclusive<usize> = 48..=84;
-/// Seconds between looks for a master, which comes and retunes without telling its clients.
+/// Seconds between polls of MTS-ESP, whose master appears and retunes without telling its clients.
 const MASTER_POLL: f32 = 0.5;
 
 /// Caches each key's distance from equal temperament, for the tuning that is shown.

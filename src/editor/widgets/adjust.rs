@@ -95,7 +95,7 @@ fn in_steps(param: Param, fine: bool) -> bool {
 fn drag(ui: &Ui, sound: &mut Sound, response: &Response, param: Param, fine: bool) {
     sound.keep_edit_open(response.id, 0.0);
     sound.touch(param);
-    // The pointer's own position is kept, or a stepped knob would never leave its step.
+    // The unrounded position is remembered, or a stepped knob would never leave its step.
     let memory = response.id.with("position");
     let kept = ui.data(|data| data.get_temp::<f32>(memory)).filter(|_| !response.drag_started());
     let delta = response.drag_delta();

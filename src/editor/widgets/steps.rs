@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) {
     }
 }
 
-/// `row` holds all the bars, as one drag can draw across them.
+/// One step's velocity bar. `row` covers all the bars, as one drag can draw across them.
 fn velocity_bar(ui: &mut Ui, model: &mut Model, rect: Rect, row: Rect, index: usize, lit: bool) {
     let param = P.arp.steps[index].velocity;
     let response = control::interact(ui, rect, param, Sense::click_and_drag());
@@ -106,7 +106,7 @@ fn paint_bar(ui: &Ui, model: &Model, rect: Rect, index: usize, lit: bool) {
     }
 }
 
-/// A click moves on to the next kind.
+/// A step's Note, Tie or Rest button. A click moves on to the next kind.
 fn kind_button(ui: &Ui, model: &mut Model, rect: Rect, param: Param) {
     let response = control::interact(ui, rect, param, Sense::click());
     if response.clicked() {

@@ -69,7 +69,7 @@ impl HostProxy {
         ptr::from_ref(self).cast()
     }
 
-    /// CLAP allows this from the plugin's `init` on.
+    /// Looks up the host's extensions, which CLAP allows from the plugin's `init` on.
     pub fn find_extensions(&self) {
         // SAFETY: each ID goes with the type of its field.
         self.extensions.get_or_init(|| unsafe {
@@ -90,12 +90,12 @@ impl HostProxy {
         unsafe { self.host.get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref().copied() }
     }
 
-    /// Only during `activate`.
+    /// Tells the host that the latency has changed. CLAP allows this only during `activate`.
     pub fn latency_changed(&self) {
         call!(self, latency.changed());
     }
 
-    /// Only on the audio thread.
+    /// Tells the host that the tail has changed. CLAP allows this only on the audio thread.
     pub fn tail_changed(&self) {
         call!(self, tail.changed());
     }

@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 
 use crate::patch::Param;
 
-/// Longer than a host's display lags behind its audio.
+/// How long a parameter counts as automated after it moves: longer than a host's display lags
+/// behind its audio.
 const DISPLAY_LAG: Duration = Duration::from_millis(500);
 
 pub struct AutomationGuard {
@@ -32,7 +33,7 @@ impl AutomationGuard {
         self.millis(now) < self.deadlines[param.index()].load(Relaxed)
     }
 
-    /// For when the host says that it has stopped processing.
+    /// Counts no parameter as automated. Called when the host says that it has stopped processing.
     pub fn clear(&self) {
         self.deadlines.iter().for_each(|deadline| deadline.store(0, Relaxed));
     }

@@ -125,7 +125,7 @@ unsafe fn queues<'a>(
     }
 }
 
-/// The framework tells hosts that every controller stands at 0.5, which no 7-bit value gives, and
+/// Whether a controller's value is the framework's default of 0.5, which no 7-bit value gives.
 /// Ardour sends that back on loading a project.
 fn is_placeholder(value: f32) -> bool {
     value == 0.5

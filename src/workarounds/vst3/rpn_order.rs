@@ -17,7 +17,8 @@ const NULL: u8 = 127;
 const BEND_RANGE: u8 = 0;
 const FINE_TUNING: u8 = 1;
 const MPE_CONFIGURATION: u8 = 6;
-/// In one block: 341 whole sequences on each of the 16 channels. Later messages are dropped.
+/// The most messages in one block: 341 whole sequences on each of the 16 channels. Later ones are
+/// dropped.
 const CAPACITY: usize = 1 << 15;
 
 pub fn is_involved(number: u8) -> bool {
@@ -30,7 +31,8 @@ struct Message {
     channel: u8,
     number: u8,
     value: u8,
-    /// Hosts list their queues in the order in which each got its first message.
+    /// The order of arrival. It hints at the true order, because hosts list their queues in the
+    /// order in which each got its first message.
     arrival: u16,
 }
 
@@ -47,7 +49,7 @@ impl Selection {
         self.msb.unwrap_or(NULL) == NULL && self.lsb.unwrap_or(NULL) == NULL
     }
 
-    /// How likely its data is to have a low half, from 0 for most likely to 2.
+    /// How likely this selection's data is to include an LSB (CC 38), from 0 for most likely to 2.
     fn lsb_rank(self) -> usize {
         match (self.registered, self.lsb) {
             (true, Some(FINE_TUNING)) => 0,
@@ -133,7 +135,7 @@ impl<'a> Sequence<'a> {
         let [msb, lsb] = if registered { [RPN_MSB, RPN_LSB] } else { [NRPN_MSB, NRPN_LSB] };
         let (mut highs, mut lows) = (self.values(msb).peekable(), self.values(lsb).peekable());
         iter::from_fn(move || {
-            // With halves left out, one that is part of Null waits for the other.
+            // If the MSB and LSB counts differ, a 127 is held back until it can pair up as Null.
             let uneven = highs.len() != lows.len();
             let both_null = [highs.peek(), lows.peek()].iter().flatten().all(|&&half| half == NULL);
             let is_due = |&half: &u8| !uneven || both_null || half != NULL;
@@ -198,7 +200,7 @@ impl<'a> Sequence<'a> {
         let targets = || self.selections().filter(|selection| !selection.is_null());
         let mut targets_left = targets().count();
 
-        // If only some entries have a low half, these go to the likeliest.
+        // If only some data entries have an LSB, the selections likeliest to have one get them.
         let (mut lsb_quota, mut spare_lows) = ([0; 3], lows.len());
         for (rank, quota) in lsb_quota.iter_mut().enumerate() {
             let wanted = targets().take(entries).filter(|target| target.lsb_rank() == rank).count();
@@ -212,7 +214,7 @@ impl<'a> Sequence<'a> {
             }
         };
 
-        // Entries beyond one for each selection are for the one that was in force, or for the last.
+        // Surplus data entries belong to the selection from before this frame, or else to the last.
         let first_selection =
             self.first_arrival([RPN_MSB, RPN_LSB]).min(self.first_arrival([NRPN_MSB, NRPN_LSB]));
         let data_leads = match self.selected {

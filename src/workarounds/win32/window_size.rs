@@ -28,8 +28,8 @@ pub fn system_scale() -> f32 {
     unsafe { GetDpiForSystem() as f32 / USER_DEFAULT_SCREEN_DPI as f32 }
 }
 
-/// The scale of the host's window. In a host with the first kind of per-monitor DPI awareness,
-/// baseview would size the window by it but draw as if it were 1.
+/// The scale of the host's window. In a host with per-monitor DPI awareness version 1, baseview
+/// would size the window by this scale but draw as if it were 1.
 pub fn parent_scale(parent: Option<&ParentWindowHandle>) -> Option<f64> {
     let ParentWindowHandle::Win32Hwnd(window) = parent? else { return None };
     // SAFETY: a handle that is not a window's gives 0.
@@ -89,8 +89,8 @@ fn stop(timer: usize) {
     }
 }
 
-/// The window's share of the host's callbacks. A call made during the timer's is the host's own
-/// doing, so the host need not hear of it.
+/// The host's callbacks, shared by the window and the timer. A call from the window during the
+/// timer's resize request is dropped, since the host itself caused it.
 struct SharedCallbacks {
     callbacks: Rc<RefCell<Box<dyn HostCallbacks>>>,
     timer: usize,

@@ -82,7 +82,7 @@ pub fn equalizer(chart: &mut Chart) {
     eq.bands.iter().for_each(|band| handle(chart, plot, band));
 }
 
-/// Where a band's handle stands. A shape without a gain keeps to the middle line.
+/// The position of a band's handle. A shape without a gain stays on the 0 dB line.
 fn place(plot: Rect, patch: &Patch, params: &BandParams) -> Pos2 {
     let band = params.band(patch);
     let decibels = if band.shape.has_gain() { band.decibels } else { 0.0 };

@@ -32,7 +32,7 @@ pub struct Chart<'a> {
 }
 
 impl Chart<'_> {
-    /// With the newest note's modulation.
+    /// The effect's settings, with the newest note's modulation.
     fn settings<T: EffectParams>(&self, params: &T) -> <T::Effect as Effect>::Settings {
         params.settings(&self.model.modulated, self.model.sound.host.tempo())
     }
@@ -41,7 +41,8 @@ impl Chart<'_> {
         params.controls().mix.map_or(1.0, |mix| self.model.modulated[mix])
     }
 
-    /// What `compute` last gave, unless a parameter of the effect with the switch `on` has moved.
+    /// The cached result of `compute`, renewed when a parameter of the effect changes. `on` is that
+    /// effect's switch.
     fn cached(&mut self, on: Param, compute: impl FnOnce() -> Traces) -> Arc<Traces> {
         self.traces.get(group(on).map(|param| self.model.modulated[param]).collect(), compute)
     }

@@ -95,12 +95,13 @@ pub fn echo(chart: &mut Chart) {
     chart::dashed(painter, &[plot.left_top(), plot.left_bottom()], SETPOINT);
     for (side, direction) in traces.iter().zip([-1.0, 1.0]) {
         for (index, repeat) in side.chunks_exact(GAP).enumerate().skip(1) {
-            // The gains at 0 Hz, and at a quarter of the rate.
+            // Sums of every fourth sample give the repeat's gain at 0 Hz and at a quarter of the
+            // rate.
             let sums: [f32; 4] = std::array::from_fn(|k| repeat[k..].iter().step_by(4).sum());
             let (bass, treble) = (sums.iter().sum(), (sums[0] - sums[2]).hypot(sums[1] - sums[3]));
             let x = plot.left() + plot.width() * index as f32 / (REPEATS as f32 + 0.5);
             for (gain, colour) in [(bass, ACCENT.gamma_multiply(0.4)), (treble, ACCENT)] {
-                // The root keeps quiet repeats in sight.
+                // The square root keeps quiet repeats visible.
                 let end = middle + direction * f32::abs(gain).sqrt() * plot.height() / 2.0;
                 painter.rect_filled(
                     Rect::from_two_pos(pos2(x - 4.0, middle), pos2(x + 4.0, end)),
@@ -135,7 +136,7 @@ pub fn reverb(chart: &mut Chart) {
         "Fall of the bass and the treble to -60 dB, on a chart {} wide",
         text::seconds(seconds)
     ));
-    // Where a sound stands after some passes through a line.
+    // The chart's point (time and level) for a sound after `passes` through a delay line.
     let after = |passes: f32, line: usize, gain: f32| -> Pos2 {
         let time = settings.predelay + passes * room.ages[line] as f32 / RATE;
         plot.lerp_inside(vec2(time / seconds, passes * 20.0 * gain.log10() / FLOOR_DB))

@@ -1,4 +1,4 @@
-//! What the drive and the servo make of a wave.
+//! The drive's and the servo's charts: a test wave before and after the effect.
 
 use std::f32::consts::TAU;
 
@@ -15,7 +15,7 @@ use crate::patch::table::effects::EffectParams;
 const RATE: f32 = 48_000.0;
 /// Frames in a cycle of the wave, which is at 125 Hz.
 const PERIOD: usize = 384;
-/// The last two cycles are shown. By then the DC blocker has all but settled.
+/// How many cycles are played. The last two are shown, when the DC blocker has nearly settled.
 const CYCLES: usize = 10;
 
 pub fn drive(chart: &mut Chart) {
@@ -24,7 +24,8 @@ pub fn drive(chart: &mut Chart) {
 
 pub fn servo(chart: &mut Chart) {
     wave(chart, &P.effects.servo, ["Setpoint: a saw at 125 Hz", "Output"], |phase| {
-        // An edge within one frame would ring in the oversampler, and not in the loop.
+        // The saw's edge takes four frames. A sharper one would show the oversampler's ringing as
+        // if it were the loop's.
         const EDGE: f32 = 4.0 / PERIOD as f32;
         let phase = (phase + 0.5).fract();
         if phase < EDGE {

@@ -34,7 +34,7 @@ fn part_colour(on: bool) -> Color32 {
     if on { ACCENT } else { BORDER.lerp_to_gamma(MUTED, 0.25) }
 }
 
-/// The background of the chosen part. Its knobs have the same, which ties them to it.
+/// Draws the background of the chosen part. Its knobs get the same, to show that they belong to it.
 pub fn highlight(painter: &Painter, rect: Rect, radius: u8) {
     let outline = Stroke::new(1.0, PANEL.lerp_to_gamma(ACCENT, 0.45));
     painter.rect(rect, radius, PANEL.lerp_to_gamma(RAISED, 0.4), outline, StrokeKind::Inside);
@@ -78,7 +78,7 @@ impl Layout {
 }
 
 pub struct ProcessDiagram<'a> {
-    /// Which oscillator.
+    /// The oscillator's index.
     pub index: usize,
     pub wave: &'a Wave,
 }

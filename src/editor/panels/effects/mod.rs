@@ -17,7 +17,7 @@ use crate::patch::{P, Param};
 const CHAIN_WIDTH: f32 = 172.0;
 const KNOB_WIDTH: f32 = 78.0;
 
-/// Each effect's panel, as the table lists the effects.
+/// Each effect's panel, in the order of the parameter table's effects.
 const PANELS: [fn(&mut EffectPanel); EFFECTS] =
     [drive, servo, equalizer, regulator, phaser, chorus, echo, reverb];
 
@@ -48,7 +48,7 @@ impl Effects {
     }
 }
 
-/// Controls take their room from the right, and the chart gets what is left.
+/// One effect's panel. Controls take their room from the right, and the chart gets what is left.
 struct EffectPanel<'a> {
     panel: Panel,
     model: &'a mut Model,
@@ -61,7 +61,7 @@ impl EffectPanel<'_> {
         choice::switch(&self.panel.ui, self.model, self.panel.bar.take_right(width), param, ACCENT);
     }
 
-    /// Whichever of a free time and a note value is in use.
+    /// Draws the Sync switch, and returns the parameter in use: the free time or the note value.
     fn synced(&mut self, sync: Param, free: Param, division: Param) -> Param {
         self.switch(sync, 54.0);
         if self.model.patch().is_on(sync) { division } else { free }

@@ -26,13 +26,14 @@ pub enum Goal {
 pub enum Report {
     /// What the file holds, in words and as a picture.
     Opened(Vec<String>, Arc<Spectrogram>),
-    /// The best so far.
+    /// The best candidates so far.
     Found(Vec<Candidate>),
-    /// Always the last.
+    /// The search has ended or failed. This is always the last report.
     Ended(Result<(), String>),
 }
 
-/// Dropping it stops the search and waits for its threads, so none outlives the plugin's code.
+/// A running match. Dropping it stops the search and joins its threads, so that none is left when
+/// the host unloads the plugin.
 pub struct Job {
     progress: Arc<Progress>,
     reports: Receiver<Report>,
@@ -48,7 +49,7 @@ impl Job {
         Self { progress, reports, thread }
     }
 
-    /// From 0 to 1.
+    /// The search's progress, from 0 to 1.
     pub fn done(&self) -> f32 {
         self.progress.done()
     }
@@ -67,7 +68,7 @@ impl Job {
 impl Drop for Job {
     fn drop(&mut self) {
         self.progress.stop();
-        // A panic there has already been reported as the search's end.
+        // A panic on the thread is ignored here: `next_report` turns it into an error.
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }

@@ -25,7 +25,7 @@ struct Attempt {
     /// What the file holds, once it has been read.
     recording: Option<(Vec<String>, Arc<Spectrogram>)>,
     candidates: Vec<Candidate>,
-    /// The one that the keyboard plays. It stays as it is when the search finds better ones.
+    /// The candidate that the keyboard plays. It stays when the search finds better ones.
     playing: Option<Candidate>,
 }
 
@@ -40,7 +40,7 @@ struct Original {
 pub struct Matching {
     attempt: Option<Attempt>,
     original: Option<Original>,
-    /// A cycle on its way to the oscillator with this index.
+    /// A single-cycle import in progress, and the index of the oscillator that it is for.
     import: Option<(usize, Job)>,
 }
 
@@ -131,7 +131,7 @@ impl Matching {
         });
         model.sound.finish();
         files::load(model, &candidate.preset);
-        // It has no file yet, so it counts as unsaved.
+        // A candidate has no file yet, so it counts as unsaved.
         model.sound.edit_session(|session| session.saved.clear());
         model.sound.finish_as_audition();
         attempt.playing = Some(candidate.clone());

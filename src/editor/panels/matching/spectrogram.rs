@@ -6,7 +6,7 @@ use crate::editor::paint::theme::{ACCENT, CHART_FILL, MAJOR_GRID, TEXT};
 use crate::editor::paint::{chart, text};
 use crate::matching::Spectrogram;
 
-/// A long note is drawn from every second or third frame.
+/// The most columns that are drawn. A longer note's frames are thinned to fit.
 const MAX_COLUMNS: usize = 64;
 
 /// Time runs to the right and pitch upward.

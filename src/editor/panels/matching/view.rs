@@ -55,7 +55,7 @@ impl Matching {
     }
 }
 
-/// Returns whether its button was clicked.
+/// Draws the empty tab. Returns whether its button was clicked.
 fn introduction(ui: &Ui, rect: Rect) -> bool {
     let mut rect = rect.band(100.0);
     let button = Rect::from_center_size(rect.cut_top(40.0).center(), vec2(200.0, 34.0));
@@ -85,7 +85,7 @@ fn is_playing(attempt: &Attempt, candidate: &Candidate) -> bool {
     })
 }
 
-/// Returns the index of the one that was clicked.
+/// Draws the list of candidates. Returns the index of the one that was clicked.
 fn candidates(ui: &Ui, mut rect: Rect, attempt: &Attempt) -> Option<usize> {
     let hint = if attempt.candidates.is_empty() {
         "Searching…"

@@ -62,7 +62,7 @@ impl Oscillators {
         self.controller.show(ui, model, osc, heading, side);
     }
 
-    /// Where the oscillator on show rings, if it does.
+    /// The frequency at which the selected oscillator rings, if it does.
     pub fn ring(&self, model: &Model) -> Option<f32> {
         controller::ring(model, &P.osc[self.selected])
     }
