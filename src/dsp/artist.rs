@@ -7,7 +7,7 @@ use super::number::Number;
 pub const MAX_POINTS: usize = 16;
 
 /// How many time constants an Exponential segment spans.
-const SHARPNESS: f32 = 4.0;
+pub(crate) const SHARPNESS: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Artist {

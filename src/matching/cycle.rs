@@ -58,6 +58,7 @@ impl Cycle {
     pub(super) fn fit(&self, settings: Settings, workers: Workers) -> Result<Candidate, Stopped> {
         let mut init = instrument::blank();
         init.set(P.osc[0].level, 0.0);
+        init.set(P.osc[0].keytrack, 1.0);
         let mut best = self.simplest(&init, workers)?;
         let starts = (48.0 * settings.effort / DEFAULT_EFFORT).ceil().max(4.0) as u64;
         let mut base = init;

@@ -6,7 +6,7 @@ use std::f64::consts::TAU as TAU_64;
 use realfft::num_complex::{Complex32, Complex64};
 
 use super::least_squares::Variable;
-use crate::dsp::artist::{Artist, MAX_POINTS, Outline, Point};
+use crate::dsp::artist::{Artist, MAX_POINTS, Outline, Point, SHARPNESS};
 use crate::dsp::gains::{OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::patch::choices::Choice;
 use crate::patch::{P, Param, Patch};
@@ -16,8 +16,6 @@ use crate::patch::{P, Param, Patch};
 const KI: f32 = 0.001;
 /// Damping ratios. The lower keeps a full-scale wave off the highest rails.
 const DAMPING: [f32; 2] = [0.07, 1.6];
-
-const SHARPNESS: f32 = 4.0;
 
 /// Sets a choice parameter to `value`.
 pub fn choose<T: Choice + PartialEq>(patch: &mut Patch, param: Param, value: T) {

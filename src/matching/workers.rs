@@ -23,7 +23,7 @@ impl Progress {
         self.done.load(Relaxed).min(1.0)
     }
 
-    /// The search returns [`Stopped`] within the time of one render.
+    /// The search returns [`Stopped`] within the time of a few renders.
     pub fn stop(&self) {
         self.stop.store(true, Relaxed);
     }

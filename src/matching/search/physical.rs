@@ -48,7 +48,6 @@ fn waveguide(silent: &Patch, target: &Target, recycle: Recycle, artist: Artist, 
     // The next loop shapes what strikes or blows it.
     let exciter = &P.osc[1];
     osc.plant.cascade.inspect(|&cascade| patch.set(cascade, 1.0));
-    choose(&mut patch, osc.pids.artist, Artist::Sine);
     choose(&mut patch, exciter.pids.artist, artist);
     patch.set(exciter.keytrack, 1.0);
     Filter::place(&mut patch, 1, target.hertz(), 0.5 * target.spectrum.centroid(), 0.5);

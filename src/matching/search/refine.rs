@@ -11,8 +11,8 @@ use crate::patch::{P, Param, Patch};
 
 /// The dB that an addition must gain, and that one setting and all together may lose by going.
 const WORTH_ADDING: f32 = 0.03;
-const NEGLIGIBLE: f32 = 0.006;
-const NEGLIGIBLE_TOGETHER: f32 = 0.03;
+const NEGLIGIBLE: f32 = 0.01;
+const NEGLIGIBLE_TOGETHER: f32 = 0.05;
 /// At the default effort.
 const POLISH_RENDERS: f32 = 160.0;
 
