@@ -169,7 +169,10 @@ fn removals(patch: &Patch) -> Vec<Vec<(Param, f32)>> {
     let blank = instrument::blank();
     let decays =
         P.env.iter().map(|env| [env.decay, env.sustain].map(|it| (it, blank[it])).to_vec());
-    let mut all: Vec<Vec<_>> = sources.chain(settings).chain(decays).collect();
+    // An envelope that is soon over needs no release of its own.
+    let brief = P.env[1..].iter().filter(|env| patch[env.sustain] == 0.0 && patch[env.decay] < 1.0);
+    let releases = brief.map(|env| vec![(env.kf, blank[env.kf])]);
+    let mut all: Vec<Vec<_>> = sources.chain(settings).chain(decays).chain(releases).collect();
     all.retain(|removal| removal.iter().any(|&(param, value)| patch[param] != value));
     all
 }

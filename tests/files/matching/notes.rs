@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use setpoint::patch::{P, Param};
+use setpoint::patch::{P, Param, Patch};
 use tempfile::tempdir;
 
 use super::{Matched, patch, wav};
@@ -85,14 +85,18 @@ fn a_match_is_named_rounded_and_sets_nothing_that_has_no_effect() {
         // With every control in use, so that the routes from them count.
         let mut played = preset.patch.clone();
         P.macros.iter().for_each(|&param| played.set(param, 0.2));
-        let chord = Chord { wheel: 60, times: [1.0, 0.2], ..chord(&[KEY]) };
-        let whole = chord.play(&played);
+        // A release may be heard only on a short note, and a sustain only on a long one.
+        let play = |patch: &Patch| {
+            [1.0, 0.02]
+                .map(|hold| Chord { wheel: 60, times: [hold, 0.2], ..chord(&[KEY]) }.play(patch).0)
+        };
+        let whole = play(&played);
         for param in Param::all().filter(|&param| preset.patch[param] != param.spec().default) {
             let (spec, value) = (param.spec(), preset.patch[param]);
             assert_eq!(format!("{value:.3e}").parse(), Ok(value), "{}", spec.id);
             let mut without = played.clone();
             without.set(param, spec.default);
-            assert!(chord.play(&without).0 != whole.0, "{} = {value} does nothing", spec.id);
+            assert!(play(&without) != whole, "{} = {value} does nothing", spec.id);
         }
     }
 }
