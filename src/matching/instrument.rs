@@ -72,7 +72,7 @@ fn raise_levels(patch: &mut Patch) {
 /// Velocity, the wheel and the macros. None of them changes the sound that was matched.
 fn add_controls(patch: &mut Patch, labels: &mut Labels) {
     let amp = &P.env[0];
-    let names = ["Darker", "Slow Attack", "Long Release", "Space"];
+    let names = ["Darker", "Attack", "Release", "Space"];
     labels.macros.iter_mut().zip(names).for_each(|(label, name)| *label = name.into());
     let down_to = |patch: &Patch, param: Param, value: f32| {
         param.spec().range.normalize(value) - param.spec().range.normalize(patch[param])
@@ -146,5 +146,14 @@ fn set_loudness(patch: &mut Patch, wanted: f32, player: &Player) {
     let peak = left.iter().chain(&right).fold(0.0, |peak: f32, x| peak.max(x.abs()));
     let gain =
         (wanted - decibels(loudest / (RATE / 10) as f32)).min(-2.0 * decibels(peak / HIGHEST_PEAK));
-    patch.set(P.main.volume, (2.0 * (patch[P.main.volume] + gain)).round() / 2.0);
+    let volume = (2.0 * (patch[P.main.volume] + gain)).round() / 2.0;
+    patch.set(P.main.volume, volume);
+    // A wave far above its loop's corner may need more gain than the volume has. A low shelf that
+    // spans the whole audible band gives the rest.
+    if volume > patch[P.main.volume] + 1.0 {
+        let shelf = &P.effects.eq.bands[0];
+        patch.set(P.effects.eq.on, 1.0);
+        patch.set(shelf.frequency, 20_000.0);
+        patch.set(shelf.gain, volume - patch[P.main.volume]);
+    }
 }

@@ -127,6 +127,15 @@ fn vibrato_is_measured() {
 }
 
 #[test]
+fn a_faint_patch_is_brought_to_the_factory_loudness() {
+    let faint = patch("osc1.artist=Sine osc1.kp=0.01 osc1.ki=0.001 osc1.shift=-48 osc1.keytrack=1");
+    let player = Player::new(69, 0.5, RATE / 2);
+    let played = player.mono(&instrument::from_cycle(faint, &player).patch);
+    let power = played[RATE / 4..].iter().map(|x| x * x).sum::<f32>() / (RATE / 4) as f32;
+    assert!((spectrogram::decibels(power) + 22.0).abs() < 1.0, "{power}");
+}
+
+#[test]
 fn the_seed_decides_the_result_and_the_threads_do_not() {
     let sound = patch("osc1.kp=0.05 amp.sustain=0 amp.decay=0.4 voice.noise=0.02");
     let subject = note(&play(&sound, 72, 0.3, 0.4), Hints::default());
