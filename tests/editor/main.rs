@@ -6,6 +6,7 @@ mod coverage;
 mod effects;
 mod keyboard;
 mod knobs;
+mod matching;
 mod mock;
 mod plant;
 mod presets;

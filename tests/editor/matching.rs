@@ -1,0 +1,150 @@
+//! The Match tab, and importing a cycle.
+
+use std::f32::consts::TAU;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use hound::{SampleFormat, WavSpec, WavWriter};
+use setpoint::editor::Host;
+use setpoint::patch::{P, Param};
+
+use crate::rig::Rig;
+
+const SOUND: [(&str, &str); 3] = [("osc1.kp", "0.25"), ("osc2.level", "0.5"), ("osc2.ratio", "3")];
+
+fn write(rig: &Rig, name: &str, samples: impl Iterator<Item = f32>) -> PathBuf {
+    let path = rig.folder.path().join(name);
+    let spec = WavSpec {
+        channels: 1,
+        sample_rate: 48_000,
+        bits_per_sample: 32,
+        sample_format: SampleFormat::Float,
+    };
+    let mut writer = WavWriter::create(&path, spec).unwrap();
+    samples.for_each(|sample| writer.write_sample(sample).unwrap());
+    writer.finalize().unwrap();
+    path
+}
+
+fn pulse(rig: &Rig) -> PathBuf {
+    write(rig, "Pulse.wav", (0..2048).map(|n| if n < 512 { 0.5 } else { -0.5 }))
+}
+
+fn pluck(rig: &Rig) -> PathBuf {
+    let sample = |time: f32| (-12.0 * time).exp() * (2.0 * (TAU * 880.0 * time).sin()).tanh();
+    write(rig, "Pluck.wav", (0..16_000).map(|n| sample(n as f32 / 48_000.0)))
+}
+
+fn open(rig: &mut Rig, path: &Path) {
+    rig.choose(&["Show Match", "Match a recording…"]);
+    rig.enter(path.to_str().unwrap());
+}
+
+/// Runs frames until the search has come as far as `reached` says.
+#[track_caller]
+fn wait(rig: &mut Rig, reached: impl Fn(&Rig) -> bool) {
+    let found = (0..6000).any(|_| {
+        std::thread::sleep(Duration::from_millis(50));
+        rig.ui.step();
+        reached(rig)
+    });
+    assert!(found, "the search never got there");
+    rig.settle();
+}
+
+fn undo(rig: &mut Rig) {
+    rig.click("Undo");
+    rig.pause();
+}
+
+#[test]
+fn candidates_are_played_and_keep_is_one_undo_step() {
+    let mut rig = Rig::with(&SOUND);
+    let (before, path) = (rig.patch(), pluck(&rig));
+    open(&mut rig, &path);
+    wait(&mut rig, |rig| rig.has("Candidate 2"));
+    assert!(rig.shown("Recording").contains("A5") && rig.shown("Progress").ends_with('%'));
+    assert_eq!(rig.patch(), before);
+
+    // Closing the window ends the search, and keeps what it has found.
+    rig.ui.state_mut().0.close();
+    rig.settle();
+    assert_eq!(rig.shown("Progress"), "Finished");
+    rig.click("Candidate 1");
+    let first = rig.patch();
+    rig.click("Candidate 2");
+    let second = rig.patch();
+    assert!(first != before && second != first);
+    rig.click("Keep");
+    assert!(rig.has("Match a recording…") && !rig.gestures().is_empty());
+    assert_eq!((rig.patch(), &*rig.host.session().labels.name), (second.clone(), "Pluck"));
+    undo(&mut rig);
+    assert_eq!((rig.patch(), &*rig.host.session().labels.name), (before, ""));
+    rig.click("Redo");
+    assert_eq!(rig.patch(), second);
+}
+
+#[test]
+fn cancel_puts_the_sound_back_and_leaves_no_undo_step() {
+    let mut rig = Rig::with(&SOUND);
+    let (untouched, path) = (rig.patch(), pulse(&rig));
+    rig.wheel("Osc 1 Kp", -3.0);
+    rig.pause();
+    let (before, session) = (rig.patch(), rig.host.session());
+    open(&mut rig, &path);
+    wait(&mut rig, |rig| rig.has("Candidate 1"));
+    rig.click("Candidate 1");
+    assert_ne!(rig.patch(), before);
+    rig.click("Cancel");
+    assert_eq!((rig.patch(), rig.host.session()), (before, session));
+    undo(&mut rig);
+    assert_eq!(rig.patch(), untouched);
+}
+
+#[test]
+fn an_imported_cycle_changes_only_the_chosen_oscillators_wave() {
+    let mut rig = Rig::with(&SOUND);
+    let (before, path, osc) = (rig.patch(), pulse(&rig), &P.osc[1]);
+    rig.click("Show Osc 2");
+    rig.choose(&["Wave menu", "Import a cycle…"]);
+    rig.enter(path.to_str().unwrap());
+    wait(&mut rig, |rig| rig.patch() != before);
+    let after = rig.patch();
+    assert!(Param::all().all(|it| after[it] == before[it] || it.spec().id.starts_with("osc2.")));
+    assert_eq!([after[osc.level], after[osc.ratio]], [0.5, 3.0]);
+    // A pulse is two steps, or three lines.
+    assert!((3.0..=4.0).contains(&after[osc.pids.points]));
+    assert!((after[osc.pids.x[1].unwrap()] - 0.25).abs() < 0.01);
+    undo(&mut rig);
+    assert_eq!(rig.patch(), before);
+
+    let note = pluck(&rig);
+    rig.choose(&["Wave menu", "Import a cycle…"]);
+    rig.enter(note.to_str().unwrap());
+    wait(&mut rig, |rig| rig.has("Notice"));
+    assert!(rig.shown("Notice").contains("not a single cycle") && rig.patch() == before);
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        Err("only the path is used".into())
+    }
+}
+
+#[test]
+fn a_dropped_file_is_matched_and_a_bad_one_is_named() {
+    let mut rig = Rig::new();
+    let silence = write(&rig, "Nothing.wav", std::iter::repeat_n(0.0, 9000));
+    rig.ui.input_mut().dropped_files.push(Arc::new(Dropped(silence)));
+    wait(&mut rig, |rig| rig.has("Notice"));
+    assert!(rig.shown("Notice").contains("Nothing.wav: the recording is silent"));
+    assert!(rig.has("Match a recording…"));
+}
