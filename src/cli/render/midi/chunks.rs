@@ -4,7 +4,7 @@ use super::Repair;
 use super::reader::Reader;
 use super::track::Track;
 
-/// A chunk's type and length.
+/// The bytes in a chunk's header: its type and its length.
 const CHUNK_HEADER: usize = 8;
 
 #[derive(Clone, Copy)]
@@ -113,8 +113,8 @@ impl<'a> Chunks<'a> {
         self.track_marks.get(self.track_marks.partition_point(|&mark| mark < from)).copied()
     }
 
-    /// The start and the declared end of the next track's data. Whatever follows the last track is
-    /// padding or another program's business.
+    /// The start and the declared end of the next track's data. Bytes after the last track are
+    /// ignored: they are padding, or another program's data.
     fn find_track(&self, mut at: usize, repairs: &mut Vec<Repair>) -> Option<(usize, usize)> {
         loop {
             let mark = self.next_mark(at)?;

@@ -1,4 +1,4 @@
-//! Standard MIDI Files, as they are found: what can be played is, with a warning for each repair.
+//! Reads Standard MIDI Files, damaged ones too, with a warning for each repair.
 //!
 //! The `midly` crate is not used because it forgets running status after a meta or system event,
 //! which real files rely on, and cannot say where a damaged file goes wrong.
@@ -15,7 +15,7 @@ use super::score::Score;
 use crate::patch::text::{about, read_bytes};
 use timeline::Timeline;
 
-/// A long orchestral piece is under 1 MiB.
+/// The largest file that is read. A long orchestral piece is under 1 MiB.
 const MAX_MEBIBYTES: u64 = 16;
 
 /// What was wrong with a file that could be played all the same.
@@ -60,7 +60,7 @@ fn refuse_damage(repairs: &[Repair]) -> Result<(), String> {
     repairs.iter().find(|repair| repair.is_damage).map_or(Ok(()), |first| Err(first.fault.clone()))
 }
 
-/// Fails only if the header cannot be read.
+/// Parses a file and lists its repairs. Fails only if the header cannot be read.
 fn read(bytes: &[u8]) -> Result<(Score, Vec<Repair>), String> {
     let mut repairs = Vec::new();
     let header = chunks::header(bytes)?;

@@ -1,7 +1,7 @@
 //! The bytes and numbers of a MIDI file. Each error names its place.
 
 pub struct Reader<'a> {
-    /// From the start of the file, so that `at` is a place that a hex editor shows.
+    /// The data from the start of the file on, so that `at` is the offset that a hex editor shows.
     pub bytes: &'a [u8],
     pub at: usize,
 }

@@ -23,7 +23,7 @@ pub struct Timeline<'a> {
     port: u8,
     /// The file's port numbers, in the order of the engine's ports. A track starts on port 0.
     port_numbers: Vec<u8>,
-    /// Devices are numbered as they appear.
+    /// The port number for each device name, in order of appearance.
     devices: HashMap<&'a [u8], u8>,
     added_note_offs: usize,
 }
@@ -64,7 +64,7 @@ impl<'a> Timeline<'a> {
         let mut merged: Vec<(bool, Merged)> = Vec::new();
         for track in tracks {
             let (mut port, mut is_numbered) = (0, false);
-            // Where this track's events that are not yet known to precede a reset begin.
+            // Index of this track's first event since its last reset.
             let mut unmarked = merged.len();
             for &(tick, event) in &track.events {
                 match event {

@@ -13,14 +13,14 @@ pub enum TrackEvent<'a> {
     Reset,
     /// The port that the track's later events go to.
     Port(u8),
-    /// The same by a device's name, as newer files give it.
+    /// The port for later events, chosen by a device's name, as newer files do.
     Device(&'a [u8]),
     End,
 }
 
 #[derive(Default)]
 pub struct Track<'a> {
-    /// Each with its tick.
+    /// The events, each with its tick.
     pub events: Vec<(u64, TrackEvent<'a>)>,
     /// True if it was read up to an end-of-track event.
     pub is_complete: bool,
@@ -31,7 +31,7 @@ pub struct Track<'a> {
 }
 
 impl<'a> Track<'a> {
-    /// Reads up to the end of the track, of the data, or of what makes sense.
+    /// Reads events until the track or the data ends, or one cannot be parsed.
     pub fn read(mut data: Reader<'a>) -> Self {
         let mut track = Self { end: data.at, ..Self::default() };
         let mut tick = 0;
@@ -80,7 +80,7 @@ impl<'a> Track<'a> {
         if let Some(index) = bytes.iter().position(|&byte| byte > 127) {
             let cause = format!("the data byte {} is over 127", bytes[index]);
             let fault = data.error_at(bytes.len() - index, &cause);
-            // An amount can be limited. Another key or controller would be a wrong one.
+            // A value can be clamped, but a clamped key or controller number would be a wrong one.
             if index == 0 && status < 0xc0 {
                 self.repair_once(fault, "events on such keys and controllers are skipped");
                 return Ok(None);
