@@ -128,7 +128,9 @@ fn vibrato_is_measured() {
 
 #[test]
 fn a_faint_patch_is_brought_to_the_factory_loudness() {
-    let faint = patch("osc1.artist=Sine osc1.kp=0.01 osc1.ki=0.001 osc1.shift=-48 osc1.keytrack=1");
+    let faint = patch(
+        "osc1.artist=Sine osc1.kp=0.01 osc1.ki=0.001 osc1.shift=-48 osc1.keytrack=1 amp.kr=20",
+    );
     let player = Player::new(69, 0.5, RATE / 2);
     let played = player.mono(&instrument::from_cycle(faint, &player).patch);
     let power = played[RATE / 4..].iter().map(|x| x * x).sum::<f32>() / (RATE / 4) as f32;
