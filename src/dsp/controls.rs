@@ -47,14 +47,14 @@ impl<S: Simd> Controls<S> {
     /// With `is_scaled`, the setpoints have their amplitude already.
     #[inline(always)]
     pub fn begin(simd: S, ramps: &Ramps, strides: usize, is_scaled: bool) -> Self {
-        let mut slides = [ramps[0].steps(simd, strides); 7];
-        for k in 1..slides.len() {
-            slides[k] = ramps[k].steps(simd, strides);
+        let mut steps = [ramps[0].steps(simd, strides); 7];
+        for k in 1..steps.len() {
+            steps[k] = ramps[k].steps(simd, strides);
         }
         if is_scaled {
-            slides[AMPLITUDE] = Ramp::constant(1.0).steps(simd, strides);
+            steps[AMPLITUDE] = Ramp::constant(1.0).steps(simd, strides);
         }
-        Self(slides)
+        Self(steps)
     }
 
     #[inline(always)]

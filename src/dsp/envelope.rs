@@ -148,7 +148,7 @@ impl Envelope {
 
     /// Skips a step if the envelope is steady, and returns whether it did. The settings must be
     /// those of the last step.
-    pub fn coast(&mut self) -> bool {
+    pub fn skip_steady_step(&mut self) -> bool {
         self.age = self.age.saturating_add(self.steady.into());
         self.steady
     }

@@ -77,19 +77,19 @@ impl<S: Simd> LoopExtension<S> for SoftRails<S> {
         gains: Gains<f32x8<S>>,
         bounds: &mut impl Bounds<f32x8<S>>,
     ) -> f32x8<S> {
-        let mut bounds = Contact { spread: self.softness * SPREAD, from: pid.y, inner: bounds };
+        let mut bounds = SoftClamp { spread: self.softness * SPREAD, from: pid.y, inner: bounds };
         let offset = self.fourth.mul_add(TREBLE[copy], self.curvatures[1] * SMOOTHING);
         pid.step(offset.mul_add(self.softness, setpoint), gains, &mut bounds)
     }
 }
 
-struct Contact<'a, S: Simd, B> {
+struct SoftClamp<'a, S: Simd, B> {
     spread: f32x8<S>,
     from: f32x8<S>,
     inner: &'a mut B,
 }
 
-impl<S: Simd, B: Bounds<f32x8<S>>> Bounds<f32x8<S>> for Contact<'_, S, B> {
+impl<S: Simd, B: Bounds<f32x8<S>>> Bounds<f32x8<S>> for SoftClamp<'_, S, B> {
     #[inline(always)]
     fn integral(&mut self, integral: f32x8<S>) -> f32x8<S> {
         self.inner.integral(integral)

@@ -12,7 +12,7 @@ use crate::patch::KeyTable;
 impl Engine {
     pub fn send(&mut self, event: Event) {
         if self.with_notes(|notes, at| notes.handle(event, at)) {
-            self.output.hush();
+            self.output.fade_out_tails();
         }
     }
 

@@ -54,7 +54,7 @@ impl Output {
     }
 
     /// Fades out the effects' tails, and empties them.
-    pub fn hush(&mut self) {
+    pub fn fade_out_tails(&mut self) {
         self.fading_out |= !self.is_silent();
     }
 

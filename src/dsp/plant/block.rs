@@ -37,6 +37,8 @@ pub struct PlantBlock<'a, S: Simd, const PARTS: u8> {
     motion: Motion<f32x8<S>>,
     /// Receives the output before the tap, for the waveguide.
     untapped: std::slice::IterMut<'a, Row>,
+    /// What stiction holds back of that output in this step, and in the next.
+    unheard: [f32x8<S>; 2],
 }
 
 impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
@@ -71,6 +73,7 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
             curvature: plant.curvature.load(simd),
             motion: Motion::new(zero, zero, &actuator),
             untapped: untapped.iter_mut(),
+            unheard: [plant.unheard[0].load(simd), zero],
         }
     }
 
@@ -83,6 +86,8 @@ impl<'a, S: Simd, const PARTS: u8> PlantBlock<'a, S, PARTS> {
         plant.blend[0].store(self.blend[0]);
         plant.blend[1].store(self.blend[1]);
         plant.curvature.store(self.curvature);
+        plant.unheard[0].store(self.unheard[0]);
+        plant.unheard[1] = Row::ZERO;
     }
 
     #[inline(always)]
@@ -186,6 +191,9 @@ impl<S: Simd, const PARTS: u8> LoopExtension<S> for PlantBlock<'_, S, PARTS> {
             self.step_actuator(copy, pid, setpoint, gains, bounds)
         };
         let (moved, late) = (y - from, self.valves[copy].late);
+        if PARTS & STICTION != 0 {
+            self.unheard[1] = late.mul_add(moved * (1.0 / 3.0), self.unheard[1]);
+        }
         if PARTS & TAP != 0 {
             let offset = self.tap.offset(pid, moved);
             let change = moved + (offset - std::mem::replace(&mut self.offsets[copy], offset));
@@ -198,8 +206,9 @@ impl<S: Simd, const PARTS: u8> LoopExtension<S> for PlantBlock<'_, S, PARTS> {
     #[inline(always)]
     fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
         if let Some(untapped) = self.untapped.next() {
-            untapped.store(y);
+            untapped.store(y - self.unheard[0]);
         }
+        self.unheard = [self.unheard[1], f32x8::splat(y.simd, 0.0)];
         if PARTS & TAP == 0 {
             return y;
         }

@@ -10,7 +10,7 @@ use crate::dsp::pid_kernel::STRIDE;
 /// ahead.
 pub const SHORTEST_DELAY: f32 = (STRIDE + 1) as f32;
 /// How many values ahead of a ring buffer repeat its end, so that a four-point read never wraps.
-const GUARD: usize = 3;
+const WRAP_COPY: usize = 3;
 /// The delay changes by at most this in a step, so a jump in pitch is a quick slide and no click.
 const FASTEST_CHANGE: f32 = 0.5;
 
@@ -57,7 +57,7 @@ impl Waveguide {
     /// Gives a new lane its delay line. The line's old contents read as silence, so it needs no
     /// clearing.
     pub fn attach(&mut self, lane: usize, line: Line) {
-        (self.lines[lane], self.written[lane]) = (line, 0);
+        self.lines[lane] = line;
     }
 
     pub fn set(&mut self, lane: usize, path: ReturnPath) {
@@ -67,9 +67,16 @@ impl Waveguide {
         }
     }
 
-    pub(super) fn start(&mut self, lane: usize) {
-        self.delay[lane] = self.wanted_delay[lane];
+    /// Empties a lane's line, and puts it on the path that was last set.
+    pub fn start(&mut self, lane: usize) {
+        (self.delay[lane], self.written[lane]) = (self.wanted_delay[lane], 0);
+        (self.low_pass[lane], self.dc[lane]) = (0.0, 0.0);
         self.gain.snap(lane);
+    }
+
+    /// Fades a lane's return out through the next block, at its present length.
+    pub fn damp(&mut self, lane: usize) {
+        (self.wanted_delay[lane], self.gain.target[lane]) = (self.delay[lane], 0.0);
     }
 
     /// Prepares a block of `steps`, and returns the longest chunk that can be read before any of it
@@ -83,9 +90,9 @@ impl Waveguide {
         for lane in (0..LANES).filter(|&lane| self.lines[lane] != 0) {
             let (line, written) = (self.lines[lane] as usize, self.written[lane] as usize);
             if written == 0 {
-                memory[line..line + GUARD].fill(0.0);
+                memory[line..line + WRAP_COPY].fill(0.0);
             } else if written & (*length - 1) == 0 {
-                memory.copy_within(line + *length..line + *length + GUARD, line);
+                memory.copy_within(line + *length..line + *length + WRAP_COPY, line);
                 self.written[lane] = *length as i32;
             }
             let (delay, most) = (self.delay[lane], FASTEST_CHANGE * steps as f32);
@@ -159,7 +166,7 @@ impl Waveguide {
             // Blocks and ring buffers are powers of two long, so a block never wraps.
             let heads = [0, 1, 2, 3].map(|k| {
                 self.lines[half + k] as usize
-                    + GUARD
+                    + WRAP_COPY
                     + (self.written[half + k] as usize & (*length - 1))
             });
             dispatch!(level, simd => {

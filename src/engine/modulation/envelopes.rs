@@ -149,7 +149,7 @@ impl Envelopes {
                 self.settings[index] = settings::envelope(values.patch(), &P.env[index]);
                 self.external_sources[index] =
                     Some(values.patch().choice::<Chain>(P.env[index].source).0);
-            } else if self.loops[index].coast() {
+            } else if self.loops[index].skip_steady_step() {
                 (self.outputs[index][0], self.errors[index][0]) =
                     (self.outputs[index][1], self.errors[index][1]);
                 continue;

@@ -67,10 +67,9 @@ impl VoiceAllocator {
             let oldest = self.held[0].played;
             self.forget(|played| played.is_same(&oldest));
         }
-        let reused = self
-            .pool
-            .live()
-            .rfind(|&slot| mode != VoiceMode::Poly || self.is_restruck(slot, &played));
+        let reused = self.pool.live().rfind(|&slot| {
+            mode != VoiceMode::Poly || (!has_burst(at.patch) && self.is_restruck(slot, &played))
+        });
         if mode != VoiceMode::Poly {
             self.pool.kill_if(|slot, _| Some(slot) != reused);
         }
@@ -184,7 +183,8 @@ impl VoiceAllocator {
         let legato = old.hold == Hold::Key
             && at.patch.choice::<VoiceMode>(P.voice.mode) == VoiceMode::Legato;
         // A soft strike does not cut short a note that is ringing louder under the pedal.
-        let keeps_envelopes = legato || (restruck && voice.drowns(played.velocity));
+        let keeps_envelopes =
+            legato || (restruck && !has_burst(at.patch) && voice.is_louder_than(played.velocity));
         if keeps_envelopes {
             (state.controls.velocity, state.controls.random) =
                 (old.controls.velocity, old.controls.random);
@@ -256,4 +256,10 @@ fn set_expression(
             update(voice, channels, at);
         }
     }
+}
+
+/// A burst may have died away under an envelope that is still open, so the envelope cannot say
+/// whether a key that is struck again under the pedal needs a new strike.
+fn has_burst(patch: &Patch) -> bool {
+    P.osc.iter().any(|osc| patch[osc.plant.burst] > 0.0)
 }

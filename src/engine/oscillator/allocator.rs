@@ -20,12 +20,12 @@ pub struct LaneGroup {
     /// AM depth.
     pub am: Ramp,
     /// For a note that starts inside this block: its first step, and the setpoint until then.
-    pub waits: Lanes<(usize, f32)>,
+    pub onsets: Lanes<(usize, f32)>,
     pub exciter: Exciter,
     pub plant: Plant,
 }
 
-per_lane!(LaneGroup: generator, pid_kernel, dc, sends, am, waits, exciter, plant);
+per_lane!(LaneGroup: generator, pid_kernel, dc, sends, am, onsets, exciter, plant);
 
 /// The voice whose oscillator a lane holds.
 #[derive(Clone, Copy, Debug)]

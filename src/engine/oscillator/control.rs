@@ -25,11 +25,14 @@ const DC_START_PITCH: f32 = 120.0;
 /// A string's corner, as a share of its pitch. The DC blocker in its round trip gives it a slow
 /// mode at 1/35 of the pitch, which would rumble under high notes.
 const STRING_DC_CORNER: f32 = 0.1;
+/// A burst is struck again if its oscillator starts within this many seconds of the note: a preset
+/// or an artist that changes on the same beat would otherwise swallow it.
+const LATE_STRIKE: f32 = 0.03;
 /// How fast the blocker follows the artist's mean, and its own switch, per second.
 pub const DC_FOLLOW: f32 = 250.0;
 
 /// What [`OscillatorControl`] reads and writes for one voice in one block.
-pub struct Target<'a> {
+pub struct VoiceOscillator<'a> {
     pub context: &'a RenderContext,
     pub slot: usize,
     pub voice: &'a mut Voice,
@@ -67,14 +70,18 @@ pub struct OscillatorControl {
 
 impl OscillatorControl {
     /// Starts the lanes that have just been allocated to a voice.
-    pub fn start(&mut self, target: &mut Target) {
-        let Target { context, slot, .. } = *target;
+    pub fn start(&mut self, target: &mut VoiceOscillator) {
+        let VoiceOscillator { context, slot, .. } = *target;
         let (values, state) = (&target.voice.values, &target.voice.state);
         let (blocked, frame) = (values.patch().is_on(P.main.dc_block), state.start);
         let &Shape { outline, mean } = target.reader.shape(context, values);
         let &Tone { phase, ratio, .. } =
             target.reader.tone(context, values, state.hertz, &mut self.cache);
         let cycles = state.cycles * f64::from(state.hertz * ratio / state.hertz);
+        let is_gated =
+            P.osc.get(context.oscillator).is_some_and(|osc| values.patch()[osc.plant.burst] > 0.0);
+        let is_struck = is_gated && (frame.is_some() || state.age < LATE_STRIKE);
+        let cycles = if is_struck { 0.0 } else { cycles };
         let (cache, plant, strikes) = (self.cache, self.plant, state.strikes);
         *self = Self {
             morph: Morph::still(outline),
@@ -86,8 +93,6 @@ impl OscillatorControl {
             ..Self::default()
         };
         // A string that joins a sounding note is driven gently, or the onset would circulate in it.
-        let is_gated =
-            P.osc.get(context.oscillator).is_some_and(|osc| values.patch()[osc.plant.burst] > 0.0);
         let is_open = !is_gated && (frame.is_some() || context.structure.recycle == Recycle::Off);
         self.plant.restart(cycles as f32, is_open);
         self.tone(target);
@@ -99,7 +104,7 @@ impl OscillatorControl {
         let mut y = rest * self.amplitude;
         self.removed = y;
         if self.plant.is_active() {
-            if is_gated && frame.is_some() {
+            if is_struck {
                 self.plant.burst.strike(step, self.hertz * context.period);
             }
             let mean = if blocked { self.plant.setpoint_mean([y, target.next_mean]) } else { 0.0 };
@@ -114,7 +119,7 @@ impl OscillatorControl {
             group.plant.start(lane, y);
             group.dc.mean.target[lane] = self.removed;
             group.dc.mean.snap(lane);
-            group.waits[lane] = (step, rest);
+            group.onsets[lane] = (step, rest);
             // An oscillator that joins a sounding note fades in.
             if frame.is_some() {
                 group.sends.snap(lane);
@@ -127,7 +132,13 @@ impl OscillatorControl {
     }
 
     /// Starts each copy's artist at `step` of the block, `elapsed` cycles into the note.
-    fn start_phases(&self, target: &mut Target, elapsed: f32, step: usize, is_gated: bool) {
+    fn start_phases(
+        &self,
+        target: &mut VoiceOscillator,
+        elapsed: f32,
+        step: usize,
+        is_gated: bool,
+    ) {
         let (context, state) = (target.context, &mut target.voice.state);
         let patch = target.voice.values.patch();
         let retrigger = P.osc.get(context.oscillator).is_some_and(|osc| patch.is_on(osc.retrigger));
@@ -153,7 +164,7 @@ impl OscillatorControl {
 
     /// Follows whatever has changed in the voice.
     #[inline(always)]
-    pub fn update(&mut self, target: &mut Target) {
+    pub fn update(&mut self, target: &mut VoiceOscillator) {
         let (context, index) = (target.context, target.context.oscillator);
         let was_dirty = target.voice.values.is_dirty(DirtyFlags::oscillator(index));
         if target.voice.values.take(DirtyFlags::shape(index)) {
@@ -192,11 +203,22 @@ impl OscillatorControl {
 
     /// Strikes the burst again if the voice was. Returns the output's mean, given the artist's.
     #[inline(never)]
-    fn update_plant(&mut self, target: &mut Target, mean: f32, blocked: bool) -> f32 {
+    fn update_plant(&mut self, target: &mut VoiceOscillator, mean: f32, blocked: bool) -> f32 {
         let (context, state) = (target.context, &target.voice.state);
         let frequency = self.hertz * context.period;
-        if std::mem::replace(&mut self.strikes, state.strikes) != state.strikes {
-            let step = state.strike_frame * context.block.oversampling;
+        let is_struck = std::mem::replace(&mut self.strikes, state.strikes) != state.strikes;
+        let mut strike = is_struck.then(|| state.strike_frame * context.block.oversampling);
+        if let Some(step) = self.plant.delayed_strike.take() {
+            target.lanes.for_each(target.slot, |group, lane, _| group.plant.waveguide.start(lane));
+            strike = strike.or(Some(step));
+        } else if is_struck && self.plant.is_string_leaping(frequency) {
+            // Sliding to the new length would smear the pluck. So the string is damped through this
+            // block, and plucked afresh in the next.
+            target.lanes.for_each(target.slot, |group, lane, _| group.plant.waveguide.damp(lane));
+            target.voice.values.mark(DirtyFlags::tone(context.oscillator));
+            self.plant.delayed_strike = strike.take();
+        }
+        if let Some(step) = strike {
             if self.plant.burst.is_closed() {
                 self.start_phases(target, 0.0, step, true);
             }
@@ -207,7 +229,7 @@ impl OscillatorControl {
     }
 
     #[inline(always)]
-    fn tone(&mut self, target: &mut Target) {
+    fn tone(&mut self, target: &mut VoiceOscillator) {
         let (context, slot, voice) = (target.context, target.slot, &mut *target.voice);
         let &Tone { ratio, mut pid, phase, detune, has_plant } =
             target.reader.tone(context, &voice.values, voice.state.hertz, &mut self.cache);
@@ -249,7 +271,7 @@ impl OscillatorControl {
     }
 
     /// Lowers the DC blockers' corner toward its lasting value, and follows their switch.
-    fn update_dc_corner(&mut self, target: &mut Target, blocked: bool) {
+    fn update_dc_corner(&mut self, target: &mut VoiceOscillator, blocked: bool) {
         let context = target.context;
         let lasting = match context.structure.recycle {
             Recycle::String => (self.hertz * STRING_DC_CORNER).clamp(DC_CORNER, 400.0),
@@ -269,7 +291,7 @@ impl OscillatorControl {
 }
 
 #[inline(always)]
-fn mix(target: &mut Target) {
+fn mix(target: &mut VoiceOscillator) {
     let (context, voice) = (target.context, &*target.voice);
     let &Mix { gain, pan, spread, b1, fm, am } = target.reader.mix(context, &voice.values);
     let (controls, copies) = (&voice.state.sources.controls, target.lanes.lanes(target.slot).len());

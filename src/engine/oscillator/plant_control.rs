@@ -20,6 +20,10 @@ pub struct PlantControl {
     /// The burst's length in cycles, or 0 for endless.
     pub burst_length: f32,
     pub round_trip: Option<RoundTrip>,
+    /// The step of a strike that waits for its string to be damped.
+    pub delayed_strike: Option<usize>,
+    /// In cycles per step, in the last block.
+    frequency: f32,
     /// Whether the patch asks for any of the plant.
     is_wanted: bool,
     /// Whether the exciter is yet to come back to its defaults.
@@ -48,6 +52,13 @@ impl PlantControl {
     /// Whether the exciter runs, and so applies the amplitude.
     pub fn is_exciting(&self) -> bool {
         self.is_exciting || self.round_trip.is_some()
+    }
+
+    /// Whether a plucked string has just jumped to `frequency`, as it does in Mono without glide.
+    pub fn is_string_leaping(&self, frequency: f32) -> bool {
+        self.round_trip.is_some()
+            && self.burst_length > 0.0
+            && (frequency - self.frequency).abs() > 0.03 * frequency
     }
 
     /// Whether there is any work for [`Self::set`] and [`Self::excite`].
@@ -80,13 +91,7 @@ impl PlantControl {
             decay: patch[params.decay] * rate,
             guard: patch.is_on(osc.pids.gains.guard),
             longest: context.longest_delay,
-            // Stiction alone returns its output a step late. With slew or a tap it returns the
-            // slip's own steps, which are half a step late on average.
-            actuator_delay: match (actuator.stiction > 0.0, swing > 0.0 || tap != Tap::default()) {
-                (false, _) => 0.0,
-                (true, false) => 1.0,
-                (true, true) => 0.5,
-            },
+            actuator_delay: f32::from(actuator.stiction > 0.0),
         };
         self.round_trip =
             (resonance.kind != Recycle::Off).then(|| self.tuner.tune(resonance, pid, rate));
@@ -150,6 +155,7 @@ impl PlantControl {
         is_first: bool,
     ) -> f32 {
         let steps = context.block.steps() as f32;
+        self.frequency = frequency;
         let gate = self.burst.advance(self.burst_length, frequency, steps, steps * context.period);
         let centred = if self.is_centred() { mean } else { 0.0 };
         self.removed = ease(self.removed, centred, if is_first { 1.0 } else { context.dc_share });

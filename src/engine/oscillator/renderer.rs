@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::allocator::{LaneAllocator, LaneGroup, LaneOwner};
-use super::control::{OscillatorControl, Target};
+use super::control::{OscillatorControl, VoiceOscillator};
 use super::reader::{RenderContext, SettingsReader};
 use crate::dsp::MAX_STEPS;
 use crate::dsp::artist::Artist;
@@ -105,14 +105,20 @@ impl OscillatorRenderer {
             return lanes.free(slot, delays);
         }
         let is_dirty = voice.values.is_dirty(DirtyFlags::oscillator(context.oscillator));
-        let envelope = voice.state.slope;
+        let envelope = voice.state.amp_ramp;
         if is_new || is_dirty || !control.is_steady {
             if is_new {
                 allocate(lanes, slot, context.structure, delays);
             }
             let next_mean = next.map_or(0.0, |next| next.controls[slot].removed);
-            let mut target =
-                Target { context, slot, voice, lanes, reader: &mut self.reader, next_mean };
+            let mut target = VoiceOscillator {
+                context,
+                slot,
+                voice,
+                lanes,
+                reader: &mut self.reader,
+                next_mean,
+            };
             if is_new { control.start(&mut target) } else { control.update(&mut target) }
         }
         control.faded_out = !is_used;
@@ -140,7 +146,10 @@ impl OscillatorRenderer {
             let cascade = group.exciter.has_cascade();
             let modulator = match next {
                 Some(next) if fm || am || cascade => {
-                    next.outputs_for(owners, index, &mut scratch.modulator[..steps])
+                    // A cascade is heard at its source's pitch, so it takes the middle copies.
+                    let spare = next.structure.unison.saturating_sub(self.structure.unison);
+                    let first = if fm || am { 0 } else { spare / 2 };
+                    next.outputs_for(owners, index, first, &mut scratch.modulator[..steps])
                 }
                 _ => &[],
             };
@@ -159,7 +168,7 @@ impl OscillatorRenderer {
             group.generator.draw(level, input, &mut scratch.setpoints);
             let setpoints = &mut scratch.setpoints[..steps];
             for (lane, (step, rest)) in
-                group.waits.0.iter_mut().enumerate().filter(|(_, wait)| wait.0 > 0)
+                group.onsets.0.iter_mut().enumerate().filter(|(_, wait)| wait.0 > 0)
             {
                 setpoints[..std::mem::take(step)].iter_mut().for_each(|row| row[lane] = *rest);
             }
@@ -185,17 +194,19 @@ impl OscillatorRenderer {
     }
 
     /// This oscillator's output, lined up with the lanes of group `index` of the one that it feeds.
+    /// Its copies are taken from the `first` on.
     fn outputs_for<'a>(
         &'a self,
         owners: &[LaneOwner],
         index: usize,
+        first: usize,
         gathered: &'a mut [Row],
     ) -> &'a [Row] {
         let steps = gathered.len();
         let rows = |group: usize| &self.outputs[group * steps..][..steps];
         let source = |owner: &LaneOwner| {
             let lanes = self.lanes.lanes(owner.slot);
-            lanes.get(owner.copy % lanes.len().max(1)).copied()
+            lanes.get((first + owner.copy) % lanes.len().max(1)).copied()
         };
         if owners.iter().zip(index * LANES..).all(|(owner, lane)| source(owner) == Some(lane)) {
             return rows(index);

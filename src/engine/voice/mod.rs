@@ -49,10 +49,10 @@ pub struct VoiceState {
     /// The frame that the note starts on, until its first block is done.
     pub start: Option<usize>,
     /// The gain of the fade-out, once the voice is stolen or choked.
-    pub dying: Option<f32>,
+    pub fade_out: Option<f32>,
     pub usage: OscillatorUsage,
     /// The amp envelope across this block.
-    pub slope: EnvelopeRamp,
+    pub amp_ramp: EnvelopeRamp,
     /// The note's frequency, and how many cycles of it came before this block.
     pub hertz: f32,
     pub cycles: f64,
@@ -63,7 +63,7 @@ pub struct VoiceState {
     /// The semitones still to glide, and those there were at first.
     glide: [f32; 2],
     /// Seconds since it was last struck.
-    age: f32,
+    pub age: f32,
     lfo_declickers: [Declicker; LFOS],
 }
 
@@ -128,7 +128,7 @@ impl Voice {
     }
 
     /// Whether it is louder now than a note at `velocity` would ever be.
-    pub fn drowns(&self, velocity: f32) -> bool {
+    pub fn is_louder_than(&self, velocity: f32) -> bool {
         self.state.envelopes.loudness() > self.gain(velocity)
     }
 
@@ -151,7 +151,7 @@ impl Voice {
         let needed = || {
             envelopes.loops[0].gate() && patch.choice::<VoiceMode>(P.voice.mode) != VoiceMode::Poly
         };
-        self.state.dying == Some(0.0) || (envelopes.is_silent() && !needed())
+        self.state.fade_out == Some(0.0) || (envelopes.is_silent() && !needed())
     }
 
     /// Advances the voice's controllers, LFOs, envelopes, routes and pitch to the end of this
@@ -224,14 +224,14 @@ impl Voice {
             &context.matrix.in_use,
             &mut state.sources,
         );
-        if let Some(fade) = &mut state.dying {
+        if let Some(fade) = &mut state.fade_out {
             let before = std::mem::replace(fade, approach(*fade, 0.0, seconds / KILL_TIME));
             // A smooth step, whose ends have no corner to click.
             let [before, after] = [before, *fade].map(|x| x * x * (3.0 - 2.0 * x));
             (start, turn, end) =
                 (start * before, turn * (before + (after - before) * knot / frames), end * after);
         }
-        state.slope = if start == turn && turn == end {
+        state.amp_ramp = if start == turn && turn == end {
             EnvelopeRamp { start, ..EnvelopeRamp::default() }
         } else {
             let rise = (turn - start) / knot.max(0.01);

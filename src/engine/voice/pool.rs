@@ -38,12 +38,12 @@ impl VoicePool {
 
     /// The slots of the voices that are not fading out, oldest first.
     pub fn live(&self) -> impl DoubleEndedIterator<Item = usize> {
-        self.active.iter().copied().filter(|&slot| self.voices[slot].state.dying.is_none())
+        self.active.iter().copied().filter(|&slot| self.voices[slot].state.fade_out.is_none())
     }
 
     pub fn for_each_live(&mut self, mut action: impl FnMut(&mut Voice)) {
         for &slot in &self.active {
-            if self.voices[slot].state.dying.is_none() {
+            if self.voices[slot].state.fade_out.is_none() {
                 action(&mut self.voices[slot]);
             }
         }
@@ -57,7 +57,7 @@ impl VoicePool {
     /// A slot for a new note. In a flood of them, the voice nearest its end makes way.
     pub fn claim(&mut self) -> usize {
         if self.active.len() == SLOTS {
-            let fade = |slot: usize| self.voices[slot].state.dying.unwrap_or(f32::MAX);
+            let fade = |slot: usize| self.voices[slot].state.fade_out.unwrap_or(f32::MAX);
             let faintest = self.active.iter().copied().min_by(|&a, &b| fade(a).total_cmp(&fade(b)));
             self.remove_if(|slot, _| Some(slot) == faintest);
         }
@@ -78,7 +78,7 @@ impl VoicePool {
         if self.voices[slot].state.start.is_some() {
             self.remove_if(|other, _| other == slot);
         } else {
-            self.voices[slot].state.dying.get_or_insert(1.0);
+            self.voices[slot].state.fade_out.get_or_insert(1.0);
         }
     }
 

@@ -105,7 +105,7 @@ impl VoiceParams {
             mpe: b.add("mpe", "MPE", switch(false), "Treats channel 1 as the master and the others as one note each."),
             mpe_bend_range: b.add("mpe_bend_range", "MPE Bend Range", integer(0, 96, Unit::Semitones, 48), "How far one MPE note bends."),
             noise: b.add("noise", "Noise", fraction(0.0), "Level of white noise beside the oscillators."),
-            filter: b.add("filter", "One-Zero", linear(-1.0, 1.0, Unit::None, 0.0), "The one-zero filter's b1: above 0 it softens the treble, below 0 it thins the bass."),
+            filter: b.add("filter", "One-Zero", linear(-1.0, 1.0, Unit::None, 0.0), "A gentle tone control: above 0 it softens the treble, below 0 it thins the bass."),
         }
     }
 }

@@ -108,6 +108,12 @@ fn a_cascade_ignores_the_levels_and_brings_no_dc() {
 }
 
 #[test]
+fn a_cascade_from_unison_is_in_tune() {
+    let audio = held("osc1.cascade=1 osc2.artist=Sine osc2.unison=7 osc2.detune=40", 69);
+    assert_near(cents(frequency(&audio, RATE, 0.0), 440.0), 0.0, 1.0);
+}
+
+#[test]
 fn each_oscillator_has_the_same_plant() {
     let on = |n: usize| {
         let plant = "kp=0.2 ki=0.001 shift=-5 tap=0.2 slew=0.1 stiction=0.05 burst=9 recycle=Tube decay=0.5 unison=3";

@@ -207,3 +207,41 @@ fn switching_recycle_during_a_note_does_not_click() {
         assert!(steepest(&audio) < 1.3 * steady && peak(&audio[8000..]) > 0.9, "{kind}");
     }
 }
+
+#[test]
+fn stiction_leaves_a_string_in_tune() {
+    for more in ["", "osc1.tap=0.01", "osc1.slew=0.01"] {
+        let mut rig = Rig::new(&format!("{PLUCK} osc1.decay=10 osc1.stiction=0.001 {more}"));
+        let cents = Partial::next(rig.down(96), hertz(96)).cents;
+        assert!(cents.abs() < 2.0, "{more}: {cents} cents");
+    }
+}
+
+#[test]
+fn a_mono_leap_plucks_the_string_as_a_first_note_does() {
+    let string = format!("{PLUCK} osc1.decay=1 voice.mode=Mono");
+    for (from, to) in [(36, 84), (72, 48)] {
+        let fresh = Rig::new(&string).down(to).wait(0.1).play(0.1);
+        let leap = Rig::new(&string).down(from).wait(0.1).down(to).wait(0.1).play(0.1);
+        assert_near(rms(&leap) / rms(&fresh), 1.0, 0.03);
+    }
+}
+
+#[test]
+fn a_soft_strike_under_the_pedal_plucks_again() {
+    for mode in ["Poly", "Mono"] {
+        let mut rig = Rig::new(&format!("{PLUCK} osc1.decay=0.1 voice.mode={mode}"));
+        let first = peak(&rig.control(0, 64, 127).down(48).play(0.3));
+        let second = peak(&rig.up(48).send(Event::key_down(48, 0.5)).play(0.1));
+        assert!((0.3..1.01).contains(&(second / first)), "{mode}: {second} after {first}");
+    }
+}
+
+#[test]
+fn a_pluck_is_heard_when_the_patch_changes_on_the_same_frame() {
+    for (id, value) in [("osc1.recycle", "Tube"), ("osc1.unison", "2"), ("oversampling", "2x")] {
+        let mut rig = Rig::new(&format!("{PLUCK} osc1.decay=1"));
+        rig.down(36).wait(0.1).set(id, value).down(60).wait(0.05);
+        assert!(peak(&rig.play(0.05)) > 0.1, "{id}");
+    }
+}

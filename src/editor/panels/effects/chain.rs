@@ -56,7 +56,11 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect, selected: &mut usize) {
         } else if !dragging_source {
             response.on_hover_text(HELP);
         }
+        let was_on = model.patch().is_on(on);
         choice::switch(ui, model, switch, on, ACCENT);
+        if !was_on && model.patch().is_on(on) {
+            *selected = effect;
+        }
     }
 }
 
