@@ -117,7 +117,10 @@ impl Editor {
             self.files.pick_audio(AudioUse::Cycle(oscillator));
         }
         let dropped = ui.input(|input| Some(input.raw.dropped_files.first()?.path().to_owned()));
-        match self.files.take_audio().or(dropped.map(|path| (AudioUse::Match, path))) {
+        if let Some(path) = dropped {
+            self.files.open_dropped(&mut self.model, &path);
+        }
+        match self.files.take_audio() {
             Some((AudioUse::Cycle(oscillator), path)) => {
                 self.matching.import_cycle(path, oscillator)
             }

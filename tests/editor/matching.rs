@@ -148,3 +148,14 @@ fn a_dropped_file_is_matched_and_a_bad_one_is_named() {
     assert!(rig.shown("Notice").contains("Nothing.wav: the recording is silent"));
     assert!(rig.has("Match a recording…"));
 }
+
+#[test]
+fn a_dropped_preset_is_loaded_and_not_matched() {
+    let mut rig = Rig::new();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("Dropped.SETPOINT");
+    std::fs::write(&path, "Setpoint preset 1\nosc1.kp = 0.25\nend\n").unwrap();
+    rig.ui.input_mut().dropped_files.push(Arc::new(Dropped(path)));
+    wait(&mut rig, |rig| rig.shown("Osc 1 Kp") == "0.25");
+    assert!(!rig.has("Notice"));
+}

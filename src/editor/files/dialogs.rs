@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use egui::{Align2, Color32, Frame, Id, Key, Modal, Rect, Ui, vec2};
 
-use super::Files;
 use super::loaded::{current, name};
-use super::picker::{AudioUse, Picker, Purpose};
+use super::picker::{AudioUse, Picker, Purpose, has_extension};
+use super::{Files, Scala};
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ACCENT, ALARM, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, entry, panel};
 use crate::patch::library::{self, CATEGORIES, Entry, Existing, SaveError, name_key};
-use crate::patch::preset::Preset;
+use crate::patch::preset::{self, Preset};
 use crate::patch::session::Labels;
 
 pub enum DialogKind {
@@ -202,6 +202,21 @@ impl Files {
             }
         }
         Ok(())
+    }
+
+    /// Takes a file that was dropped on the window: a preset, a tuning, or else a recording to match.
+    pub fn open_dropped(&mut self, model: &mut Model, path: &Path) {
+        let scala = [Scala::Scale, Scala::Mapping]
+            .into_iter()
+            .find(|kind| has_extension(path, kind.extension()));
+        let purpose = match scala {
+            Some(kind) => Purpose::Scala(kind),
+            None if has_extension(path, preset::EXTENSION) => Purpose::Import,
+            None => Purpose::Audio(AudioUse::Match),
+        };
+        if let Err(error) = self.use_file(model, purpose, path, Existing::Keep) {
+            model.notice = Some(error.to_string());
+        }
     }
 
     fn use_file(

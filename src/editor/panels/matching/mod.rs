@@ -62,6 +62,11 @@ impl Matching {
 
     /// Takes in what the searches have found. Call it in every frame, whichever tab is open.
     pub fn poll(&mut self, ui: &Ui, model: &mut Model) {
+        // Once another preset has been loaded or this one saved, Cancel has nothing to put back.
+        if self.original.is_some() && !model.sound.session().saved.is_empty() {
+            self.original = None;
+            self.attempt.iter_mut().for_each(|attempt| attempt.playing = None);
+        }
         self.poll_import(model);
         self.poll_attempt(model);
         if self.import.is_some() || self.attempt.as_ref().is_some_and(|it| it.job.is_some()) {
@@ -103,7 +108,11 @@ impl Matching {
                 Report::Ended(Ok(())) => attempt.job = None,
                 Report::Ended(Err(cause)) => {
                     model.notice = Some(cause);
-                    self.cancel(model);
+                    // A candidate from an earlier file plays on, to be kept or cancelled.
+                    attempt.job = None;
+                    if attempt.playing.is_none() {
+                        self.cancel(model);
+                    }
                 }
             }
         }
