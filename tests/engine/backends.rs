@@ -69,8 +69,9 @@ fn the_simd_back_ends_agree_on_the_plant() {
     let plants = [
         "osc1.shift=12 osc1.tap=0.7",
         "osc1.cascade=0.6 osc2.kp=0.3",
-        "osc1.slew=0.3",
-        "osc1.stiction=0.2",
+        // Without Ki: an integral that winds up behind the valve is chaotic, and magnifies rounding.
+        "osc1.slew=0.3 osc1.ki=0",
+        "osc1.stiction=0.2 osc1.ki=0",
         "osc1.burst=2",
         "osc1.recycle=String osc1.burst=1",
         "osc1.recycle=Tube osc1.burst=1 osc1.unison=3",

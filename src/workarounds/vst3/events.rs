@@ -60,6 +60,8 @@ impl EventReader {
                 if let Some(param) = param_ids::param(id) {
                     automated(param);
                     for (frame, position) in points {
+                        // Ardour ends a ramp on the frame after the block's last.
+                        let frame = frame.min(block.numSamples.max(1) as u32 - 1);
                         instrument.queue(frame, HostEvent::Value(param, position));
                     }
                 } else if let Some((channel, number)) = self.controller(id)
