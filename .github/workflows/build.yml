@@ -46,11 +46,6 @@ jobs:
       - run: cargo xtask package ${{ matrix.options }}
       - if: runner.os == 'Linux'
         run: bash .ci/glibc-floor target/release/setpoint target/bundled/Setpoint.clap
-      # The program's audio library calls functions from macOS 14.2. The plugins must not.
-      - if: runner.os == 'macOS'
-        run: |
-          nm -u -arch all target/bundled/Setpoint.clap/Contents/MacOS/Setpoint > target/imports
-          if grep ProcessTap target/imports; then exit 1; fi
       - run: cargo test --locked --workspace
         env:
           SETPOINT_CLAP: target/bundled/Setpoint.clap

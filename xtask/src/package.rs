@@ -10,7 +10,11 @@ use anyhow::{Context, Result, ensure};
 use crate::project::{self, CLAP, MAC_TARGETS, PACKAGE, Project, VST3};
 use crate::{files, licences};
 
-const BUILD_OPTIONS: &[&str] = &["--release", "--locked", "--features", "standalone"];
+const PROGRAM_OPTIONS: &[&str] = &["--release", "--locked", "--features", "standalone"];
+/// The standalone app's audio library calls functions from macOS 14.2, so there the plugins get a
+/// build without it. Elsewhere one build serves both.
+const PLUGIN_OPTIONS: &[&str] =
+    if cfg!(target_os = "macos") { &["--release", "--locked"] } else { PROGRAM_OPTIONS };
 const DOCUMENTS: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
 
 /// A finished release build for one system.
@@ -30,7 +34,8 @@ pub fn package(project: &Project, universal: bool) -> Result<()> {
     let program = if universal {
         build_universal(project)?
     } else {
-        project.bundle(BUILD_OPTIONS)?;
+        project.bundle(PLUGIN_OPTIONS)?;
+        project::build(PROGRAM_OPTIONS)?;
         project::program_path(&project.target_dir.join("release"))
     };
     let arch = if universal { "universal" } else { ARCH };
@@ -40,7 +45,8 @@ pub fn package(project: &Project, universal: bool) -> Result<()> {
 
 /// Builds for Intel and Apple silicon, and returns the path of the program that holds both.
 fn build_universal(project: &Project) -> Result<PathBuf> {
-    project.bundle_universal(BUILD_OPTIONS)?;
+    project.bundle_universal(PLUGIN_OPTIONS)?;
+    project::build_for_macs(PROGRAM_OPTIONS)?;
     let folder = project.target_dir.join("universal");
     fs::create_dir_all(&folder)?;
     let program = project::program_path(&folder);

@@ -35,9 +35,7 @@ impl Project {
 
     /// Builds universal macOS bundles, for Intel and Apple silicon.
     pub fn bundle_universal(&self, options: &[&str]) -> Result<()> {
-        for target in MAC_TARGETS {
-            build(&[options, &["--target", target]].concat())?;
-        }
+        build_for_macs(options)?;
         nice_plug_xtask::bundle(&self.target_dir, PACKAGE, &to_strings(options), true)
     }
 
@@ -72,7 +70,11 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
 
-fn build(options: &[&str]) -> Result<()> {
+pub fn build_for_macs(options: &[&str]) -> Result<()> {
+    MAC_TARGETS.iter().try_for_each(|target| build(&[options, &["--target", target]].concat()))
+}
+
+pub fn build(options: &[&str]) -> Result<()> {
     run(cargo().args(["build", "--package", PACKAGE]).args(options))
 }
 
