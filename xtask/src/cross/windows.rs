@@ -26,6 +26,8 @@ const PACKAGES: [&str; 10] = [
     "unzip",
 ];
 const TESTS: [&str; 4] = ["engine", "files", "host", "win32"];
+/// This test compiles a library as it runs, and Wine has no Rust compiler.
+const NEEDS_RUSTC: &str = "mts::notes_follow_a_master";
 /// Crates that are slow to optimise, and that nothing in the archive uses.
 const TEST_ONLY_CRATES: [&str; 11] = [
     "accesskit_consumer",
@@ -71,7 +73,7 @@ pub fn build_and_test(project: &Project, test_args: &[&str]) -> Result<()> {
         windows_program::render_and_match(&wine, &folder),
         windows_program::interrupt(&wine, &folder),
     ];
-    results.push(run(test(&wine).arg("--").args(test_args)));
+    results.push(run(test(&wine).args(["--", "--skip", NEEDS_RUSTC]).args(test_args)));
     drop(wine);
     for (screen, filter) in SCREENS {
         println!("The editor on a {}x{} screen at {} dpi", screen.width, screen.height, screen.dpi);
