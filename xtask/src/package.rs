@@ -15,7 +15,7 @@ const PROGRAM_OPTIONS: &[&str] = &["--release", "--locked", "--features", "stand
 /// build without it. Elsewhere one build serves both.
 const PLUGIN_OPTIONS: &[&str] =
     if cfg!(target_os = "macos") { &["--release", "--locked"] } else { PROGRAM_OPTIONS };
-const DOCUMENTS: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
+const DOCUMENTS: [&str; 5] = ["README.md", "CHANGELOG.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
 
 /// A finished release build for one system.
 pub struct Build {
