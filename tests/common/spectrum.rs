@@ -147,9 +147,9 @@ impl Spectrum {
     }
 }
 
-/// A power, or a ratio of powers, in dB.
+/// A power, or a ratio of powers, in dB. NaN stays NaN, so that the 0/0 of silence meets no limit.
 pub fn decibels(power: f64) -> f64 {
-    10.0 * power.max(1e-30).log10()
+    10.0 * power.clamp(1e-30, f64::INFINITY).log10()
 }
 
 /// How far `hertz` is from a multiple of `fundamental`.

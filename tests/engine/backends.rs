@@ -8,7 +8,7 @@ use crate::hosts::{everything, phrase};
 use crate::meters::{difference, peak};
 use crate::rig::{Rig, STUDY};
 
-/// The back ends below this processor's best, or else that one, the least first.
+/// The back ends to compare with this processor's best, the least capable first.
 pub fn levels() -> Vec<Level> {
     let best = Level::new();
     #[cfg(target_arch = "x86_64")]

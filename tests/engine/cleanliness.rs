@@ -14,6 +14,11 @@ fn assert_clean(settings: &str, key: u8, most: f64) {
 }
 
 #[test]
+fn silence_does_not_count_as_clean() {
+    assert!(Spectrum::new(&[0.0; 4800], RATE).aliasing(440.0).is_nan());
+}
+
+#[test]
 fn the_saw_is_clean_across_the_keyboard() {
     for key in [60, 84, 96, 108] {
         assert_clean("", key, -141.0);

@@ -7,8 +7,6 @@ mod regulator;
 mod servo;
 mod tempo;
 
-use setpoint::engine::Transport;
-
 use crate::meters::{Spectrum, decibels, difference, peak, rms};
 use crate::rig::*;
 
@@ -39,7 +37,7 @@ fn echoes_come_at_their_time_and_fall_by_the_feedback() {
     {
         let mut rig =
             Rig::new(&format!("echo.on=on echo.mix=1 echo.feedback=0.5 echo.damping=0 {settings}"));
-        rig.engine.set_transport(Transport { tempo: 150.0, beats: None });
+        rig.transport(150.0, None);
         let [wet, _] = blip(&mut rig, 1.0);
         assert_eq!(peak(&wet[..frames - 64]), 0.0);
         for (repeat, gain) in [(1, 1.0), (2, 0.5), (3, 0.25)] {

@@ -22,21 +22,14 @@ pub fn everything() -> String {
     )
 }
 
-/// Interleaved stereo of a phrase with notes, automation and a bend, in buffers of the sizes that `size` gives.
+/// Interleaved stereo of a phrase with notes, automation and a bend, rendered in buffers of the
+/// sizes that `size` gives.
 pub fn phrase(rig: &mut Rig, mut size: impl FnMut() -> usize) -> Vec<f32> {
     let cues: [(Move, usize); 5] = [
-        (&|rig| rig.engine.set_transport(Transport { tempo: 133.0, beats: Some(3.0) }), 37),
+        (&|rig| _ = rig.transport(133.0, Some(3.0)), 37),
         (&|rig| _ = rig.down(48), 1501),
         (&|rig| _ = rig.down(67).set("osc1.kp", "0.3").control(0, 64, 127), 2222),
-        (
-            &|rig| {
-                _ = rig
-                    .up(48)
-                    .set("osc1.artist", "Parabolic")
-                    .send(setpoint::engine::Event::Bend { channel: 0, value: 999 })
-            },
-            3003,
-        ),
+        (&|rig| _ = rig.up(48).set("osc1.artist", "Parabolic").send(bend(0, 999)), 3003),
         (&|rig| _ = rig.set("osc1.kp", "0.1").set("osc1.artist", "Linear"), 4500),
     ];
     let mut audio = Vec::new();
@@ -75,7 +68,7 @@ fn after_a_reset_the_same_audio_comes_again() {
 fn a_song_that_starts_from_silence_plays_alike_each_time_without_a_reset() {
     let mut rig = Rig::new(&format!("{} lfo1.retrigger=off reverb.decay=0.2", everything()));
     let [first, second] = [0.013, 0.777].map(|pause| {
-        rig.wait(pause).engine.set_transport(Transport { tempo: 120.0, beats: Some(0.0) });
+        rig.wait(pause).transport(120.0, Some(0.0));
         let song = [rig.down(60).play(0.2), rig.up(60).down(67).play(0.2), rig.up(67).play(0.1)];
         rig.engine.set_transport(Transport::default());
         assert!(rig.wait(3.0).engine.is_silent());
@@ -90,7 +83,7 @@ fn starting_the_song_leaves_a_held_note_alone() {
         format!("lfo1.mode=Global lfo1.retrigger=off {}", route(1, "lfo1", "voice.cents", 0.5));
     let [still, started] = [None, Some(0.0)].map(|beats| {
         let mut rig = Rig::new(&sound);
-        rig.down(60).wait(0.101).engine.set_transport(Transport { tempo: 120.0, beats });
+        rig.down(60).wait(0.101).transport(120.0, beats);
         rig.play(0.2)
     });
     assert!(still == started);

@@ -13,8 +13,6 @@ mod expression;
 mod fingerprint;
 mod fingerprints;
 mod hosts;
-mod lfo_actuator;
-mod lfo_jumps;
 mod meters;
 mod modulation;
 mod notation;

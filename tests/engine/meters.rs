@@ -28,6 +28,7 @@ pub fn steepest(audio: &[f32]) -> f32 {
 
 /// The largest difference between two signals, over the length of the shorter.
 pub fn difference(a: &[f32], b: &[f32]) -> f32 {
+    assert!(!a.is_empty() && !b.is_empty(), "there is nothing to compare");
     peak(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>())
 }
 

@@ -1,5 +1,7 @@
 //! Modulation sources, their targets, and sweeps.
 
+mod lfo_actuator;
+mod lfo_jumps;
 mod lfos;
 mod routes;
 
@@ -125,7 +127,7 @@ fn a_modulated_knob_sounds_as_the_knob_turned_there() {
 }
 
 #[test]
-fn voices_do_not_take_each_other_s_settings() {
+fn voices_do_not_take_each_others_settings() {
     let cases = [
         "osc1.keytrack=1".to_owned(),
         route(1, "Key", "osc1.ki", 0.5),

@@ -9,7 +9,8 @@ use setpoint::patch::{P, Param, Patch};
 
 use crate::meters::peak;
 
-/// A proptest configuration with the same cases on every run. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` ask for others.
+/// A proptest configuration with the same cases on every run. `PROPTEST_RNG_SEED` and
+/// `PROPTEST_CASES` ask for others.
 pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,

@@ -1,6 +1,6 @@
 //! An engine to play, and the patches that the tests start from.
 
-use setpoint::engine::{Engine, Event, Note};
+use setpoint::engine::{Engine, Event, Note, Transport};
 use setpoint::patch::{Param, Patch};
 
 pub const RATE: f32 = 48_000.0;
@@ -42,6 +42,12 @@ pub fn hertz(key: u8) -> f64 {
 
 pub fn note(channel: u8, key: u8) -> Note {
     Note { id: None, channel, key }
+}
+
+pub const FULL_BEND: u16 = 16383;
+
+pub fn bend(channel: u8, value: u16) -> Event {
+    Event::Bend { channel, value }
 }
 
 /// An engine with chainable methods to play it.
@@ -91,10 +97,27 @@ impl Rig {
         self.send(Event::Controller { channel, number, value })
     }
 
-    /// Renders `count` frames of both channels.
+    /// Sets the coarse value of a registered parameter (RPN).
+    pub fn rpn(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {
+        self.control(channel, 101, 0).control(channel, 100, number).control(channel, 6, value)
+    }
+
+    /// Sets the host's tempo, and the song's position if it is playing.
+    pub fn transport(&mut self, tempo: f64, beats: Option<f64>) -> &mut Self {
+        self.engine.set_transport(Transport { tempo, beats });
+        self
+    }
+
+    /// The newest voice's pitch, as a key number.
+    pub fn pitch(&self) -> Option<f64> {
+        self.engine.snapshot().pitch.map(|hertz| 69.0 + 12.0 * (f64::from(hertz) / 440.0).log2())
+    }
+
+    /// Renders `count` frames of both channels, and checks that all are written and finite.
     pub fn frames(&mut self, count: usize) -> [Vec<f32>; 2] {
         let (mut left, mut right) = (vec![f32::NAN; count], vec![f32::NAN; count]);
         self.engine.process(&mut left, &mut right);
+        assert!(left.iter().chain(&right).all(|sample| sample.is_finite()));
         [left, right]
     }
 

@@ -1,7 +1,6 @@
-//! An MTS-ESP master for tests, and the stand-in library that it meets its clients in.
+//! An MTS-ESP master for tests, and a stand-in for libMTS, which links a master to its clients.
 
-// Each test program that includes this uses a part of it.
-#![allow(dead_code)]
+#![allow(dead_code, reason = "each test binary uses a part of this file")]
 
 use std::ffi::{CStr, c_char, c_void};
 use std::path::{Path, PathBuf};
@@ -23,7 +22,7 @@ pub fn build_stand_in(folder: &Path) -> PathBuf {
 pub struct Master(Library);
 
 impl Master {
-    /// It is not registered yet.
+    /// Loads the library. Clients see no master until [`Self::register`].
     pub fn load(library: &Path) -> Self {
         // SAFETY: the library is the stand-in or libMTS.
         Self(unsafe { Library::new(library) }.unwrap())

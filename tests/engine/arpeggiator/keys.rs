@@ -45,7 +45,7 @@ fn the_latch_ends_by_its_switch_by_a_panic_and_with_the_song() {
     ];
     for (index, end) in ends.into_iter().enumerate() {
         let mut rig = arp("arp.latch=on arp.gate=1");
-        rig.engine.set_transport(Transport { tempo: 120.0, beats: Some(0.0) });
+        rig.transport(120.0, Some(0.0));
         assert_eq!(keys(rig.down(60).up(60), 2), [60, 60]);
         end(&mut rig);
         assert!(rig.wait(0.05).engine.is_silent(), "{index}");
@@ -64,9 +64,8 @@ fn switching_with_keys_down_hands_them_over() {
 
 #[test]
 fn each_mpe_key_keeps_its_own_bend_and_holds_it_from_key_up() {
-    let bend = |channel, value| Event::Bend { channel, value };
     let mut rig = arp("voice.mpe=on voice.mpe_bend_range=12");
-    rig.on(note(1, 60)).on(note(2, 64)).send(bend(2, 16383));
+    rig.on(note(1, 60)).on(note(2, 64)).send(bend(2, FULL_BEND));
     assert_eq!(keys(&mut rig, 4), [60, 76, 60, 76]);
     rig.control(0, 64, 127).off(note(2, 64)).send(bend(2, 0)).on(note(2, 67));
     assert_eq!(keys(&mut rig, 3), [55, 60, 76]);

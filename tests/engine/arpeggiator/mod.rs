@@ -4,7 +4,6 @@ mod keys;
 mod patterns;
 mod timing;
 
-use crate::meters::cents;
 use crate::rig::*;
 
 /// A step's length in seconds: a sixteenth note at 120 bpm.
@@ -18,8 +17,7 @@ fn arp(settings: &str) -> Rig {
 
 /// The newest voice's pitch as a key number, or 0 if there is none.
 fn key(rig: &Rig) -> i32 {
-    let semitones = |hertz: f32| (cents(hertz.into(), 440.0) / 100.0).round() as i32;
-    rig.engine.snapshot().pitch.map_or(0, |hertz| 69 + semitones(hertz))
+    rig.pitch().map_or(0, |key| key.round() as i32)
 }
 
 /// What `read` finds a quarter of the way into each of the next `count` steps.
@@ -37,7 +35,7 @@ fn keys(rig: &mut Rig, count: usize) -> Vec<i32> {
     each_step(rig, count, |rig, _| key(rig))
 }
 
-/// In hundredths.
+/// Each step's level, in hundredths.
 fn levels(rig: &mut Rig, count: usize) -> Vec<i32> {
     each_step(rig, count, |_, level| (level * 100.0).round() as i32)
 }

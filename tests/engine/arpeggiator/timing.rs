@@ -1,15 +1,8 @@
 //! When the steps fall.
 
-use setpoint::engine::Transport;
-
 use super::{STEP, arp, levels};
 use crate::meters::crossings;
 use crate::rig::*;
-
-fn locate(rig: &mut Rig, tempo: f64, beats: Option<f64>) -> &mut Rig {
-    rig.engine.set_transport(Transport { tempo, beats });
-    rig
-}
 
 /// The frames at which notes begin, in audio that starts with the events.
 fn onsets(audio: &[f32]) -> Vec<f64> {
@@ -31,7 +24,7 @@ fn assert_onsets(audio: &[f32], times: impl IntoIterator<Item = f64>) {
 #[test]
 fn free_steps_start_with_the_key_and_stay_on_their_frames_for_a_minute() {
     let mut rig = arp("arp.division=1/8T");
-    locate(&mut rig, 97.0, None).frames(13);
+    rig.transport(97.0, None).frames(13);
     let step = 60.0 / 97.0 / 3.0;
     assert_onsets(&rig.down(60).play(59.9), (0..291).map(|n| f64::from(n) * step));
 }
@@ -40,10 +33,10 @@ fn free_steps_start_with_the_key_and_stay_on_their_frames_for_a_minute() {
 fn steps_lock_to_the_song_and_a_key_that_is_a_little_late_plays_at_once() {
     let cases = [(8.1, vec![0.075, 0.2]), (-0.9, vec![0.075, 0.2]), (8.02, vec![0.0, 0.115, 0.24])];
     for (beats, times) in cases {
-        assert_onsets(&locate(&mut arp(""), 120.0, Some(beats)).down(60).play(0.3), times);
+        assert_onsets(&arp("").transport(120.0, Some(beats)).down(60).play(0.3), times);
     }
     let mut rig = arp("arp.step7.velocity=0.5");
-    assert_eq!(levels(locate(&mut rig, 120.0, Some(5.25)).down(60), 3), [100, 25, 100]);
+    assert_eq!(levels(rig.transport(120.0, Some(5.25)).down(60), 3), [100, 25, 100]);
 }
 
 #[test]
@@ -65,7 +58,7 @@ fn the_buffer_size_changes_nothing_when_the_host_reports_each_position() {
         while audio.len() < 48_000 {
             // CLAP gives beats in units of 2^-31.
             let beats = 3.0 + audio.len() as f64 / 48_000.0 * 125.0 / 60.0;
-            locate(&mut rig, 125.0, Some((beats * 2f64.powi(31)).round() / 2f64.powi(31)));
+            rig.transport(125.0, Some((beats * 2f64.powi(31)).round() / 2f64.powi(31)));
             if audio.is_empty() {
                 rig.down(60).down(67);
             }
@@ -84,8 +77,8 @@ fn a_loop_neither_drops_nor_doubles_its_first_step() {
     // Some hosts report the loop only at the next buffer, a little way into it.
     for late in [0.0, 0.01] {
         let mut rig = arp("arp.gate=0.02");
-        let first = locate(&mut rig, 120.0, Some(0.0)).down(60).play(0.5 + late);
-        let second = locate(&mut rig, 120.0, Some(2.0 * f64::from(late))).play(0.3);
+        let first = rig.transport(120.0, Some(0.0)).down(60).play(0.5 + late);
+        let second = rig.transport(120.0, Some(2.0 * f64::from(late))).play(0.3);
         assert_onsets(&[first, second].concat(), (0..7).map(|n| f64::from(n) * 0.125));
     }
 }
@@ -93,8 +86,8 @@ fn a_loop_neither_drops_nor_doubles_its_first_step() {
 #[test]
 fn a_locate_ends_the_playing_note_on_time_and_finds_the_new_grid() {
     let mut rig = arp("");
-    let first = locate(&mut rig, 120.0, Some(64.0)).down(60).play(0.03);
-    let audio = [first, locate(&mut rig, 120.0, Some(1.1)).play(0.15)].concat();
+    let first = rig.transport(120.0, Some(64.0)).down(60).play(0.03);
+    let audio = [first, rig.transport(120.0, Some(1.1)).play(0.15)].concat();
     assert_onsets(&audio, [0.0, 0.105]);
     assert_eq!(audio[3300], 0.0);
 }
@@ -104,10 +97,10 @@ fn steps_follow_the_tempo_the_division_and_the_songs_start_and_stop() {
     let mut rig = arp("");
     let parts = [
         rig.down(60).play(0.2),
-        locate(&mut rig, 120.0, Some(0.0)).play(0.25),
-        locate(&mut rig, 60.0, Some(0.5)).play(0.5),
+        rig.transport(120.0, Some(0.0)).play(0.25),
+        rig.transport(60.0, Some(0.5)).play(0.5),
         rig.set("arp.division", "1/8").play(0.7),
-        locate(&mut rig, 60.0, None).play(0.5),
+        rig.transport(60.0, None).play(0.5),
     ];
     assert_onsets(&parts.concat(), [0.0, 0.125, 0.2, 0.325, 0.45, 0.7, 0.95, 1.45, 1.95]);
 }

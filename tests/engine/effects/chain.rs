@@ -45,11 +45,13 @@ fn click_of(settings: &str, changes: &[(&str, &str)]) -> f64 {
         changes.iter().for_each(|(id, value)| _ = rig.set(id, value));
         click(&[before, rig.play(0.2)].concat())
     };
-    [0.0, 0.0015, 0.003].map(at).into_iter().fold(f64::MIN, f64::max)
+    let clicks = [0.0, 0.0015, 0.003].map(at);
+    assert!(!clicks.iter().any(|click| click.is_nan()), "{settings} is silent");
+    clicks.into_iter().fold(f64::MIN, f64::max)
 }
 
 #[test]
-fn the_click_meter_hears_a_cut() {
+fn the_click_meter_finds_a_step_of_2_percent() {
     let mut audio = held(SINE, 45);
     assert!(click(&audio) < -90.0);
     audio[6100..].iter_mut().for_each(|sample| *sample *= 0.98);
@@ -120,7 +122,7 @@ fn a_preset_keeps_the_order() {
 }
 
 #[test]
-fn a_route_moves_every_knob_of_every_effect_as_a_hand_does() {
+fn a_route_moves_every_knob_of_every_effect_as_turning_it_does() {
     let lively = "eq.low.gain=3 eq.mid.gain=3 eq.high.gain=3 regulator.target=-3 echo.time=0.02";
     for (id, _) in EFFECTS {
         let knobs = Param::all().filter(|knob| knob.spec().id.starts_with(&format!("{id}.")));

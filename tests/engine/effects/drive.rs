@@ -90,7 +90,7 @@ fn tone_tilts_the_spectrum() {
 }
 
 #[test]
-fn the_drive_adds_no_latency_to_speak_of() {
+fn the_drive_delays_a_note_by_at_most_5_frames() {
     let onset = |settings: &str| {
         let mut rig = Rig::new(settings);
         assert_eq!(rig.engine.latency(), 64);

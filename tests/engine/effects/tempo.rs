@@ -1,22 +1,16 @@
 //! The synced echo at slow and moving tempos.
 
-use setpoint::engine::Transport;
-
 use super::blip;
 use crate::meters::{cents, difference, frequency, peak, rms};
 use crate::rig::*;
 
 const SYNCED: &str = "echo.on=on echo.sync=on echo.mix=1 echo.feedback=0 echo.damping=0";
 
-fn set_tempo(rig: &mut Rig, tempo: f64) {
-    rig.engine.set_transport(Transport { tempo, beats: None });
-}
-
 /// Plays while the tempo moves evenly, in a step every `interval` seconds.
 fn ramp(rig: &mut Rig, [from, to]: [f64; 2], seconds: f32, interval: f32) -> Vec<f32> {
     let steps = (seconds / interval) as u32;
     let step = |step: u32| {
-        set_tempo(rig, from + (to - from) * f64::from(step) / f64::from(steps));
+        rig.transport(from + (to - from) * f64::from(step) / f64::from(steps), None);
         rig.play(interval)
     };
     (1..=steps).flat_map(step).collect()
@@ -36,7 +30,7 @@ fn a_synced_echo_reaches_12_seconds_and_is_halved_beyond() {
     for (division, tempo, seconds) in [("1/1", 50.0, 4.8), ("2/1", 40.0, 12.0), ("8/1", 60.0, 8.0)]
     {
         let mut rig = Rig::new(&format!("{SYNCED} echo.division={division}"));
-        set_tempo(&mut rig, tempo);
+        rig.transport(tempo, None);
         assert!(rig.engine.tail() as f32 > seconds * RATE);
         assert_repeat_after(&mut rig, (seconds * RATE).round() as usize);
     }
@@ -52,7 +46,7 @@ fn a_tempo_ramp_leaves_the_repeats_in_tune_and_at_their_level() {
         (60, [100.0, 130.0], 0.25),
     ] {
         let mut rig = Rig::new(&format!("{SINE} {SYNCED} echo.division=1/8D"));
-        set_tempo(&mut rig, tempos[0]);
+        rig.transport(tempos[0], None);
         let steady = rms(&rig.down(key).wait(0.6).play(0.2));
         let audio = ramp(&mut rig, tempos, 3.0, interval);
         // Its first step cannot be told from a jump.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use setpoint::engine::{Transport, preview};
+use setpoint::engine::preview;
 
 use super::{probe, reading};
 use crate::meters::{cents, crossings, difference, frequency, peak};
@@ -52,7 +52,7 @@ fn a_synced_lfo_locks_to_the_transport() {
         );
         rig.wait(0.013).down(60);
         for (tempo, beats) in [(120.0, 17.3), (90.0, 2.5)] {
-            rig.engine.set_transport(Transport { tempo, beats: Some(beats) });
+            rig.transport(tempo, Some(beats));
             for (frame, sample) in rig.align().play(0.7).into_iter().enumerate().skip(960) {
                 let cycles = (beats + frame as f64 / 48_000.0 * tempo / 60.0) / 2.0;
                 assert_near(sample * 2.0 - 1.0, (TAU * cycles).sin(), 2e-3);
@@ -64,7 +64,7 @@ fn a_synced_lfo_locks_to_the_transport() {
 #[test]
 fn a_synced_lfo_keeps_the_tempo_while_the_song_stands_still() {
     let mut rig = probe("lfo1", "lfo1.sync=on lfo1.division=1/8T");
-    rig.engine.set_transport(Transport { tempo: 100.0, beats: None });
+    rig.transport(100.0, None);
     assert_near(frequency(&rig.down(60).wait(0.05).play(1.0), RATE, 0.75), 5.0, 1e-3);
 }
 
@@ -141,7 +141,7 @@ fn an_lfo_starts_at_its_phase() {
 }
 
 #[test]
-fn headroom_and_the_integral_limit_hold_back_an_lfo_s_overshoot() {
+fn headroom_and_the_integral_limit_hold_back_an_lfos_overshoot() {
     // With Ki alone, the response to a step of 1 swings up to 2.
     let ring = "lfo1.artist=Step lfo1.p1.y=1 lfo1.kp=0 lfo1.ki=0.01 lfo1.rate=10 route1.amount=0.2";
     for (settings, top) in [

@@ -50,7 +50,7 @@ fn a_jump_of_a_controller_is_smoothed_over_a_few_milliseconds() {
 }
 
 #[test]
-fn an_envelope_s_error_is_negative_while_it_lags_a_falling_leader() {
+fn an_envelopes_error_is_negative_while_it_lags_a_falling_leader() {
     let mut rig = probe("Env2Error", "amp.kf=0.05 env2.leader=Boxcar env2.kp=0.01");
     assert_near(reading(rig.down(60).wait(1.0).up(60).align()), -(0.99f64.powi(80)), 0.02);
 }
@@ -84,7 +84,7 @@ fn the_wheel_moves_the_output_after_the_last_note_has_ended() {
 }
 
 #[test]
-fn the_host_s_modulation_of_one_note_does_not_reach_the_next() {
+fn the_hosts_modulation_of_one_note_does_not_reach_the_next() {
     let offset =
         Event::Expression(Address::default(), Expression::Offset(param("osc1.level"), -0.3));
     let cases: [(&str, Move); 2] =

@@ -2,20 +2,15 @@
 
 use setpoint::engine::Event;
 
-use crate::meters::cents;
 use crate::rig::*;
 
 fn full_bend(channel: u8) -> Event {
-    Event::Bend { channel, value: 16383 }
-}
-
-fn rpn(rig: &mut Rig, channel: u8, number: u8, value: u8) -> &mut Rig {
-    rig.control(channel, 101, 0).control(channel, 100, number).control(channel, 6, value)
+    bend(channel, FULL_BEND)
 }
 
 /// The newest note's distance from A4.
 fn semitones(rig: &mut Rig) -> f64 {
-    cents(rig.wait(0.08).engine.snapshot().pitch.unwrap().into(), 440.0) / 100.0
+    rig.wait(0.08).pitch().unwrap() - 69.0
 }
 
 #[test]
@@ -47,8 +42,8 @@ fn an_mpe_note_whose_key_is_up_does_not_follow_the_next() {
 #[test]
 fn a_reset_keeps_zones_and_rpns_and_clears_the_controllers() {
     let mut rig = Rig::new(SINE);
-    rpn(rpn(rpn(&mut rig, 0, 6, 3), 0, 0, 5), 2, 0, 12);
-    rpn(rpn(&mut rig, 9, 2, 67), 9, 1, 96).send(full_bend(9)).control(9, 64, 127).wait(0.01);
+    rig.rpn(0, 6, 3).rpn(0, 0, 5).rpn(2, 0, 12);
+    rig.rpn(9, 2, 67).rpn(9, 1, 96).send(full_bend(9)).control(9, 64, 127).wait(0.01);
     rig.engine.reset();
     assert_near(semitones(rig.on(note(9, 69))), 3.5, 1e-3);
     assert!(rig.off(note(9, 69)).wait(0.1).engine.is_silent());
@@ -59,11 +54,11 @@ fn a_reset_keeps_zones_and_rpns_and_clears_the_controllers() {
 fn each_port_has_its_own_controllers_rpns_and_zones() {
     for first in [16, 240] {
         let mut rig = Rig::new(SINE);
-        rpn(&mut rig, first, 6, 15).send(full_bend(first)).send(full_bend(first + 15));
+        rig.rpn(first, 6, 15).send(full_bend(first)).send(full_bend(first + 15));
         assert_near(semitones(rig.on(note(first + 15, 21))), -48.0 + 48.0 + 2.0, 1e-3);
         assert_near(semitones(rig.on(note(15, 69))), 0.0, 1e-3);
         assert_near(semitones(rig.send(full_bend(15))), 2.0, 1e-3);
-        assert_near(semitones(rpn(&mut rig, first + 15, 0, 7)), 2.0, 1e-3);
+        assert_near(semitones(rig.rpn(first + 15, 0, 7)), 2.0, 1e-3);
     }
 }
 

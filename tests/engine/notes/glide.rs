@@ -1,6 +1,6 @@
 //! Which notes glide, and from where.
 
-use crate::meters::{cents, difference};
+use crate::meters::difference;
 use crate::rig::*;
 
 /// Three keys, `apart` seconds from each other.
@@ -10,7 +10,7 @@ fn chord(rig: &mut Rig, apart: f32) -> Vec<f32> {
 
 /// The newest note's pitch as a key number, just after it began.
 fn starting_key(rig: &mut Rig) -> f64 {
-    69.0 + cents(rig.wait(0.002).engine.snapshot().pitch.unwrap().into(), 440.0) / 100.0
+    rig.wait(0.002).pitch().unwrap()
 }
 
 #[test]

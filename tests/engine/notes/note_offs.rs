@@ -84,7 +84,7 @@ fn notes_that_are_in_no_doubt_have_no_time_limit() {
 fn stopping_the_song_ends_the_notes_in_doubt_and_no_other() {
     for off_first in [true, false] {
         let mut rig = twice("", 0.1);
-        rig.down(64).engine.set_transport(Transport { tempo: 120.0, beats: Some(0.0) });
+        rig.down(64).transport(120.0, Some(0.0));
         if off_first {
             rig.up(60);
         }

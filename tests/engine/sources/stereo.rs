@@ -4,7 +4,7 @@ use crate::meters::{Spectrum, difference, peak};
 use crate::rig::*;
 
 #[test]
-fn the_voice_s_pan_and_level_act_on_all_its_oscillators() {
+fn the_voices_pan_and_level_act_on_all_its_oscillators() {
     let second = CONSTANT.replace("osc1", "osc2");
     let settings = format!("{CONSTANT} {second} osc2.level=0.5 voice.pan=1 voice.level=0.4");
     let [left, right] = Rig::new(&settings).down(60).wait(0.05).stereo(0.01);

@@ -2,7 +2,7 @@
 
 use setpoint::engine::Event;
 
-use crate::meters::{Spectrum, cents, difference, mismatch, rms, steepest};
+use crate::meters::{Spectrum, difference, mismatch, rms, steepest};
 use crate::rig::*;
 
 #[test]
@@ -46,11 +46,11 @@ fn the_integral_limit_sounds_the_same_at_every_oversampling() {
 fn a_glide_that_is_interrupted_goes_on_from_where_it_is() {
     let mut rig = Rig::new(&format!("{SINE} voice.mode=Legato voice.glide=0.4"));
     rig.down(69).wait(0.2).down(81).wait(0.2).down(57).wait(0.002);
-    assert_near(cents(rig.engine.snapshot().pitch.unwrap().into(), 440.0), 600.0, 20.0);
+    assert_near(rig.pitch().unwrap(), 75.0, 0.2);
 }
 
 #[test]
-fn a_mono_voice_eases_to_the_next_key_s_velocity() {
+fn a_mono_voice_eases_to_the_next_keys_velocity() {
     let mut rig = Rig::new(&format!("{CONSTANT} voice.mode=Mono voice.velocity=1"));
     let audio = rig.down(60).wait(0.1).send(Event::key_down(62, 0.3)).play(0.1);
     // Taken in one envelope step, the drop would fall by 0.019 a frame.

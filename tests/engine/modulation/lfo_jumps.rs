@@ -2,15 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use setpoint::engine::Transport;
+use setpoint::engine::Event;
 
 use crate::meters::{difference, peak};
 use crate::rig::*;
-
-fn locate(rig: &mut Rig, beats: Option<f64>) -> &mut Rig {
-    rig.engine.set_transport(Transport { tempo: 120.0, beats });
-    rig
-}
 
 /// The peak above 1 kHz against the whole peak, in dB, through an 8th-order Butterworth filter.
 /// The first 50 ms are left for the filter to settle.
@@ -43,8 +38,8 @@ fn loops_starts_and_locates_do_not_click() {
             let mut rig =
                 tremolo(&format!("lfo1.sync=on lfo1.division=1/1 lfo1.retrigger=off {settings}"));
             // From the crest to the trough.
-            let first = locate(&mut rig, before).down(60).wait(0.4).play(0.1);
-            let audio = [first, locate(&mut rig, Some(3.0)).play(0.05)].concat();
+            let first = rig.transport(120.0, before).down(60).wait(0.4).play(0.1);
+            let audio = [first, rig.transport(120.0, Some(3.0)).play(0.05)].concat();
             assert!(audio[4000] > 0.95 && audio[6000] < 0.9, "{settings}");
             assert!(click(&audio) < -55.0, "{settings} from {before:?}: {}", click(&audio));
         }
@@ -77,8 +72,7 @@ fn a_new_note_does_not_click_in_what_all_notes_share() {
             format!("{CONSTANT} voice.velocity=1 volume=-12 lfo1.rate=1 lfo1.mode={mode}");
         let mut rig = Rig::new(&format!("{settings} {route}"));
         let first = rig.down(60).wait(0.15).play(0.1);
-        let audio =
-            [first, rig.send(setpoint::engine::Event::key_down(62, 0.001)).play(0.05)].concat();
+        let audio = [first, rig.send(Event::key_down(62, 0.001)).play(0.05)].concat();
         assert!(audio[5900] < 0.5 * audio[4700], "{mode}");
         assert!(click(&audio) < -55.0, "{mode}: {}", click(&audio));
     }
@@ -92,7 +86,7 @@ fn starting_the_song_does_not_click_in_an_echo() {
     let mut rig = Rig::new(&format!("{SINE} volume=-12 {echo} {lfo} {route}"));
     let first = rig.down(48).wait(0.5).up(48).wait(0.15).play(0.1);
     assert_eq!(rig.engine.voices(), 0);
-    let audio = [first, locate(&mut rig, Some(0.0)).play(0.1)].concat();
+    let audio = [first, rig.transport(120.0, Some(0.0)).play(0.1)].concat();
     assert!(peak(&audio[7200..]) < 0.6 * peak(&audio[..4800]));
     assert!(click(&audio) < -55.0, "{}", click(&audio));
 }
@@ -102,8 +96,8 @@ fn a_loop_of_whole_cycles_and_a_waves_own_edges_are_left_alone() {
     let settings = "lfo1.sync=on lfo1.division=1/16 lfo1.retrigger=off lfo1.artist=Linear";
     let [looped, straight] = [0.1, 1.1].map(|beats| {
         let mut rig = tremolo(settings);
-        locate(&mut rig, Some(0.0)).down(60).wait(0.55);
-        locate(&mut rig, Some(beats)).play(0.2)
+        rig.transport(120.0, Some(0.0)).down(60).wait(0.55);
+        rig.transport(120.0, Some(beats)).play(0.2)
     });
     assert!(difference(&looped, &straight) < 1e-5);
     // The sawtooth's edge takes two control blocks at the most.
