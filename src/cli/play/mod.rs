@@ -30,6 +30,19 @@ pub fn run(mut args: Vec<String>) -> Result<(), String> {
     memory::save()
 }
 
+/// False if the options choose a MIDI input, or a back end that takes none.
+#[cfg(any(feature = "standalone", test))]
+fn needs_default_midi_input(args: &[String]) -> bool {
+    let backend = args.iter().enumerate().find_map(|(index, arg)| {
+        match arg.strip_prefix("--backend").or(arg.strip_prefix("-b"))? {
+            "" => args.get(index + 1).map(String::as_str),
+            attached => Some(attached.trim_start_matches('=')),
+        }
+    });
+    !matches!(backend, Some("dummy" | "jack"))
+        && !args.iter().any(|arg| arg.starts_with("--midi-input"))
+}
+
 #[cfg(feature = "standalone")]
 mod devices {
     use crate::cli::terminal::printable;
@@ -46,13 +59,9 @@ mod devices {
         Ok(())
     }
 
-    /// The first MIDI input, unless the options choose one or a back end that takes none. By itself
-    /// the framework would connect no input.
+    /// The first MIDI input, if the options need one. By itself the framework would connect none.
     pub fn midi_input(args: &[String]) -> Option<String> {
-        let rules_out_default = |arg: &String| {
-            arg.starts_with("--midi-input") || arg.ends_with("dummy") || arg.ends_with("jack")
-        };
-        if args.iter().any(rules_out_default) {
+        if !super::needs_default_midi_input(args) {
             return None;
         }
         let port = midir::MidiInput::new("Setpoint").ok().and_then(|midi| {
@@ -67,5 +76,23 @@ mod devices {
             None => eprintln!("No MIDI device was found. The on-screen keyboard still plays."),
         }
         port
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_back_end_or_a_chosen_input_rules_out_the_default_midi_input() {
+        let needs = |line: &str| {
+            needs_default_midi_input(&line.split(' ').map(String::from).collect::<Vec<_>>())
+        };
+        for line in ["", "--backend alsa", "--output-device jack", "-b alsa --output-device=jack"] {
+            assert!(needs(line), "{line}");
+        }
+        for line in ["--backend dummy", "--backend=jack", "-b jack", "-bdummy", "--midi-input=A"] {
+            assert!(!needs(line), "{line}");
+        }
     }
 }
