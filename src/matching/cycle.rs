@@ -18,8 +18,9 @@ use crate::dsp::artist::{Artist, MAX_POINTS};
 use crate::patch::table::OscParams;
 use crate::patch::{P, Param, Patch};
 
-/// The error is stated for this many harmonics. Up to the second count they are fitted less closely.
+/// The error is stated for this many harmonics.
 const MEASURED: usize = 64;
+/// This many harmonics are fitted, those above [`MEASURED`] less closely.
 const FITTED: usize = 128;
 /// An error in dB that needs no more points, no ring and no further oscillator.
 const CLOSE_ENOUGH: f32 = -42.0;

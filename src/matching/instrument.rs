@@ -54,14 +54,14 @@ fn finish(mut patch: Patch, category: &str, description: &str, player: &Player) 
     add_controls(&mut patch, &mut labels);
     round(&mut patch);
     lower_rails(&mut patch, player);
-    // The factory presets' loudness.
+    // These levels in dB are the factory presets'.
     set_loudness(&mut patch, if category == "Bass" { -18.5 } else { -22.0 }, player);
     Preset { labels, patch }
 }
 
 /// Scales the mix so that its largest level nearly fills its knob.
 fn raise_levels(patch: &mut Patch) {
-    let levels: Vec<_> = P.osc.iter().map(|osc| osc.level).chain([P.voice.noise]).collect();
+    let levels: Vec<_> = routes::mix_levels().collect();
     let amounts = routes::all(patch).filter(|route| levels.contains(&route.2));
     let params: Vec<_> = amounts.map(|route| route.0.amount).chain(levels.clone()).collect();
     let sums = levels.iter().map(|&level| routes::highest(patch, level));

@@ -10,7 +10,7 @@ use crate::dsp::gains::REFERENCE_PITCH;
 use crate::patch::table::OSCILLATORS;
 use crate::patch::{P, Patch};
 
-/// The level, the breakpoints and, if it rings, the loop.
+/// An oscillator's variables: its level, its breakpoints and, if it rings, its loop.
 pub fn wave_variables(patch: &Patch, index: usize) -> Vec<Variable> {
     let mut variables = wave::point_variables(patch, index);
     variables.push(Variable::gain(P.osc[index].level, [0.0, 1.0], 1e-4));
@@ -34,12 +34,12 @@ impl<'a> Magnitudes<'a> {
     /// The level at which an oscillator plays its setpoint at a magnitude of 1, well under the most.
     pub const LEVEL: f32 = 0.05;
 
-    /// Errors count as they are.
+    /// A model whose errors are plain differences of magnitude.
     pub fn linear(wanted: Vec<f32>, weights: Vec<f32>, workers: Workers<'a>) -> Self {
         Self { wanted, weights, floor: None, harmonics: Default::default(), workers: Some(workers) }
     }
 
-    /// Errors in dB, as a spectrogram would count them: high harmonics share their bands.
+    /// A model whose errors are in dB. High harmonics count less, as they share spectrogram bands.
     pub fn in_decibels(wanted: Vec<f32>, floor: f32) -> Self {
         let weights = (0..wanted.len()).map(|k| 1.0 / (1.0 + k as f32 / 16.0)).collect();
         Self { wanted, weights, floor: Some(floor), harmonics: Default::default(), workers: None }

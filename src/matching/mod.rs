@@ -70,7 +70,7 @@ pub(crate) enum Sound {
 
 /// A file that has been read and measured.
 pub(crate) struct Subject {
-    /// The file's, without its extension.
+    /// The file's name, without its extension.
     pub name: String,
     pub sound: Sound,
     /// Whether the file goes on after what was read.

@@ -1,6 +1,6 @@
 //! Plays patches on the engine, and compares them with the target.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::analysis::Target;
 use super::least_squares::Model;
@@ -8,6 +8,7 @@ use super::spectrogram::{RATE, Spectrogram, residual};
 use super::workers::{Stopped, Workers};
 use crate::engine::{Engine, Event};
 use crate::patch::Patch;
+use crate::sync::lock;
 
 /// Matches are made at MIDI velocity 100, the default of `setpoint render`.
 pub const VELOCITY: f32 = 100.0 / 127.0;
@@ -29,8 +30,7 @@ impl Player {
 
     /// The left and the right channel, without the latency.
     pub fn stereo(&self, patch: &Patch) -> [Vec<f32>; 2] {
-        let engines = || self.engines.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = engines().pop();
+        let spare = lock(&self.engines).pop();
         let mut engine = spare.unwrap_or_else(|| Engine::new(RATE as f32, patch));
         engine.load(patch);
         engine.reset();
@@ -40,7 +40,7 @@ impl Player {
         engine.process(&mut left[..held], &mut right[..held]);
         engine.send(Event::key_up(self.key));
         engine.process(&mut left[held..], &mut right[held..]);
-        engines().push(engine);
+        lock(&self.engines).push(engine);
         [left, right].map(|mut side| {
             side.drain(..latency);
             side
@@ -64,13 +64,13 @@ pub struct Comparer<'a> {
 
 impl<'a> Comparer<'a> {
     pub fn new(target: &'a Target) -> Self {
-        let pictures = &target.spectrogram.0;
-        let floors = pictures.each_ref().map(|picture| picture.floor());
+        let mels = &target.spectrogram.0;
+        let floors = mels.each_ref().map(|mel| mel.floor());
         // The distance divides by the cells heard in either sound. A fit divides by the target's
         // alone, or it would gain by adding faint noise.
-        let weights = pictures.iter().zip(floors).flat_map(|(picture, floor)| {
-            let heard = picture.cells.iter().filter(|&&cell| cell > floor).count();
-            std::iter::repeat_n(0.5 / heard as f32, picture.cells.len())
+        let weights = mels.iter().zip(floors).flat_map(|(mel, floor)| {
+            let heard = mel.cells.iter().filter(|&&cell| cell > floor).count();
+            std::iter::repeat_n(0.5 / heard as f32, mel.cells.len())
         });
         let player = Player::new(target.key, target.hold, target.frames);
         Self { target, player, floors, weights: weights.collect() }
@@ -96,7 +96,7 @@ pub struct Rendered<'a> {
 }
 
 impl Model for Rendered<'_> {
-    /// Long enough to see past the envelopes' steps of a millisecond.
+    /// The step is long enough to see past the envelopes' own steps of a millisecond.
     const STEP: f32 = 0.05;
 
     fn softness(&self) -> f32 {

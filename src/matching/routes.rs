@@ -47,6 +47,11 @@ pub fn retain(patch: &mut Patch, keep: impl Fn(Param, f32) -> bool) {
     }
 }
 
+/// The level parameters of the mix: each oscillator's, and the noise's.
+pub fn mix_levels() -> impl Iterator<Item = Param> + Clone {
+    P.osc.iter().map(|osc| osc.level).chain([P.voice.noise])
+}
+
 /// A level with all its upward routes at their full amounts.
 pub fn highest(patch: &Patch, param: Param) -> f32 {
     let amounts = all(patch).filter(|route| route.2 == param).map(|route| patch[route.0.amount]);

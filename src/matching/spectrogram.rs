@@ -43,7 +43,7 @@ impl Resolution {
         self.size / 2
     }
 
-    fn picture(&self, samples: &[f32], gain: f32) -> Picture {
+    fn analyse(&self, samples: &[f32], gain: f32) -> MelSpectrogram {
         let (mut input, mut output) = (self.fft.make_input_vec(), self.fft.make_output_vec());
         let mut scratch = self.fft.make_scratch_vec();
         let mut cells = vec![0.0; samples.len() / self.hop() * self.bands];
@@ -60,7 +60,7 @@ impl Resolution {
             }
             bands.iter_mut().for_each(|band| *band = decibels(*band));
         }
-        Picture { bands: self.bands, cells }
+        MelSpectrogram { bands: self.bands, cells }
     }
 }
 
@@ -78,14 +78,14 @@ pub(super) fn decibels(power: f32) -> f32 {
     10.0 * (power + 1e-20).log10()
 }
 
-/// Levels in dB: frame after frame, each from its lowest band up.
+/// A sound at one [`Resolution`], in dB: frame after frame, each from its lowest band up.
 #[derive(Clone, Debug)]
-pub(super) struct Picture {
+pub(super) struct MelSpectrogram {
     pub bands: usize,
     pub cells: Vec<f32>,
 }
 
-impl Picture {
+impl MelSpectrogram {
     pub fn floor(&self) -> f32 {
         self.cells.iter().copied().fold(f32::MIN, f32::max) - DEPTH
     }
@@ -97,14 +97,14 @@ impl Picture {
 
 /// A sound at unit energy, in both [`RESOLUTIONS`].
 #[derive(Clone, Debug)]
-pub(crate) struct Spectrogram(pub(super) [Picture; 2]);
+pub(crate) struct Spectrogram(pub(super) [MelSpectrogram; 2]);
 
 impl Spectrogram {
     pub(super) fn new(samples: &[f32]) -> Self {
         let block = |block: &[f32]| f64::from(block.iter().map(|x| x * x).sum::<f32>());
         let energy: f64 = samples.chunks(256).map(block).sum();
         let gain = (1.0 / (energy.sqrt() + 1e-20)) as f32;
-        Self(RESOLUTIONS.each_ref().map(|resolution| resolution.picture(samples, gain)))
+        Self(RESOLUTIONS.each_ref().map(|resolution| resolution.analyse(samples, gain)))
     }
 
     /// The mean difference in dB, over the cells of either that lie within [`DEPTH`] of this one's
@@ -123,9 +123,9 @@ impl Spectrogram {
 
     /// The dB by which the band at a frequency stands above the floor, summed over time.
     pub(super) fn area_at(&self, hertz: f32) -> f32 {
-        let (picture, floor) = (&self.0[0], self.0[0].floor());
-        let band = (mel_place(hertz) * (picture.bands + 1) as f32 - 0.5) as usize;
-        let cells = picture.cells.iter().skip(band.min(picture.bands - 1)).step_by(picture.bands);
+        let (mel, floor) = (&self.0[0], self.0[0].floor());
+        let band = (mel_place(hertz) * (mel.bands + 1) as f32 - 0.5) as usize;
+        let cells = mel.cells.iter().skip(band.min(mel.bands - 1)).step_by(mel.bands);
         cells.map(|db| (db - floor).max(0.0)).sum()
     }
 
@@ -136,11 +136,11 @@ impl Spectrogram {
 
     /// For display: the width and the height, and rows of levels from 0 to 1, the highest band first.
     pub fn image(&self) -> ([usize; 2], Vec<f32>) {
-        let picture = &self.0[0];
-        let floor = picture.floor();
-        let row = |band: usize| picture.cells.iter().skip(band).step_by(picture.bands);
-        let levels = (0..picture.bands).rev().flat_map(row).map(|db| (db - floor).max(0.0) / DEPTH);
-        ([picture.frames(), picture.bands], levels.collect())
+        let mel = &self.0[0];
+        let floor = mel.floor();
+        let row = |band: usize| mel.cells.iter().skip(band).step_by(mel.bands);
+        let levels = (0..mel.bands).rev().flat_map(row).map(|db| (db - floor).max(0.0) / DEPTH);
+        ([mel.frames(), mel.bands], levels.collect())
     }
 }
 

@@ -10,9 +10,8 @@ use crate::patch::{P, Param, Patch};
 /// Resets all that belongs to an oscillator, envelope, LFO, route or breakpoint that is not heard.
 pub fn clear_unused(patch: &mut Patch) {
     let heard: [bool; OSCILLATORS] = std::array::from_fn(|index| routes::is_heard(patch, index));
-    let in_mix = |level: Param| routes::highest(patch, level) > 0.0;
-    let mut silent: Vec<Param> = P.osc.iter().map(|osc| osc.level).chain([P.voice.noise]).collect();
-    silent.retain(|&level| !in_mix(level));
+    let silent: Vec<Param> =
+        routes::mix_levels().filter(|&level| routes::highest(patch, level) <= 0.0).collect();
     routes::retain(patch, |target, amount| {
         let is_unheard = matches!(target.section(), Section::Oscillator(index) if !heard[index]);
         amount != 0.0 && !is_unheard && !silent.contains(&target)
@@ -37,7 +36,7 @@ pub fn clear_unused(patch: &mut Patch) {
     unused.into_iter().for_each(|param| patch.set(param, param.spec().default));
 }
 
-/// To three figures, but for values that are better read with fewer, or tuned with more.
+/// Rounds each value to three figures, but for those better read with fewer, or tuned with more.
 pub fn round(patch: &mut Patch) {
     let pids = || P.osc.iter().map(|osc| &osc.pids);
     let is_point = |param| pids().any(|it| it.y.contains(&param) || it.x.contains(&Some(param)));

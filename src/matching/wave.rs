@@ -14,7 +14,7 @@ use crate::patch::{P, Param, Patch};
 /// Every matched loop has this Ki, and Shift places its ring. With gains this small the loop acts as
 /// its continuous limit, which is what [`Filter`] describes.
 const KI: f32 = 0.001;
-/// Damping ratios. The lower keeps a full-scale wave off the highest rails.
+/// The bounds of a matched loop's damping ratio. The lower keeps a full-scale wave off the highest rails.
 const DAMPING: [f32; 2] = [0.07, 1.6];
 
 /// Sets a choice parameter to `value`.
@@ -29,12 +29,12 @@ pub struct Filter {
     pub ring: f32,
     /// Twice the damping ratio.
     pub loss: f32,
-    /// Of 1, s and s squared.
+    /// The numerator's coefficients of 1, s and s squared.
     pub numerator: [f32; 3],
 }
 
 impl Filter {
-    /// Oscillator `index` at a frequency of `hertz`.
+    /// The response of oscillator `index` at a frequency of `hertz`.
     pub fn of(patch: &Patch, index: usize, hertz: f32) -> Self {
         let osc = &P.osc[index];
         let (kp, ki) = (patch[osc.pids.gains.kp], patch[osc.pids.gains.ki]);
@@ -67,7 +67,7 @@ impl Filter {
         patch.set(osc.plant.shift, 12.0 * (ring / Self::of(patch, index, hertz).ring).log2());
     }
 
-    /// Kp, Shift and Tap.
+    /// The variables that shape the response: Kp, Shift and Tap.
     pub fn variables(index: usize) -> [Variable; 3] {
         let osc = &P.osc[index];
         [

@@ -58,7 +58,7 @@ impl Contour {
     }
 
     fn corner(&self, start: f32, end: f32) -> Option<f32> {
-        // It stands highest above the straight line from the start to the end.
+        // The corner stands highest above the straight line from the start to the end.
         let levels = self.between(start, end);
         let (rough, height) = highest_above_chord(levels, mean(&levels[..levels.len().min(20)]))?;
         let rough = start + rough;
@@ -92,7 +92,7 @@ pub fn mean(values: &[f32]) -> f32 {
     values.iter().sum::<f32>() / values.len().max(1) as f32
 }
 
-/// Of the straight line nearest to values that are a [`STEP`] apart, per second.
+/// The slope per second of the straight line nearest to values that are a [`STEP`] apart.
 pub fn slope(values: &[f32]) -> f32 {
     let time = |n: usize| STEP * (n as f32 - (values.len() - 1) as f32 / 2.0);
     let moment: f32 = values.iter().enumerate().map(|(n, value)| time(n) * value).sum();

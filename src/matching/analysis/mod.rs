@@ -20,8 +20,10 @@ const UNPITCHED_KEY: u8 = 60;
 const KEPT_CENTS: f32 = 5.0;
 /// A recording that is further off than this is out of tune, and none of that is kept.
 const OUT_OF_TUNE: f32 = 15.0;
-/// Decibels in a neper, the unit of the envelopes' rates.
-const NEPER: f32 = 8.686;
+/// The envelopes' rates are in nepers per second.
+pub(super) const DECIBELS_PER_NEPER: f32 = 8.686;
+/// The cents in a small change of frequency, per share of that frequency: 1200 / ln 2.
+pub(super) const CENTS_PER_SHARE: f32 = 1731.0;
 
 /// What the user knows about a recording. The rest is detected.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,17 +42,18 @@ pub(crate) struct Target {
     pub hold: f32,
     pub spectrogram: Arc<Spectrogram>,
     pub(super) frames: usize,
-    /// Of the first fifth of a second, and of all that comes before key-up.
+    /// The spectrum of the first fifth of a second.
     pub(super) attack_spectrum: Spectrum,
+    /// The spectrum up to a given key-up (at least 0.5 s), or else of the first 1.5 s.
     pub(super) spectrum: Spectrum,
     pub(super) peaks: Vec<Peak>,
-    /// In seconds.
+    /// The attack time, in seconds.
     pub(super) attack: f32,
     /// For a sound that dies away under a held key, the rate at which it does. Rates are per second.
     pub(super) decay_rate: Option<f32>,
-    /// Of the fall after key-up, if any of it is heard.
+    /// The rate of the fall after key-up, if any of it is heard.
     pub(super) release_rate: Option<f32>,
-    /// In cents and in dB.
+    /// The vibrato's depth is in cents, and the tremolo's in dB.
     pub(super) vibrato: Option<Oscillation>,
     pub(super) tremolo: Option<Oscillation>,
 }
@@ -91,8 +94,8 @@ impl Target {
             spectrum,
             peaks,
             attack,
-            decay_rate: dies.then(|| (fall(attack) / NEPER).max(0.2)),
-            release_rate: contour.fall(hold, hold + 0.4).map(|fall| fall / NEPER),
+            decay_rate: dies.then(|| (fall(attack) / DECIBELS_PER_NEPER).max(0.2)),
+            release_rate: contour.fall(hold, hold + 0.4).map(|fall| fall / DECIBELS_PER_NEPER),
             vibrato,
             tremolo: tremolo.filter(|tremolo| tremolo.depth > 0.3),
         }
@@ -112,7 +115,7 @@ impl Target {
         self.detuning().unwrap_or(self.cents.unwrap_or(0.0).clamp(-KEPT_CENTS, KEPT_CENTS))
     }
 
-    /// The fundamental of those patches.
+    /// The fundamental at which patches are compared with it.
     pub fn hertz(&self) -> f32 {
         hertz(f32::from(self.key) + self.tuning() / 100.0)
     }

@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 
 use realfft::num_complex::Complex32;
 
+use super::CENTS_PER_SHARE;
 use super::contour::{STEP, mean, slope};
 use crate::matching::spectrogram::{RATE, hann};
 
@@ -52,7 +53,7 @@ pub fn pitch_track(samples: &[f32], hertz: f32, spacing: f32, [start, end]: [f32
         .collect();
     let cents = |pair: &[Complex32]| {
         let offset = (pair[1] * pair[0].conj() * turn(hop)).arg() / TAU / STEP;
-        (1731.0 * offset / hertz).clamp(-100.0, 100.0)
+        (CENTS_PER_SHARE * offset / hertz).clamp(-100.0, 100.0)
     };
     phasors.windows(2).map(cents).collect()
 }

@@ -18,8 +18,9 @@ fn fit(peak: &Peak, fundamental: f32) -> (f32, f32) {
     (harmonic, (1.0 - ((ratio - harmonic) / tolerance).powi(2)).max(0.0))
 }
 
-/// Low harmonics count most, which rules out the octave below. Partials between harmonics count
-/// against it, which rules out the octave above even where the fundamental is missing.
+/// How well `key` explains the peaks. Low harmonics count most, which rules out the octave below.
+/// Partials between harmonics count against it, which rules out the octave above even where the
+/// fundamental is missing.
 fn score(peaks: &[Peak], key: f32) -> f32 {
     let fundamental = hertz(key);
     let scores = peaks.iter().map(|peak| {

@@ -5,11 +5,13 @@ use std::f32::consts::PI;
 use std::ops::Range;
 
 use crate::matching::analysis::Target;
-use crate::matching::spectrogram::{Picture, RATE, RESOLUTIONS, Resolution, Spectrogram, decibels};
+use crate::matching::spectrogram::{
+    MelSpectrogram, RATE, RESOLUTIONS, Resolution, Spectrogram, decibels,
+};
 
-/// In each resolution.
+/// A moment is a run of spectrogram frames that are alike. Each resolution is cut into this many.
 pub const MOMENTS: usize = 24;
-/// The times at which envelopes are read in each moment.
+/// How many times the envelopes are read in each moment.
 pub const READINGS: usize = 8;
 
 /// One value for each moment. Loops over it compile to vector instructions.
@@ -26,13 +28,14 @@ pub struct Grid {
     pub times: [Rows; READINGS],
     /// The share of a moment's windows that lies after the onset.
     pub coverage: Rows,
+    /// The number of frames in each moment.
     pub frames: Rows,
     /// The target's level in each band, for each resolution, and the floors under them.
     pub levels: [Vec<Row>; 2],
     pub floors: [f32; 2],
     /// The target's power in all cells of each resolution.
     pub powers: [f32; 2],
-    /// Of every cell, in the order of `levels`.
+    /// Each cell's weight in a fit, in the order of `levels`.
     pub weights: Vec<f32>,
     /// No partial above this frequency is worth computing.
     pub highest: f32,
@@ -40,24 +43,22 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(target: &Target) -> Self {
-        let pictures = &target.spectrogram.0;
-        let spans = pictures.each_ref().map(split);
+        let mels = &target.spectrogram.0;
+        let spans = mels.each_ref().map(split);
         let frames = spans.each_ref().map(|spans| spans.each_ref().map(|span| span.len() as f32));
         let readings: [[_; MOMENTS]; 2] =
             array::from_fn(|r| spans[r].each_ref().map(|span| readings(span, &RESOLUTIONS[r])));
         let power = |db: &f32| 10f32.powf(db / 10.0);
         let levels: [Vec<Row>; 2] = array::from_fn(|r| {
             let level = |band: usize, span: &Range<usize>| {
-                let sum: f32 = cells(&pictures[r], band, span).map(power).sum();
+                let sum: f32 = cells(&mels[r], band, span).map(power).sum();
                 decibels(sum / span.len().max(1) as f32)
             };
-            (0..pictures[r].bands)
-                .map(|band| spans[r].each_ref().map(|it| level(band, it)))
-                .collect()
+            (0..mels[r].bands).map(|band| spans[r].each_ref().map(|it| level(band, it))).collect()
         });
-        let floors = pictures.each_ref().map(Picture::floor);
+        let floors = mels.each_ref().map(MelSpectrogram::floor);
         let weights = (0..2).flat_map(|r| {
-            let heard = pictures[r].cells.iter().filter(|&&cell| cell > floors[r]).count() as f32;
+            let heard = mels[r].cells.iter().filter(|&&cell| cell > floors[r]).count() as f32;
             levels[r].iter().flat_map(move |_| frames[r].map(|frames| 0.5 * frames / heard))
         });
         let top =
@@ -68,7 +69,7 @@ impl Grid {
             hertz: target.hertz(),
             times: array::from_fn(|n| readings.each_ref().map(|all| all.map(|it| it.0[n]))),
             coverage: readings.each_ref().map(|all| all.map(|it| it.1)),
-            powers: pictures.each_ref().map(|picture| picture.cells.iter().map(power).sum()),
+            powers: mels.each_ref().map(|mel| mel.cells.iter().map(power).sum()),
             weights: weights.collect(),
             highest: 2.5 * (top_bin * RATE) as f32 / RESOLUTIONS[0].size as f32 + 1000.0,
             spans,
@@ -97,18 +98,18 @@ impl Grid {
 }
 
 fn cells<'a>(
-    picture: &'a Picture,
+    mel: &'a MelSpectrogram,
     band: usize,
     span: &Range<usize>,
 ) -> impl Iterator<Item = &'a f32> + use<'a> {
-    span.clone().map(move |frame| &picture.cells[frame * picture.bands + band])
+    span.clone().map(move |frame| &mel.cells[frame * mel.bands + band])
 }
 
 /// Cuts the frames where that leaves the least change inside the parts, again and again.
-fn split(picture: &Picture) -> [Range<usize>; MOMENTS] {
-    let (floor, bands) = (picture.floor(), picture.bands);
+fn split(mel: &MelSpectrogram) -> [Range<usize>; MOMENTS] {
+    let (floor, bands) = (mel.floor(), mel.bands);
     let mut sums = vec![0.0; bands];
-    for (index, cell) in picture.cells.iter().enumerate() {
+    for (index, cell) in mel.cells.iter().enumerate() {
         sums.push(sums[index] + (cell - floor).max(0.0));
     }
     let mean = |span: Range<usize>, band: usize| {
@@ -121,7 +122,7 @@ fn split(picture: &Picture) -> [Range<usize>; MOMENTS] {
         let change = changes.map(|db| db * db).sum::<f32>() / bands as f32 + 2.0;
         change * ((cut - span.start) * (span.end - cut)) as f32 / span.len() as f32
     };
-    let mut spans: Vec<_> = std::iter::once(0..picture.frames()).collect();
+    let mut spans: Vec<_> = std::iter::once(0..mel.frames()).collect();
     while spans.len() < MOMENTS {
         let cuts = spans.iter().enumerate().flat_map(|(index, span)| {
             (span.start + 1..span.end).map(move |cut| (index, cut, gain(span, cut)))

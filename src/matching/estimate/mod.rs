@@ -11,6 +11,7 @@ use fearless_simd::{Level, dispatch};
 
 pub use grid::Grid;
 
+use super::analysis::CENTS_PER_SHARE;
 use super::least_squares::Model;
 use super::routes;
 use super::spectrogram::{HIGHEST, Spectrogram, residual};
@@ -27,7 +28,7 @@ use grid::{MOMENTS, Row, Rows};
 
 /// The Noise artist's power per Hz: it is uniform from -1 to 1 at the reference rate.
 const NOISE_DENSITY: f32 = 1.0 / 3.0 / (OSCILLATOR_RATE / 2.0);
-/// The voice's white noise is that of a quarter of the rate.
+/// The voice's white noise has the same power in a quarter of the bandwidth.
 const WHITE_NOISE_DENSITY: f32 = 4.0 * NOISE_DENSITY;
 
 /// Whether an oscillator at this ratio shares partials with others, so that their phases matter.
@@ -46,7 +47,7 @@ pub struct Estimator<'a> {
     partials: Vec<Option<[Rows; 2]>>,
     /// For each resolution and band: the power, and then the level in dB.
     cells: [Vec<Row>; 2],
-    /// Added to the levels.
+    /// The dB that [`Self::correct`] adds to each cell's level.
     correction: [Vec<Row>; 2],
 }
 
@@ -89,7 +90,7 @@ impl<'a> Estimator<'a> {
     fn add_sources(&mut self, patch: &Patch) {
         let (grid, highest) = (self.grid, self.grid.highest.min(HIGHEST));
         let vibrato = routes::amount(patch, Source::Lfo(0), P.voice.cents);
-        let vibrato = vibrato.map_or(0.0, |amount| patch[amount].abs() * 200.0 / 1731.0);
+        let vibrato = vibrato.map_or(0.0, |amount| patch[amount].abs() * 200.0 / CENTS_PER_SHARE);
         self.partials.clear();
         self.partials.resize((2.0 * highest / grid.hertz) as usize + 2, None);
         for (index, osc) in P.osc.iter().enumerate() {

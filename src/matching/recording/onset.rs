@@ -2,10 +2,11 @@
 
 /// Levels are taken over blocks of this many seconds.
 const BLOCK: f32 = 0.001;
-/// The sound has begun for certain at this share of its peak (-30 dB), and is traced back from there
-/// down to the second share (-66 dB), for at most the third figure in blocks.
+/// The sound has begun for certain at this share of its peak (-30 dB).
 const CERTAIN: f32 = 0.03;
+/// The onset is traced back from [`CERTAIN`] down to this share of the peak (-66 dB).
 const FAINT: f32 = 0.0005;
+/// The most blocks that the onset is traced back through.
 const LONGEST_RISE: usize = 250;
 /// Blocks that span a cycle of the lowest notes.
 const CYCLE: usize = 40;

@@ -1,7 +1,7 @@
 //! What a fitted patch may gain from the rest of the voice. Each addition is tried on the engine.
 
 use crate::dsp::artist::Artist;
-use crate::matching::analysis::Target;
+use crate::matching::analysis::{DECIBELS_PER_NEPER, Target};
 use crate::matching::routes;
 use crate::patch::choices::Source;
 use crate::patch::table::OSCILLATORS;
@@ -12,15 +12,15 @@ pub enum Addition {
     Tremolo,
     /// Env 3 bends the start of the note by this many semitones.
     Bend(f32),
-    /// This many copies of one oscillator.
+    /// An oscillator's index, and its number of copies.
     Unison(usize, f32),
     Set(Param, f32),
-    /// An effect's switch, with its mix.
+    /// An effect's switch, its mix parameter, and the mix to start from.
     Effect(Param, Param, f32),
 }
 
 impl Addition {
-    /// Those that suit a patch, the most often useful first.
+    /// The additions that suit a patch, the most often useful first.
     pub fn all(patch: &Patch, target: &Target) -> Vec<Self> {
         let is_noise =
             |index: usize| patch.choice::<Artist>(P.osc[index].pids.artist) == Artist::Noise;
@@ -29,9 +29,9 @@ impl Addition {
             (0..OSCILLATORS).filter(heard).filter(|&it| !is_noise(it)).collect();
         let mut all = Vec::new();
         all.extend(target.tremolo.map(|_| Self::Tremolo));
-        for &index in tones.iter().filter(|&&it| heard(&(it + 1).min(OSCILLATORS - 1))) {
-            let osc = &P.osc[index];
-            if index + 1 < OSCILLATORS && is_noise(index + 1) {
+        for &index in &tones {
+            let (osc, next) = (&P.osc[index], index + 1);
+            if next < OSCILLATORS && heard(&next) && is_noise(next) {
                 all.extend(osc.fm.map(|fm| Self::Set(fm, 0.1)));
                 all.extend(osc.am.map(|am| Self::Set(am, 0.5)));
             }
@@ -58,7 +58,7 @@ impl Addition {
                 patch.set(P.voice.level, 0.5);
                 patch.set(P.lfo[1].rate, tremolo.rate);
                 patch.set(P.lfo[1].pids.phase, 360.0 * tremolo.phase);
-                let amount = 0.5 * (tremolo.depth / 8.686).tanh();
+                let amount = 0.5 * (tremolo.depth / DECIBELS_PER_NEPER).tanh();
                 routes::connect(patch, Source::Lfo(1), P.voice.level, amount);
             }
             Self::Bend(semitones) => {

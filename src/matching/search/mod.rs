@@ -24,8 +24,9 @@ use starts::Layout;
 /// At the default effort, each round on the estimator: how many drafts enter it, their iterations,
 /// and its share of the search's time.
 const ROUNDS: [(usize, usize, f32); 3] = [(24, 12, 0.2), (8, 25, 0.1), (4, 30, 0.05)];
-/// Candidates must be this many dB apart, and at most this much further off than the nearest.
+/// The least distance between two candidates, in dB.
 const UNLIKE: f32 = 1.0;
+/// How many dB further off than the nearest a candidate may be.
 const WORTH_HEARING: f32 = 8.0;
 
 /// A patch on its way to being a candidate.

@@ -9,11 +9,12 @@ use crate::matching::workers::{Stopped, Workers};
 use crate::matching::{instrument, routes};
 use crate::patch::{P, Param, Patch};
 
-/// The dB that an addition must gain, and that one setting and all together may lose by going.
+/// The dB of distance that an addition must gain to be kept.
 const WORTH_ADDING: f32 = 0.03;
+/// The dB of distance that pruning may lose with one removal, and with all of them.
 const NEGLIGIBLE: f32 = 0.01;
 const NEGLIGIBLE_TOGETHER: f32 = 0.05;
-/// At the default effort.
+/// The renders that [`Refiner::polish`] may spend at the default effort.
 const POLISH_RENDERS: f32 = 160.0;
 
 #[derive(Clone, Copy)]
@@ -105,6 +106,7 @@ impl Refiner<'_> {
         Ok(best)
     }
 
+    /// The draft with one addition, whose own settings are fitted if it comes near.
     fn with(&self, draft: &Draft, addition: Addition) -> Result<Draft, Stopped> {
         let (mut result, known) = (draft.clone(), variables::played(&draft.patch));
         addition.apply(&mut result.patch, self.comparer.target);
@@ -157,8 +159,7 @@ impl Refiner<'_> {
 
 /// Sets of values that each take one thing out of a patch, the largest things first.
 fn removals(patch: &Patch) -> Vec<Vec<(Param, f32)>> {
-    let levels = P.osc.iter().map(|osc| osc.level).chain([P.voice.noise]);
-    let sources = levels.clone().map(|level| {
+    let sources = routes::mix_levels().map(|level| {
         let amounts =
             routes::all(patch).filter(|route| route.2 == level).map(|route| route.0.amount);
         amounts.chain([level]).map(|param| (param, 0.0)).collect()

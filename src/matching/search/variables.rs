@@ -10,7 +10,8 @@ use crate::patch::choices::Source;
 use crate::patch::table::OSCILLATORS;
 use crate::patch::{P, Param, Patch};
 
-/// Per second. The slowest release is silent 7 s after key-up, and the fastest does not click.
+/// The bounds of the amp envelope's Kf, per second. The slowest release is silent 7 s after key-up,
+/// and the fastest does not click.
 pub const RELEASE_RATES: [f32; 2] = [1.3, 300.0];
 
 fn in_use(patch: &Patch) -> impl Iterator<Item = usize> {
@@ -22,9 +23,8 @@ pub fn points(patch: &Patch) -> Vec<Variable> {
 }
 
 /// The levels in the mix, without their routes.
-pub fn levels(patch: &Patch) -> Vec<Variable> {
-    let levels = P.osc.iter().map(|osc| osc.level).chain([P.voice.noise]);
-    let heard = levels.filter(|&level| routes::highest(patch, level) > 0.0);
+fn levels(patch: &Patch) -> Vec<Variable> {
+    let heard = routes::mix_levels().filter(|&level| routes::highest(patch, level) > 0.0);
     heard.map(|level| Variable::gain(level, [0.0, 1.0], level_knee(level))).collect()
 }
 
@@ -32,7 +32,7 @@ fn level_knee(level: Param) -> f32 {
     if level == P.voice.noise { 2e-4 } else { 3e-3 }
 }
 
-/// All that the estimator knows, but for the breakpoints.
+/// The variables whose effect the estimator predicts, but for the breakpoints.
 pub fn estimated(patch: &Patch, target: &Target) -> Vec<Variable> {
     let mut variables = [levels(patch), envelopes(patch, target)].concat();
     for index in in_use(patch) {
@@ -50,7 +50,7 @@ pub fn estimated(patch: &Patch, target: &Target) -> Vec<Variable> {
         }
     }
     for (route, source, param) in routes::all(patch) {
-        let is_level = param == P.voice.noise || P.osc.iter().any(|osc| osc.level == param);
+        let is_level = routes::mix_levels().any(|level| level == param);
         if matches!(source, Source::Envelope(_)) && is_level {
             variables.push(Variable::gain(route.amount, [-1.0, 1.0], 3.0 * level_knee(param)));
         } else if P.osc.iter().any(|osc| osc.plant.shift == param) {
@@ -84,7 +84,7 @@ fn envelopes(patch: &Patch, target: &Target) -> Vec<Variable> {
     variables
 }
 
-/// What only the engine can judge, wherever the patch uses it.
+/// The variables in use whose effect only a render on the engine shows.
 pub fn played(patch: &Patch) -> Vec<Variable> {
     let mut variables = Vec::new();
     for index in in_use(patch) {
