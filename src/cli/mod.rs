@@ -40,7 +40,7 @@ enum Command {
     },
 }
 
-/// The exit status is 2 for a mistake in the arguments and 1 for any other failure.
+/// The exit status is 2 for arguments that cannot be parsed, and 1 for any other failure.
 pub fn main() -> ExitCode {
     interrupt::watch();
     let outcome = match parse_arguments() {

@@ -3,11 +3,12 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use tempfile::TempPath;
 
 use super::paths;
+use crate::sync::lock;
 
 /// The temporary files that exist now, for [`remove_unfinished`].
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -92,15 +93,11 @@ impl AtomicFile {
 /// Deletes every unfinished file, for a process that is about to end without unwinding. No other
 /// can be begun until the result is dropped.
 pub(crate) fn remove_unfinished() -> impl Sized {
-    let unfinished = unfinished();
+    let unfinished = lock(&UNFINISHED);
     for path in unfinished.iter() {
         let _ = fs::remove_file(path);
     }
     unfinished
-}
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The name of an unfinished file. Dropping it deletes the file.
@@ -118,7 +115,7 @@ impl TemporaryName {
         destination: &Path,
         make: impl FnMut(&Path) -> io::Result<T>,
     ) -> io::Result<(T, Self)> {
-        let mut unfinished = unfinished();
+        let mut unfinished = lock(&UNFINISHED);
         let (made, path) = tempfile::Builder::new()
             .prefix("setpoint-")
             .suffix(".part")
@@ -131,7 +128,7 @@ impl TemporaryName {
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        unfinished().retain(|path| *path != self.0);
+        lock(&UNFINISHED).retain(|path| *path != self.0);
     }
 }
 
@@ -165,7 +162,7 @@ mod unnamed {
 mod tests {
     use super::*;
 
-    /// Linux takes this way only on such file systems as FAT and NFS.
+    /// Linux uses a temporary name only on such file systems as FAT and NFS.
     #[test]
     fn a_file_with_a_temporary_name_is_finished_or_removed() {
         let folder = tempfile::tempdir().unwrap();
@@ -176,7 +173,7 @@ mod tests {
             atomic.file().write_all(text.as_bytes()).unwrap();
             atomic
         };
-        let is_registered = || unfinished().iter().any(|path| path.starts_with(&folder));
+        let is_registered = || lock(&UNFINISHED).iter().any(|path| path.starts_with(&folder));
 
         let abandoned = begin("abandoned");
         assert!(count() == 1 && is_registered());

@@ -54,10 +54,9 @@ fn run(args: &[&str]) -> Result<()> {
         ["windows", args @ ..] => cross::windows::build_and_test(&Project::enter()?, args),
         ["arm", args @ ..] => cross::test_arm(&Project::enter()?, args),
         ["typecheck", targets @ ..] => cross::typecheck(&Project::enter()?, targets),
-        [example @ ("screenshots" | "plots"), args @ ..] => {
+        [example @ ("screenshots" | "plots" | "docs"), args @ ..] => {
             Project::enter()?.run_example(example, args)
         }
-        ["docs", args @ ..] => Project::enter()?.run_example("docs", args),
         _ => bail!("unknown command '{}'\n\n{USAGE}", args.join(" ")),
     }
 }

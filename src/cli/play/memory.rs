@@ -1,6 +1,6 @@
 //! Makes the app reopen as it was closed.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
@@ -9,6 +9,7 @@ use nice_plug::prelude::Params;
 use crate::cli::terminal::warn;
 use crate::patch::paths::data_folder;
 use crate::plugin::standalone::{StateFile, instance};
+use crate::sync::lock;
 
 const FILE: &str = "standalone.json";
 /// The time between saves, which is the most work that a crash or a power cut can lose.
@@ -23,13 +24,13 @@ pub fn start() {
 
 /// Writes the app's state to its file. Does nothing unless the app is running.
 pub fn save() -> Result<(), String> {
-    STATE.lock().unwrap_or_else(PoisonError::into_inner).as_mut().map_or(Ok(()), StateFile::save)
+    lock(&STATE).as_mut().map_or(Ok(()), StateFile::save)
 }
 
 fn restore(params: Arc<dyn Params>) {
     let (file, problem) = StateFile::open(data_folder().join(FILE), params);
     problem.into_iter().for_each(warn);
-    *STATE.lock().unwrap_or_else(PoisonError::into_inner) = Some(file);
+    *lock(&STATE) = Some(file);
     // Without this thread the state is still saved on closing.
     let _ = thread::Builder::new().spawn(|| {
         let mut was_failing = false;

@@ -80,7 +80,7 @@ const BANK: &[&str] = bank! {
     "study/string" "study/tube"
 };
 
-/// A test holds that every file is listed here and reads.
+/// The factory presets. A test checks that every file is listed and can be read.
 pub fn factory_presets() -> impl Iterator<Item = Preset> {
     files().map(|file| file.preset)
 }
