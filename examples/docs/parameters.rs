@@ -11,13 +11,15 @@ const INTRODUCTION: &str = "\
 
 <!-- Written by `cargo xtask docs` from src/patch/table. -->
 
-Presets, `--set` and modulation routes name a parameter by its ID. `N` stands for the number of an
-oscillator, envelope, LFO, macro, route or step, and `K` for that of a breakpoint. `setpoint params` lists
-every ID with its own default.
+Every knob, switch and list, with its range and what it does. [Sound design](sound-design.md#the-words)
+explains the words. A DAW can automate each control, and [routes](editor.md#modulation) can move all but
+the switches, lists and whole numbers. A knob marked *log* is finer at its low end, and modulation follows
+that too. In note values, D is dotted and T is triplet.
 
-In presets and `--set`, a percentage is a fraction (`0.25`) or carries its sign (`25%`). A knob marked
-*log* has a logarithmic taper, which modulation follows too. Hosts can automate every parameter, and
-routes can move every continuous one.
+[Preset files](formats.md#presets) and [`--set`](command-line.md#render) name a parameter by its ID. `N`
+stands for the number of an oscillator, LFO, macro, route or step, and `K` for that of a breakpoint;
+`setpoint params` lists every ID with its own default. Write a percentage as `0.25` or `25%`, and a time
+as `0.25` or `250ms`. On a knob in dB, Hz, seconds or the like, `25%` is a quarter of its travel.
 ";
 
 pub fn page() -> String {
@@ -25,9 +27,11 @@ pub fn page() -> String {
     for section in grouped(Param::in_table_order().map(Param::spec), |spec| title(spec)) {
         let title = title(section[0]);
         page += &format!("\n## {title}\n\n");
-        if title == "Envelopes" {
-            page += "`env2` and `env3` have the same parameters as `amp`.\n\n";
-        }
+        page += match title {
+            "Oscillators" => "Osc 3 has no `cascade`, `fm` or `am`, as none comes after it.\n\n",
+            "Envelopes" => "`env2` and `env3` have the same parameters as `amp`.\n\n",
+            _ => "",
+        };
         page += "| ID | Values | Default | What it does |\n|---|---|---|---|\n";
         page.extend(grouped(section, |spec| pattern(&spec.id)).iter().map(|copies| row(copies)));
     }

@@ -34,7 +34,7 @@ impl RegulatorParams {
             kp: b.add("kp", "Kp", log(0.002, 1.0, Unit::None, 0.1),
                 "How fast the gain follows: 0.1 takes 10 ms, and 0.01 takes 100 ms."),
             ki: b.add("ki", "Ki", log_from_zero(1e-5, 0.1, Unit::None, 0.0),
-                "Makes the gain overshoot, and with a low Kp pump. Higher pumps faster."),
+                "Makes the gain overshoot, which pumps if Kp is low. Higher pumps faster."),
             kd: b.add("kd", "Kd", log_from_zero(0.05, 0.5, Unit::None, 0.0),
                 "Makes a part of each move at once, which catches attacks that a low Kp lets through."),
             release: b.add("release", "Release", log(0.005, 1.0, Unit::Seconds, 0.1),
