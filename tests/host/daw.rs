@@ -1,9 +1,9 @@
 //! A small CLAP host.
 
-use std::env;
 use std::ffi::{CStr, CString};
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
+use std::{env, iter};
 
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfo, ParamInfoBuffer, PluginParams};
@@ -57,7 +57,7 @@ pub struct Track {
     output: EventBuffer,
 }
 
-/// What came out.
+/// What the plugin rendered and reported.
 #[derive(Default)]
 pub struct Take {
     pub rate: f64,
@@ -65,6 +65,34 @@ pub struct Take {
     pub right: Vec<f32>,
     /// The notes whose voices were reported to have ended.
     pub ended: Vec<Pckn>,
+}
+
+impl Take {
+    /// Renders `seconds` in blocks of the sizes that `block` gives. `process` gets each block's
+    /// cues, each with its frame in the block, and the two channels to fill.
+    pub fn record<C: Copy>(
+        rate: f64,
+        seconds: f64,
+        cues: &[(f64, C)],
+        mut block: impl FnMut() -> usize,
+        mut process: impl FnMut(Vec<(usize, C)>, [&mut [f32]; 2]),
+    ) -> Self {
+        let frame = |seconds: f64| (seconds * rate).round() as usize;
+        // The plugin has to overwrite what it is given.
+        let [mut left, mut right] = [(); 2].map(|()| vec![f32::NAN; frame(seconds)]);
+        let mut cues = cues.iter().map(|&(time, cue)| (frame(time), cue)).peekable();
+        let mut start = 0;
+        while start < left.len() {
+            let end = left.len().min(start + block());
+            let due = iter::from_fn(|| cues.next_if(|&(frame, _)| frame < end));
+            let due = due.map(|(frame, cue)| (frame - start, cue)).collect();
+            process(due, [&mut left[start..end], &mut right[start..end]]);
+            start = end;
+        }
+        assert!(cues.next().is_none(), "a cue comes after the end");
+        assert!(left.iter().chain(&right).all(|sample| sample.is_finite()));
+        Self { rate, left, right, ended: Vec::new() }
+    }
 }
 
 impl Daw {
@@ -207,7 +235,7 @@ impl Daw {
         String::from_utf8(bytes.split_off(8)).unwrap()
     }
 
-    /// Says whether the plugin took it.
+    /// Loads a state, and returns whether the plugin accepted it.
     pub fn load(&mut self, json: &str) -> bool {
         let bytes = [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat();
         let state = self.extension::<PluginState>();
@@ -223,28 +251,15 @@ impl Daw {
         &mut self,
         seconds: f64,
         cues: &[(f64, Cue)],
-        mut block: impl FnMut() -> usize,
+        block: impl FnMut() -> usize,
     ) -> Take {
-        let track = self.track();
-        let rate = track.rate;
-        let frame = |seconds: f64| (seconds * rate).round() as usize;
-        // The plugin has to overwrite what it is given.
-        let dirty = vec![f32::NAN; frame(seconds)];
-        let mut take = Take { rate, left: dirty.clone(), right: dirty, ended: Vec::new() };
-        let mut cues = cues.iter().peekable();
-        let mut start = 0;
-        while start < take.left.len() {
-            let end = take.left.len().min(start + block());
-            while let Some((time, cue)) = cues.next_if(|(time, _)| frame(*time) < end) {
-                track.cue(frame(*time) - start, *cue);
-            }
-            track.process(&mut take.left[start..end], &mut take.right[start..end]);
-            take.ended.extend(track.ended());
-            start = end;
-        }
-        assert!(cues.next().is_none(), "a cue comes after the end");
-        assert!(take.left.iter().chain(&take.right).all(|sample| sample.is_finite()));
-        take
+        let (track, mut ended) = (self.track(), Vec::new());
+        let take = Take::record(track.rate, seconds, cues, block, |cues, [left, right]| {
+            cues.into_iter().for_each(|(frame, cue)| track.cue(frame, cue));
+            track.process(left, right);
+            ended.extend(track.ended());
+        });
+        Take { ended, ..take }
     }
 }
 
@@ -260,7 +275,7 @@ impl Track {
         cue.push(frame as u32, &self.ids, &mut self.input);
     }
 
-    /// This allocates nothing of its own.
+    /// Renders one block. The host allocates nothing here, so any allocation is the plugin's.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let transport = self.song.map(|(tempo, beats)| cue::transport(0, tempo, beats));
         if let Some((tempo, beats)) = &mut self.song {

@@ -18,7 +18,7 @@ fn two_notes(settings: &str, cue: Cue) -> Take {
 }
 
 /// A route on which a full `source` raises the pitch by 12 semitones.
-fn octave_up(source: &str) -> String {
+pub fn octave_up(source: &str) -> String {
     format!("route1.source={source} route1.target=voice.pitch route1.amount=0.125")
 }
 

@@ -11,6 +11,7 @@ use crate::daw::{BUNDLE, Daw, RATE};
 use crate::handler::Handler;
 use crate::measure::assert_near;
 use crate::notes::SINE;
+use crate::processing::SYNCED_TREMOLO;
 
 const RELEASE: &str = "osc1.artist=Sine amp.leader=ADSR amp.release=1.5";
 
@@ -128,10 +129,8 @@ fn a_flood_of_events_loses_neither_a_note_off_nor_the_last_value() {
 }
 
 #[test]
-fn a_transport_event_inside_a_block_is_one_at_the_start_of_a_block() {
-    let tremolo = "lfo1.sync=on lfo1.division=1/4 lfo1.retrigger=off lfo1.mode=Global \
-        voice.level=0.5 route1.source=LFO1 route1.target=voice.level route1.amount=0.5";
-    let [mut whole, mut split] = [(); 2].map(|()| Daw::with(&format!("{SINE} {tremolo}")));
+fn a_transport_event_inside_a_block_acts_as_one_at_the_start_of_a_block() {
+    let [mut whole, mut split] = [(); 2].map(|()| Daw::with(&format!("{SINE} {SYNCED_TREMOLO}")));
     (whole.track().song, split.track().song) = (Some((120.0, 3.0)), Some((120.0, 3.0)));
     let cues = [(0.0, on(81)), (0.04, Cue::Locate(120.0, 0.25))];
     let inside = whole.play_in_blocks(0.08, &cues, || 4096);

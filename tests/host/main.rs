@@ -25,6 +25,7 @@ mod soak;
 #[path = "../common/spectrum.rs"]
 mod spectrum;
 mod state;
+mod subprocess;
 mod vst3;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod window;

@@ -2,12 +2,12 @@
 
 use std::env;
 use std::path::Path;
-use std::process::Command;
 
 use crate::cue::{ANY, Cue, note, on, set};
 use crate::daw::Daw;
 use crate::measure::assert_near;
 use crate::notes::SINE;
+use crate::subprocess::assert_passes_with;
 
 #[path = "../common/mts/mod.rs"]
 mod master;
@@ -22,13 +22,8 @@ fn notes_follow_a_master_while_there_is_one() {
         return play_under_a_master(library.as_ref());
     }
     let folder = tempfile::tempdir().unwrap();
-    let output = Command::new(env::current_exe().unwrap())
-        .args(["--exact", "mts::notes_follow_a_master_while_there_is_one"])
-        .env(LIBRARY, master::build_stand_in(folder.path()))
-        .output()
-        .unwrap();
-    let report = String::from_utf8_lossy(&output.stdout);
-    assert!(output.status.success() && report.contains("1 passed"), "{report}");
+    let stand_in = master::build_stand_in(folder.path());
+    assert_passes_with("mts::notes_follow_a_master_while_there_is_one", LIBRARY, stand_in);
 }
 
 #[track_caller]

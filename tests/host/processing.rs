@@ -15,6 +15,10 @@ const RICH: &str = "osc1.unison=3 osc1.retrigger=off osc1.kp=0.1 osc1.ki=0.01 vo
     route2.source=Random route2.target=voice.pan route2.amount=0.5 \
     chorus.on=on echo.on=on echo.time=0.05 reverb.on=on";
 
+/// Swings the level from 0 to 1 once in each beat of the song.
+pub const SYNCED_TREMOLO: &str = "lfo1.sync=on lfo1.division=1/4 lfo1.retrigger=off \
+    lfo1.mode=Global voice.level=0.5 route1.source=LFO1 route1.target=voice.level route1.amount=0.5";
+
 fn phrase() -> [(f64, Cue); 8] {
     [
         (0.0, on(48)),
@@ -102,7 +106,7 @@ fn latency_is_the_same_at_every_oversampling() {
 }
 
 #[test]
-fn a_jump_during_a_note_does_not_click() {
+fn a_parameter_jump_during_a_note_does_not_click() {
     // A sine bends smoothly from frame to frame, so a step shows in its second difference.
     let sharpest = |samples: &[f32]| {
         peak(&samples.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect::<Vec<_>>())
@@ -185,10 +189,8 @@ fn effects_end_in_exact_zeros_within_the_reported_tail() {
 
 #[test]
 fn a_synced_lfo_follows_the_hosts_tempo_and_position() {
-    let tremolo = "lfo1.sync=on lfo1.division=1/4 lfo1.retrigger=off lfo1.mode=Global \
-        voice.level=0.5 route1.source=LFO1 route1.target=voice.level route1.amount=0.5";
     for (tempo, start) in [(120.0, 0.0), (150.0, 16.5)] {
-        let mut daw = Daw::with(&format!("{SINE} {tremolo}"));
+        let mut daw = Daw::with(&format!("{SINE} {SYNCED_TREMOLO}"));
         daw.track().song = Some((tempo, start));
         let take = daw.play(1.0, &[(0.0, on(93))]);
         let level = |beat: f64| {

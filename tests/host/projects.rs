@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 use setpoint::patch::Param;
 use setpoint::patch::preset::Preset;
-use setpoint::patch::session::Session;
 
 use crate::cue::{Cue, bend, cc, note, off};
 use crate::daw::Daw;
 use crate::fingerprint::{FRAMES, Fingerprint, RATE};
 use crate::releases::{self, current_format, formats_with, record};
+use crate::state::session;
 
 const FINGERPRINTS: &str = "projects.fingerprints";
 /// The controller that the projects have learned.
@@ -22,10 +22,6 @@ fn open(state: &str) -> Daw {
     let mut daw = Daw::new();
     assert!(daw.load(state));
     daw
-}
-
-fn session(state: &Value) -> Session {
-    serde_json::from_str(state["fields"]["session"].as_str().unwrap()).unwrap()
 }
 
 /// Opens a project and plays a phrase. Released fingerprints depend on all of it.

@@ -13,7 +13,7 @@ fn saved(daw: &mut Daw) -> Value {
     serde_json::from_str(&daw.save()).unwrap()
 }
 
-fn session(state: &Value) -> Session {
+pub fn session(state: &Value) -> Session {
     serde_json::from_str(state["fields"]["session"].as_str().unwrap()).unwrap()
 }
 

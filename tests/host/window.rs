@@ -11,7 +11,7 @@ use crate::daw::{BUNDLE, Daw, RATE};
 use crate::handler::Handler;
 use crate::x11::{NEXT_PRESET, Parent, take_display};
 
-/// Like many hosts, it lets `delay` pass before it shows the editor.
+/// Opens the editor. Like many hosts, this lets `delay` pass before it shows the editor.
 fn open(daw: &mut Daw, delay: Duration) -> Parent {
     let (gui, handle) = (daw.extension::<PluginGui>(), daw.instance.plugin_handle());
     let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
@@ -110,7 +110,7 @@ fn the_editor_works_in_a_host_without_extensions() {
 
 #[test]
 #[ignore = "needs an X display"]
-fn a_new_name_marks_the_project_as_changed_on_the_main_thread() {
+fn choosing_a_preset_marks_the_project_as_changed_on_the_main_thread() {
     let _alone = take_display();
     let mut daw = Daw::new();
     let parent = open(&mut daw, Duration::ZERO);

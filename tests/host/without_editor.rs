@@ -1,12 +1,12 @@
 //! Where the editor cannot open, as on macOS 13, the plugin offers none and still plays.
 
 use std::env;
-use std::process::Command;
 
 use clack_extensions::gui::PluginGui;
 
 use crate::cue::on;
 use crate::daw::Daw;
+use crate::subprocess::assert_passes_with;
 
 const SWITCH: &str = "SETPOINT_NO_EDITOR";
 
@@ -22,9 +22,5 @@ fn the_plugin_plays_without_its_editor() {
         return;
     }
     assert!(gui.is_some());
-    // The variable would reach the other tests, so this one runs again in a process of its own.
-    let mut again = Command::new(env::current_exe().unwrap());
-    let output = again.arg("without_editor::").env(SWITCH, "1").output().unwrap();
-    let report = String::from_utf8_lossy(&output.stdout);
-    assert!(report.contains("ok. 1 passed"), "{report}");
+    assert_passes_with("without_editor::the_plugin_plays_without_its_editor", SWITCH, "1");
 }

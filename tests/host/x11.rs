@@ -1,4 +1,4 @@
-//! A host's window on X11, and a hand at its pointer and keyboard.
+//! A host's window on X11, with simulated pointer and keyboard input.
 
 use std::collections::HashSet;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
@@ -19,7 +19,8 @@ pub const FIRST_MACRO: [i16; 2] = [52, 118];
 
 const POLL: Duration = Duration::from_millis(20);
 
-/// The tests take turns at the display. An X server restarts when its last client leaves.
+/// Locks the display for one test. The lock holds a connection that stays open, because an X server
+/// restarts when its last client leaves.
 pub fn take_display() -> MutexGuard<'static, RustConnection> {
     static DISPLAY: LazyLock<Mutex<RustConnection>> =
         LazyLock::new(|| Mutex::new(RustConnection::connect(None).unwrap().0));
@@ -74,7 +75,7 @@ impl Parent {
         self.x.xtest_fake_input(kind, detail, 0, x11rb::NONE, x, y, 0).unwrap().check().unwrap();
     }
 
-    /// Works the pointer or the keyboard, and gives the editor time for some frames.
+    /// Sends a pointer or key event, and gives the editor time for some frames.
     pub fn input(&self, kind: u8, detail: u8, at: [i16; 2], serve: impl FnMut()) {
         self.fake(kind, detail, at);
         self.wait(Duration::from_millis(1500), serve);

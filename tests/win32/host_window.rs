@@ -127,7 +127,7 @@ impl HostWindow {
         assert_eq!(unsafe { GetFocus() }, self.editor(), "a click gives the editor the keyboard");
     }
 
-    /// Works the keyboard, and returns the messages that the host's window got.
+    /// Sends key events, and returns the messages that the host's window got.
     pub fn type_keys(&self, keys: &[Key]) -> Vec<Key> {
         KEYS.take();
         for &key in keys {

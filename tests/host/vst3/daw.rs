@@ -255,23 +255,12 @@ impl Daw {
 
     /// Plays cues, each at a time in seconds, in order.
     pub fn play(&self, seconds: f64, cues: &[(f64, Cue)]) -> Take {
-        let frame = |seconds: f64| (seconds * self.rate).round() as usize;
-        let dirty = vec![f32::NAN; frame(seconds)];
-        let mut take =
-            Take { rate: self.rate, left: dirty.clone(), right: dirty, ..Take::default() };
-        let (mut cues, mut start) = (cues.iter().peekable(), 0);
-        for (left, right) in take.left.chunks_mut(256).zip(take.right.chunks_mut(256)) {
-            let end = start + left.len();
-            while let Some((time, cue)) = cues.next_if(|(time, _)| frame(*time) < end) {
-                self.cue(frame(*time) - start, *cue);
-            }
-            self.process(left.len(), Some([left, right]));
+        let process = |cues: Vec<_>, channels: [&mut [f32]; 2]| {
+            cues.into_iter().for_each(|(frame, cue)| self.cue(frame, cue));
+            self.process(channels[0].len(), Some(channels));
             self.clear_cues();
-            start = end;
-        }
-        assert!(cues.next().is_none(), "a cue comes after the end");
-        assert!(take.left.iter().chain(&take.right).all(|sample| sample.is_finite()));
-        take
+        };
+        Take::record(self.rate, seconds, cues, || 256, process)
     }
 }
 

@@ -3,6 +3,7 @@
 use vst3::Steinberg::Vst::NoteExpressionTypeIDs_::*;
 
 use super::daw::{Cue, Daw, bend, cc, on};
+use crate::expression::octave_up;
 use crate::measure::{assert_near, peak};
 use crate::notes::SINE;
 use crate::soak::metered;
@@ -41,8 +42,6 @@ fn expressions_reach_a_note_however_many_have_started_since() {
 
 #[test]
 fn each_expression_moves_its_own_note_only() {
-    let octave_up =
-        |source| format!("route1.source={source} route1.target=voice.pitch route1.amount=0.125");
     let cases: [(_, _, _, &[i16]); 5] = [
         (String::new(), kTuningTypeID, 0.55, &[72, 84]),
         (octave_up("Timbre"), kBrightnessTypeID, 1.0, &[72, 84]),
