@@ -34,7 +34,7 @@ fn mel_spectrogram(patch: &Patch, key: u8) -> MelSpectrogram {
     MelSpectrogram::of(&Chord::of(&[key]).play(patch))
 }
 
-/// Whether the sound, which is given, moves by more than 3 dB when the plant is switched off.
+/// Whether `sound`, the patch's own on `key`, moves by more than 3 dB with the plant switched off.
 fn needs_the_plant(patch: &Patch, key: u8, sound: &MelSpectrogram) -> bool {
     let mut bare = patch.clone();
     plant_params().for_each(|param| bare.set(param, 0.0));
@@ -141,11 +141,10 @@ fn pitched_presets_are_in_tune_across_the_keyboard() {
 fn no_two_are_near_copies() {
     let spectrograms: Vec<_> =
         BANK.iter().map(|(preset, take)| (preset, take.spectrogram())).collect();
-    check(|preset, take| {
-        let own = take.spectrogram();
-        let earlier = spectrograms.iter().take_while(|(other, _)| *other != preset);
-        let faults = earlier.flat_map(|(other, spectrogram)| {
-            let apart = distance(&own, spectrogram);
+    check(|preset, _| {
+        let own = spectrograms.iter().position(|(other, _)| *other == preset).unwrap();
+        let faults = spectrograms[..own].iter().flat_map(|(other, spectrogram)| {
+            let apart = distance(&spectrograms[own].1, spectrogram);
             fault_unless(apart > 3.0, format!("{apart} dB from {}", other.labels.name))
         });
         faults.collect()
@@ -165,7 +164,8 @@ fn no_two_instruments_are_twins_and_64_need_the_plant() {
             }
         }
         let needing = sounds.iter().filter(|(one, sound)| needs_the_plant(&one.patch, key, sound));
-        let count = needing.count();
+        // Each preset that is asked about costs a render.
+        let count = needing.take(64).count();
         assert!(count >= 64, "only {count} need the plant on key {key}");
     }
 }

@@ -1,4 +1,4 @@
-//! Whatever a reader is fed, it gives a sound result or a message with a place.
+//! Whatever a reader is fed, it gives a valid result or a message with a place.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -58,7 +58,7 @@ proptest! {
     })]
 
     #[test]
-    fn presets(bytes in mangled_text(SAMPLE)) {
+    fn a_preset_reads_back_as_itself_or_is_refused_by_name(bytes in mangled_text(SAMPLE)) {
         let folder = tempdir().unwrap();
         match Preset::load(&write(&folder, "x.setpoint", bytes)) {
             Ok(preset) => prop_assert_eq!(Preset::parse(&preset.to_text()), Ok(preset)),
@@ -67,17 +67,17 @@ proptest! {
     }
 
     #[test]
-    fn scales(bytes in mangled_text(JUST)) {
+    fn a_scale_gives_finite_pitches_or_a_line_number(bytes in mangled_text(JUST)) {
         check_tuning(&bytes, true);
     }
 
     #[test]
-    fn mappings(bytes in mangled_text(WHITE_KEYS)) {
+    fn a_mapping_gives_finite_pitches_or_a_line_number(bytes in mangled_text(WHITE_KEYS)) {
         check_tuning(&bytes, false);
     }
 
     #[test]
-    fn midi_files(bytes in mangled(vec![
+    fn a_midi_file_gives_ordered_times_or_a_byte_offset(bytes in mangled(vec![
         DEMO.into(),
         crate::support::smf(2, 0xe728, &[&[0, 0xff, 0x51, 3, 1, 2, 3], &[9, 0x90, 60, 1, 9, 60, 0]]),
     ])) {

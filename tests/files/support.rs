@@ -1,4 +1,4 @@
-//! Files for the readers to read.
+//! Builds the files that the tests feed to the program, and checks its messages.
 
 use std::fs;
 use std::path::PathBuf;
@@ -34,6 +34,9 @@ pub fn spellings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("Windows-1252", encoding_rs::WINDOWS_1252.encode(text).0.into()),
     ]
 }
+
+/// The bytes ahead of the audio in a rendered WAV file of floats. The last four give its length.
+pub const WAV_HEADER: usize = 58;
 
 pub const END_OF_TRACK: &[u8] = &[0, 0xff, 0x2f, 0];
 

@@ -8,7 +8,7 @@ use hound::WavReader;
 use tempfile::{TempDir, tempdir};
 
 use super::{command, setpoint};
-use crate::support::{assert_mentions, write};
+use crate::support::{WAV_HEADER, assert_mentions, smf, write};
 
 /// Over the 8 MiB that are held back from a pipe, and quick because it is mostly silence.
 const LONG_SILENCE: &[u8] = &[0, 0x90, 60, 100, 1, 60, 0, 0x98, 0, 60, 100, 1, 60, 0];
@@ -41,7 +41,7 @@ fn a_dash_is_standard_output_with_the_bytes_of_a_file() {
 #[test]
 fn a_long_stream_gets_its_true_length_if_standard_output_can_be_rewound() {
     let folder = tempdir().unwrap();
-    write(&folder, "song.mid", crate::support::smf(0, 50, &[LONG_SILENCE]));
+    write(&folder, "song.mid", smf(0, 50, &[LONG_SILENCE]));
     let expected = as_file(&folder, "song.mid");
     assert!(expected.len() > 9 << 20);
     let redirected = |append: bool| {
@@ -52,7 +52,7 @@ fn a_long_stream_gets_its_true_length_if_standard_output_can_be_rewound() {
     };
     assert!(redirected(false) == expected);
     let piped = setpoint(&folder, "render -o - song.mid").stdout;
-    assert!(piped[58..] == expected[58..] && piped[57] == 0xff);
+    assert!(piped[WAV_HEADER..] == expected[WAV_HEADER..] && piped[WAV_HEADER - 1] == 0xff);
     #[cfg(unix)]
     assert!(redirected(true) == piped);
 }
@@ -78,7 +78,9 @@ fn an_output_that_cannot_be_written_is_refused_before_the_render() {
     {
         let output = setpoint(&folder, &format!("render --hold 9000 -o {path}"));
         assert_mentions(String::from_utf8_lossy(&output.stderr), &[path, cause]);
+        assert!(!output.status.success(), "{path}");
         assert_eq!(file_names(&folder), ["locked.wav"]);
+        assert_eq!(fs::read_to_string(&locked).unwrap(), "precious");
     }
 }
 
@@ -124,9 +126,11 @@ mod signals {
         // SAFETY: `signal` is safe to call between fork and exec.
         unsafe { render.pre_exec(move || Ok(_ = libc::signal(signal, action))) };
         let mut child = render.spawn().unwrap();
-        let (open_files, folder) = (format!("/proc/{}/fd", child.id()), folder.path());
+        let open_files = format!("/proc/{}/fd", child.id());
+        // The kernel lists real paths, and the temporary folder may lie behind a link.
+        let folder = folder.path().canonicalize().unwrap();
         let is_output = |open: fs::DirEntry| {
-            fs::read_link(open.path()).is_ok_and(|path| path.starts_with(folder))
+            fs::read_link(open.path()).is_ok_and(|path| path.starts_with(&folder))
                 && fs::metadata(open.path()).is_ok_and(|file| file.len() > 0)
         };
         while !fs::read_dir(&open_files).unwrap().flatten().any(is_output) {
@@ -185,7 +189,7 @@ fn no_control_character_from_a_file_or_its_name_reaches_the_terminal() {
     let labels = format!("name = Lead{in_text}\ncategory = {in_text}\ndescription = \"\\nforged\"");
     write(&folder, "labels.setpoint", preset(labels));
     write(&folder, &name("scl"), format!("scale\n1\n{in_text}"));
-    write(&folder, &name("mid"), crate::support::smf(0, 96, &[&[0, 0x90, 60, 255]]));
+    write(&folder, &name("mid"), smf(0, 96, &[&[0, 0x90, 60, 255]]));
 
     let render = "render -o out.wav --length 0";
     for (arguments, last) in [

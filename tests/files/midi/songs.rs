@@ -5,7 +5,7 @@ use std::fs;
 use tempfile::tempdir;
 
 use crate::cli::setpoint;
-use crate::support::{END_OF_TRACK, assert_mentions, chunk, smf, write};
+use crate::support::{END_OF_TRACK, WAV_HEADER, assert_mentions, chunk, smf, write};
 
 const LOW: &[u8] = &[0, 0x90, 60, 127, 10, 0x80, 60, 64];
 const HIGH: &[u8] = &[5, 0x91, 72, 127, 10, 0x81, 72, 64];
@@ -23,7 +23,7 @@ fn play_with(file: &[u8], arguments: &str) -> (Vec<u8>, String) {
     let warnings = String::from_utf8(output.stderr).unwrap();
     assert!(output.status.success(), "{warnings}");
     let audio = fs::read(folder.path().join("out.wav")).unwrap();
-    assert!(audio[58..].iter().any(|&byte| byte != 0));
+    assert!(audio[WAV_HEADER..].iter().any(|&byte| byte != 0));
     (audio, warnings)
 }
 
