@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use egui::{Align2, Color32, Frame, Id, Key, Modal, Rect, Ui, vec2};
 
+use super::folder::{FolderReader, has_extension};
 use super::loaded::{current, name};
-use super::picker::{AudioUse, Picker, Purpose, has_extension};
+use super::picker::{AudioUse, Picker, Purpose};
 use super::{Files, Scala};
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
@@ -68,7 +69,7 @@ impl Dialog {
     }
 
     /// Draws the dialog. Returns `Some(true)` if confirmed and `Some(false)` if cancelled.
-    fn show(&mut self, ui: &mut Ui) -> Option<bool> {
+    fn show(&mut self, ui: &mut Ui, reader: &mut FolderReader) -> Option<bool> {
         let (title, action, height) = self.appearance();
         let error_height = if self.error.is_some() { 52.0 } else { 0.0 };
         let (_, mut rect) = ui.allocate_space(vec2(500.0, height + error_height));
@@ -100,7 +101,7 @@ impl Dialog {
                 text::paragraph(ui.painter(), rect.with_max_y(rect.top() + 36.0), &words, TEXT);
                 false
             }
-            DialogKind::Pick(picker) => picker.show(ui, rect, needs_focus),
+            DialogKind::Pick(picker) => picker.show(ui, rect, reader, needs_focus),
         };
         if self.destination() != destination {
             self.error = None;
@@ -147,7 +148,7 @@ impl Files {
         let frame = Frame::popup(ui.style()).inner_margin(18).corner_radius(9);
         let modal = Modal::new(Id::unique(("dialog", dialog.appearance().0)));
         let modal = modal.frame(frame).backdrop_color(Color32::from_black_alpha(160));
-        let answer = modal.show(ui.ctx(), |ui| dialog.show(ui)).inner;
+        let answer = modal.show(ui.ctx(), |ui| dialog.show(ui, &mut self.folder_reader)).inner;
         if let DialogKind::Pick(picker) = &dialog.kind {
             self.folder.clone_from(&picker.folder);
         }
@@ -158,7 +159,7 @@ impl Files {
             let existing = if dialog.replaces() { Existing::Replace } else { Existing::Keep };
             match self.confirm(model, &dialog.kind, existing) {
                 Ok(()) => return,
-                Err(error) => dialog.error = Some(error),
+                Err(error) => (dialog.error, dialog.needs_focus) = (Some(error), true),
             }
         }
         self.dialog = Some(dialog);

@@ -5,6 +5,7 @@ mod browser;
 mod catalog;
 mod dialogs;
 mod drives;
+mod folder;
 mod listing;
 mod loaded;
 mod picker;
@@ -14,7 +15,8 @@ mod scala;
 use std::path::PathBuf;
 
 use catalog::Catalog;
-use dialogs::Dialog;
+use dialogs::{Dialog, DialogKind};
+use folder::FolderReader;
 use listing::Listing;
 pub use loaded::load;
 use loaded::{current, name};
@@ -37,6 +39,8 @@ pub struct Files {
     /// The preset file that was last loaded or saved. It decides between identical copies.
     chosen_file: Option<PathBuf>,
     dialog: Option<Dialog>,
+    /// Dropped after `dialog`, so that a picker's reading is cancelled before it is waited for.
+    folder_reader: FolderReader,
     /// Where the file picker was last.
     folder: PathBuf,
     /// The session's saved text, and the preset parsed from it.
@@ -55,6 +59,7 @@ impl Files {
             listing: Listing::default(),
             chosen_file: None,
             dialog: None,
+            folder_reader: FolderReader::default(),
             folder: dirs::home_dir().unwrap_or_else(|| ".".into()),
             saved: (String::new(), Preset::default()),
             previews: Previews::default(),
@@ -79,7 +84,7 @@ impl Files {
     }
 
     fn save_as(&mut self, model: &Model) {
-        self.open(dialogs::DialogKind::Save(current(model).labels));
+        self.open(DialogKind::Save(current(model).labels));
     }
 
     fn export(&mut self, model: &Model) {
@@ -87,10 +92,10 @@ impl Files {
     }
 
     fn pick(&mut self, purpose: Purpose, name: String) {
-        self.open(dialogs::DialogKind::Pick(Picker::new(purpose, self.folder.clone(), name)));
+        self.open(DialogKind::Pick(Picker::new(purpose, self.folder.clone(), name)));
     }
 
-    fn open(&mut self, kind: dialogs::DialogKind) {
+    fn open(&mut self, kind: DialogKind) {
         self.dialog = Some(Dialog::new(kind));
     }
 

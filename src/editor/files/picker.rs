@@ -1,18 +1,18 @@
 //! A file picker. A system dialog would block the host's thread, or need more system packages.
 
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
-use std::{fs, thread};
+use std::mem;
+use std::path::{Component, Path, PathBuf};
 
 use egui::{Rect, Ui, vec2};
 
+use super::folder::{Contents, FolderReader, Item, has_extension};
 use super::scala::Scala;
 use super::{drives, rows};
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ACCENT, ALARM, MUTED, TEXT};
 use crate::editor::paint::{chart, text};
-use crate::editor::widgets::{button, entry, panel};
+use crate::editor::widgets::{button, control, entry, panel};
 use crate::patch::preset;
 
 const AUDIO_EXTENSIONS: [&str; 9] =
@@ -35,31 +35,20 @@ pub enum AudioUse {
     Cycle(usize),
 }
 
-struct Item {
-    path: PathBuf,
-    name: String,
-    is_folder: bool,
-}
-
-type Listing = Result<Vec<Item>, String>;
-
 pub struct Picker {
     pub purpose: Purpose,
     pub folder: PathBuf,
     /// A name in the folder, or a whole path.
     name: String,
-    listing: Listing,
-    /// The listing that is still being read, on a thread of its own: a network drive can take
-    /// seconds.
-    pending: Option<Receiver<Listing>>,
+    /// `None` until the folder's reading has begun.
+    contents: Option<Contents>,
+    /// Whether the field is to get back the keyboard, which Enter took from it.
+    needs_focus: bool,
 }
 
 impl Picker {
     pub fn new(purpose: Purpose, folder: PathBuf, name: String) -> Self {
-        let mut picker =
-            Self { purpose, folder: PathBuf::new(), name, listing: Ok(Vec::new()), pending: None };
-        picker.enter(folder);
-        picker
+        Self { purpose, folder, name, contents: None, needs_focus: false }
     }
 
     pub fn path(&self) -> PathBuf {
@@ -95,41 +84,35 @@ impl Picker {
         }
     }
 
-    fn enter(&mut self, folder: PathBuf) {
-        let ((sender, receiver), extensions) = (channel(), self.extensions());
-        self.folder.clone_from(&folder);
-        let reader =
-            thread::Builder::new().spawn(move || sender.send(list(&folder, &extensions)).ok());
-        self.listing = reader.map(|_| Vec::new()).map_err(|cause| cause.to_string());
-        self.pending = self.listing.is_ok().then_some(receiver);
-    }
-
     /// Returns whether a file was chosen by a double click or by Enter.
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, needs_focus: bool) -> bool {
-        if let Some(listing) = self.pending.as_ref().and_then(|pending| pending.try_recv().ok()) {
-            (self.listing, self.pending) = (listing, None);
-        }
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut rect: Rect,
+        reader: &mut FolderReader,
+        needs_focus: bool,
+    ) -> bool {
         let mut next = self.navigation_bar(ui, rect.take_top(24.0));
         let mut field = rect.take_bottom(28.0);
         let mut submitted = false;
         chart::background(ui.painter(), rect);
-        match &self.listing {
-            _ if self.pending.is_some() => ui.ctx().request_repaint(),
-            Err(cause) => _ = text::paragraph(ui.painter(), rect.shrink(12.0), cause, ALARM),
-            Ok(items) if items.is_empty() => {
-                text::centred(
-                    ui.painter(),
-                    rect,
-                    &match self.extensions()[..] {
-                        [extension] => format!("No .{extension} files here"),
-                        _ => "No audio files here".into(),
-                    },
-                    12.0,
-                    MUTED,
-                );
+        let (title, extensions) = (self.title(), self.extensions());
+        let read = || reader.read(self.folder.clone(), extensions.clone());
+        match self.contents.get_or_insert_with(read).get() {
+            None => {
+                text::centred(ui.painter(), rect, "Reading…", 12.0, MUTED);
+                ui.ctx().request_repaint();
             }
-            Ok(items) => {
-                let scope = format!("Files in {}", self.folder.display());
+            Some(Err(cause)) => _ = text::paragraph(ui.painter(), rect.shrink(12.0), cause, ALARM),
+            Some(Ok(items)) if items.is_empty() => {
+                let words = match extensions[..] {
+                    [extension] => format!("No .{extension} files here"),
+                    _ => "No audio files here".into(),
+                };
+                text::centred(ui.painter(), rect, &words, 12.0, MUTED);
+            }
+            Some(Ok(items)) => {
+                let scope = format!("Files in {title}");
                 match item_list(ui, rect.shrink(4.0), &scope, items, &self.name) {
                     Some((item, _)) if item.is_folder => next = Some(item.path.clone()),
                     Some((item, twice)) => (self.name, submitted) = (item.name.clone(), twice),
@@ -137,15 +120,25 @@ impl Picker {
                 }
             }
         }
-        submitted |= entry::labelled(ui, &mut field, "File or path", &mut self.name, needs_focus);
+        let focus = mem::take(&mut self.needs_focus) || needs_focus;
+        submitted |= entry::labelled(ui, &mut field, "File or path", &mut self.name, focus);
         if submitted && self.path().is_dir() {
-            (next, submitted) = (Some(self.path()), false);
+            (next, submitted, self.needs_focus) = (Some(without_dots(&self.path())), false, true);
             self.name.clear();
         }
         if let Some(folder) = next {
-            self.enter(folder);
+            (self.folder, self.contents) = (folder, None);
+            ui.ctx().request_repaint();
         }
         submitted
+    }
+
+    fn title(&self) -> String {
+        if drives::is_list(&self.folder) {
+            "Drives".into()
+        } else {
+            self.folder.display().to_string()
+        }
     }
 
     /// Draws the path and the folder shortcuts. Returns the folder that was clicked, if any.
@@ -162,13 +155,26 @@ impl Picker {
             }
         }
         // The end of a long path says more than its start.
-        let title = if drives::is_list(&self.folder) { Path::new("Drives") } else { &self.folder };
-        let path: Vec<char> = title.to_string_lossy().chars().collect();
+        let title = self.title();
+        let path: Vec<char> = title.chars().collect();
         let cut = path.len().saturating_sub(42);
         let shown: String = (cut > 0).then_some('…').iter().chain(&path[cut..]).collect();
         text::left(ui.painter(), rect, &shown, 11.5, TEXT);
+        control::readout(ui, rect, "Folder", || title.clone()).on_hover_text(&title);
         next
     }
+}
+
+/// `path` with each `..` resolved, so that its parent is the folder above it.
+fn without_dots(path: &Path) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir => _ = resolved.pop(),
+            _ => resolved.push(component),
+        }
+    }
+    resolved
 }
 
 /// Returns the item clicked, and whether it was clicked twice.
@@ -199,27 +205,4 @@ fn item_list<'a>(
         }
     });
     clicked
-}
-
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
-}
-
-fn list(folder: &Path, extensions: &[&str]) -> Listing {
-    if drives::is_list(folder) {
-        let item = |path: PathBuf| Item { name: path.display().to_string(), path, is_folder: true };
-        return Ok(drives::roots().map(item).collect());
-    }
-    let entries = fs::read_dir(folder).map_err(|cause| format!("{}: {cause}", folder.display()))?;
-    let item = |entry: fs::DirEntry| {
-        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-        Item { is_folder: path.is_dir(), path, name }
-    };
-    let wanted = |item: &Item| {
-        let fits = || extensions.iter().any(|extension| has_extension(&item.path, extension));
-        !item.name.starts_with('.') && (item.is_folder || fits())
-    };
-    let mut items: Vec<_> = entries.flatten().map(item).filter(wanted).collect();
-    items.sort_by_cached_key(|item| (!item.is_folder, item.name.to_lowercase()));
-    Ok(items)
 }
