@@ -1,15 +1,17 @@
-//! Companion edits: where a change alone would give silence or do nothing, the editor makes a second
-//! one in the same undo step. Automation and presets never cause them.
+//! Companion edits: where a change alone would give silence or do nothing, the editor makes
+//! others in the same undo step. Automation and presets never cause them.
 
-use super::params::gains;
-use super::routing;
+use super::params::{gains, group};
+use super::routing::{self, Route};
 use super::shapes::{count, insert, point, remove};
 use super::sound::Sound;
 use crate::dsp::artist::Artist;
 use crate::dsp::gains::Gains;
+use crate::dsp::leader::LeaderKind;
 use crate::dsp::recycle::Recycle;
-use crate::patch::Patch;
-use crate::patch::table::{OscParams, PidsParams};
+use crate::patch::choices::{Chain, Source};
+use crate::patch::table::{EnvParams, OscParams, PidsParams, Section};
+use crate::patch::{P, Patch};
 
 /// How many stairs the Step artist makes of a ramp.
 const STAIRS: usize = 4;
@@ -57,6 +59,56 @@ pub fn prepare_for_shift(sound: &mut Sound, osc: &OscParams) {
     if lacks_corner(sound.patch(), osc) {
         sound.set(osc.pids.gains.kp, KP);
     }
+}
+
+/// Makes a new route audible, where its source or its target is still as Init has it.
+pub fn adapt_to_route(sound: &mut Sound, route: &Route) {
+    const DECAY_SECONDS: f32 = 1.0;
+    // At full sustain an envelope only holds its target still. Amp's is the note's loudness too.
+    if let Source::Envelope(index @ 1..) = route.source
+        && is_spare_envelope(sound.patch(), index, route)
+    {
+        sound.set(P.env[index].sustain, 0.0);
+        sound.set(P.env[index].decay, DECAY_SECONDS);
+    }
+    if let Some(osc) = P.osc.iter().find(|osc| osc.plant.shift == route.target) {
+        if lacks_corner(sound.patch(), osc) && sound.patch()[route.target] == 0.0 {
+            lower_shift_under_route(sound, osc, route);
+        }
+        prepare_for_shift(sound, osc);
+    }
+}
+
+/// Whether envelope `index` is at its defaults, and nothing but `new` uses or modulates it.
+fn is_spare_envelope(patch: &Patch, index: usize, new: &Route) -> bool {
+    let is_own = |source| source == Source::Envelope(index) || source == Source::Error(index);
+    let involves = |route: Route| {
+        is_own(route.source)
+            || is_own(route.via)
+            || route.target.section() == Section::Envelope(index)
+    };
+    let follows = |env: &EnvParams| {
+        patch.choice::<LeaderKind>(env.leader) == LeaderKind::External
+            && is_own(patch.choice::<Chain>(env.source).0)
+    };
+    group(P.env[index].leader).all(|param| patch[param] == param.spec().default)
+        && !routing::routes(patch)
+            .filter(|route| route.params.source != new.params.source)
+            .any(involves)
+        && !P.env.iter().any(follows)
+}
+
+/// Lowers Shift, and deepens `route` so that its peak brings Shift back to 0. An open loop has
+/// nothing to sweep above that.
+fn lower_shift_under_route(sound: &mut Sound, osc: &OscParams, route: &Route) {
+    // A string is filtered on every round trip, and a deeper sweep would choke it.
+    let is_string = sound.patch().choice::<Recycle>(osc.plant.recycle) != Recycle::Off;
+    let sweep = if is_string { 24.0 } else { 48.0 };
+    let semitones =
+        if routing::is_bipolar(sound.patch(), route.source) { sweep / 2.0 } else { sweep };
+    let (min, max) = osc.plant.shift.spec().range.bounds();
+    sound.set(osc.plant.shift, -semitones);
+    sound.set(route.params.amount, semitones / (max - min));
 }
 
 /// Follows a change of Recycle from `before`. A new string is plucked with one cycle, because an

@@ -26,7 +26,7 @@ pub use sound::Sound;
 
 use super::Host;
 use crate::patch::choices::Source;
-use crate::patch::{P, Param, Patch};
+use crate::patch::{Param, Patch};
 
 /// The state that all widgets share: the sound, live data from the engine, and cached previews.
 pub struct Model {
@@ -119,10 +119,10 @@ impl Model {
     }
 
     pub fn connect(&mut self, source: Source, target: Param) {
-        if let Err(cause) = routing::connect(&mut self.sound, source, target) {
-            self.notice = Some(cause);
-        } else if let Some(osc) = P.osc.iter().find(|osc| osc.plant.shift == target) {
-            companions::prepare_for_shift(&mut self.sound, osc);
+        match routing::connect(&mut self.sound, source, target) {
+            Ok(Some(route)) => companions::adapt_to_route(&mut self.sound, &route),
+            Ok(None) => {}
+            Err(cause) => self.notice = Some(cause),
         }
     }
 }

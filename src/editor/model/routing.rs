@@ -55,10 +55,10 @@ pub fn is_free(patch: &Patch, slot: &RouteParams) -> bool {
         && Param::from_target(patch[slot.target]).is_none()
 }
 
-/// Routes `source` to `target`, unless it already is.
-pub fn connect(sound: &mut Sound, source: Source, target: Param) -> Result<(), String> {
+/// Routes `source` to `target`, unless it already is. Returns the route if it is new.
+pub fn connect(sound: &mut Sound, source: Source, target: Param) -> Result<Option<Route>, String> {
     if routes(sound.patch()).any(|route| route.source == source && route.target == target) {
-        return Ok(());
+        return Ok(None);
     }
     let value = target.as_target().ok_or(format!("{} cannot be modulated.", target.spec().name))?;
     let slot = P.routes.iter().find(|slot| is_free(sound.patch(), slot));
@@ -68,7 +68,7 @@ pub fn connect(sound: &mut Sound, source: Source, target: Param) -> Result<(), S
     sound.reset(slot.via);
     sound.set(slot.source, source.value());
     sound.set(slot.target, value);
-    Ok(())
+    Ok(Some(Route { params: *slot, source, target, via: Source::None, amount }))
 }
 
 /// A new route's amount: enough to hear, and toward the side where the knob has room.
