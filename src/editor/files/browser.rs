@@ -19,12 +19,14 @@ use crate::patch::library::{Entry, Record};
 use crate::patch::table::OSCILLATORS;
 
 const ROW: f32 = 28.0;
+const NAME_WIDTH: f32 = 160.0;
+const CATEGORY_WIDTH: f32 = 62.0;
 /// The space between two groups of collections.
 const DIVIDER: f32 = 13.0;
 
 impl Files {
     pub fn browser(&mut self, ui: &mut Ui, model: &mut Model, mut rect: Rect) {
-        self.collections(ui, rect.take_left(150.0));
+        self.collections(ui, rect.take_left(190.0));
         let details = rect.take_right(268.0);
         self.list(ui, model, rect);
         self.details(ui, model, details);
@@ -190,9 +192,12 @@ fn collection_row(
     if matches!(collection, Collection::Pack(_)) {
         icons::paint(painter, inner.cut_left(20.0).center() - vec2(3.0, 0.0), Icon::Folder, MUTED);
     }
-    text::right(painter, inner.cut_right(32.0), &count.to_string(), 11.0, MUTED);
+    inner.max.x = text::right(painter, inner, &count.to_string(), 11.0, MUTED).left() - GAP;
     text::left(painter, inner, collection.name(), 12.5, if selected { ACCENT } else { TEXT });
-    response.clicked()
+    match collection {
+        Collection::Pack(name) => response.on_hover_text(name).clicked(),
+        _ => response.clicked(),
+    }
 }
 
 /// Draws a preset's row. Returns whether its star was clicked.
@@ -217,15 +222,13 @@ fn preset_row(
     let colour = if entry.favourite || star.hovered() { ACCENT } else { MUTED.gamma_multiply(0.5) };
     icons::paint(painter, star.rect.center(), Icon::Star { filled: entry.favourite }, colour);
     control::focus_ring(ui, &star);
-    text::left(
-        painter,
-        row.take_left(180.0),
-        &record.unique_name,
-        12.5,
-        if loaded { ACCENT } else { TEXT },
-    );
-    text::left(painter, row.take_left(62.0), &labels.category, 11.0, MUTED);
-    row.cut_right(6.0);
+    row.cut_right(GAP);
+    // A long name takes its room from the description.
+    let room = row.with_max_x(row.right() - CATEGORY_WIDTH - 4.0 * GAP);
+    let used =
+        text::left(painter, room, &record.unique_name, 12.5, if loaded { ACCENT } else { TEXT });
+    row.take_left(used.width().max(NAME_WIDTH));
+    text::left(painter, row.take_left(CATEGORY_WIDTH), &labels.category, 11.0, MUTED);
     text::left(painter, row, &labels.description, 11.0, MUTED);
     star.clicked()
 }

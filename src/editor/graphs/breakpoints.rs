@@ -54,7 +54,7 @@ pub fn toolbar(
 ) {
     let name = format!("{} Snap", pids.points.spec().group);
     button::toggle(ui, rect.take_right(52.0), "Snap", &name, snap, colour)
-        .on_hover_text("Keeps dragged breakpoints on the rulings. Hold Alt for the opposite.");
+        .on_hover_text("Keeps dragged breakpoints on the grid. Hold Alt for the opposite.");
     knob::slider(ui, model, rect.take_right(68.0), pids.points, "Points", colour);
     if shapes::uses_points(model.patch(), pids) {
         let index = selected(ui, model, pids);

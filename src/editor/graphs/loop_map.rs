@@ -179,7 +179,7 @@ impl LoopMap<'_> {
         };
         // A line is left out where its label would run into the one below, or the map's corners.
         let mut lowest = plot.bottom() - 0.12 * plot.height();
-        let highest = plot.top() + if plot.width() > WIDE { LABEL_HEIGHT } else { -2.0 };
+        let highest = plot.top() + if plot.width() > WIDE { LABEL_HEIGHT + 2.0 } else { -2.0 };
         for &(hertz, label) in self.rings {
             let crossing = |(column, rows): (usize, &[Behaviour])| {
                 let above =
@@ -191,18 +191,12 @@ impl LoopMap<'_> {
             };
             let line: Vec<_> =
                 responses.chunks(CELLS + 1).enumerate().map_while(crossing).collect();
-            let Some(start) = line.first().filter(|start| start.y < lowest) else { continue };
+            let has_room = |start: &&Pos2| (highest + LABEL_HEIGHT..lowest).contains(&start.y);
+            let Some(start) = line.first().filter(has_room) else { continue };
             lowest = start.y - LABEL_HEIGHT;
             chart::line(painter, &line, 1.0, self.colour.gamma_multiply(0.5));
-            if lowest > highest {
-                painter.text(
-                    *start + vec2(3.0, -1.0),
-                    Align2::LEFT_BOTTOM,
-                    label,
-                    fonts::plain(10.0),
-                    TEXT,
-                );
-            }
+            let at = *start + vec2(3.0, -1.0);
+            painter.text(at, Align2::LEFT_BOTTOM, label, fonts::plain(10.0), TEXT);
         }
     }
 

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Painter, Stroke, pos2};
 
 use super::axes::Axes;
 use crate::editor::model::wave::{Overview, Variation};
-use crate::editor::paint::theme::{MAJOR_GRID, MINOR_GRID, SETPOINT};
+use crate::editor::paint::theme::{MAJOR_GRID, MINOR_GRID, MUTED, SETPOINT};
 use crate::editor::paint::{chart, text};
 
 pub fn caption(overview: &Overview) -> String {
@@ -37,8 +37,8 @@ pub fn grid(painter: &Painter, axes: Axes, overview: &Overview) {
         let x = xs.min + xs.span() * place;
         painter.vline(x, ys.clone(), Stroke::new(1.0, MAJOR_GRID));
         if let Some(seconds) = seconds.filter(|_| place > 0.0 && x < xs.max - 18.0) {
-            let at = pos2(x, axes.rect.bottom() - 2.0);
-            text::tick(painter, at, Align2::CENTER_BOTTOM, &text::seconds(place * seconds));
+            let at = pos2(x, axes.rect.bottom());
+            text::tag(painter, at, Align2::CENTER_BOTTOM, &text::seconds(place * seconds), MUTED);
         }
     }
 }

@@ -5,7 +5,7 @@ use egui::{Rect, Ui};
 use super::pids;
 use crate::editor::graphs::cycle::CycleChart;
 use crate::editor::model::Model;
-use crate::editor::paint::layout::{Cut, KNOB_ROW};
+use crate::editor::paint::layout::{Cut, GAP, KNOB_ROW};
 use crate::editor::paint::theme::source_colour;
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{choice, knob};
@@ -32,7 +32,7 @@ impl Lfos {
 
         let mut knobs = body.take_bottom(KNOB_ROW);
         let [mode, switches @ ..] = body.take_right(88.0).rows::<6>(3.0);
-        let actuator = body.take_right(50.0).rows::<2>(0.0);
+        let actuator = body.take_right(50.0).rows::<2>(GAP);
         let wave = model.previews.lfo(&model.modulated, self.selected);
         let playhead =
             model.live.is_sounding().then(|| model.live.snapshot.lfo_phases[self.selected]);

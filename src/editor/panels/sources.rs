@@ -169,7 +169,7 @@ pub fn show_dragged(ui: &Ui, model: &mut Model) {
     model.dragged_source = model.dragged_source.filter(|_| held);
     let (Some(source), Some(from), Some(to)) = (model.dragged_source, from, to) else { return };
     let painter =
-        ui.ctx().layer_painter(LayerId::new(Order::Tooltip, Id::unique("carried source")));
+        ui.ctx().layer_painter(LayerId::new(Order::Tooltip, Id::unique("dragged source")));
     let colour = source_colour(source);
     chart::dashed(&painter, &[from, to], colour);
     painter.circle(to, 4.0, colour, Stroke::new(1.0, BACKGROUND));

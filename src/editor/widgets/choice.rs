@@ -25,7 +25,11 @@ pub fn switch(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Colo
     }
     adjust::keys(ui, &mut model.sound, &response, param);
     let lit = model.patch().is_on(param).then_some(colour);
-    button::led(&control::painter(ui, model, param), &response, &param.spec().label, lit);
+    let label = match param.spec().label.as_str() {
+        "On" if lit.is_none() => "Off",
+        label => label,
+    };
+    button::led(&control::painter(ui, model, param), &response, label, lit);
     control::decorate(ui, model, &response, param, Role::Switch, &model.sound.display(param));
 }
 

@@ -8,6 +8,6 @@ pub mod entry;
 pub mod knob;
 pub mod menus;
 pub mod panel;
+pub mod steps;
 
 pub use adjust::{GESTURE_TIMEOUT, arrow_keys, turn_by_wheel};
-pub mod steps;

@@ -48,13 +48,15 @@ impl Controller {
             (gains.kp, "Kp: follow"),
             (gains.ki, "Ki: ring"),
             (gains.kd, "Kd: bite"),
-            (osc.plant.shift, "Shift"),
+            (osc.plant.shift, "Shift: cutoff"),
         ];
-        let shift = model.patch()[osc.plant.shift];
+        let shift_before = model.patch()[osc.plant.shift];
         for (cell, (param, label)) in knobs.columns::<4>(0.0).into_iter().zip(labelled) {
             knob::knob(ui, model, cell, param, label, ACCENT);
         }
-        if ![shift, 0.0].contains(&model.patch()[osc.plant.shift]) {
+        // A reset to 0 asks for no cutoff.
+        let shift = model.patch()[osc.plant.shift];
+        if shift != shift_before && shift != 0.0 {
             companions::prepare_for_shift(&mut model.sound, osc);
         }
     }
