@@ -14,15 +14,11 @@ fn open(settings: &[(&str, &str)]) -> Rig {
     rig
 }
 
-fn value(rig: &Rig, id: &str) -> f32 {
-    rig.host.value(Param::from_id(id).unwrap())
-}
-
 /// The effects as they are listed, which must be as the host holds them.
 fn order(rig: &Rig) -> String {
     let mut names = NAMES;
     names.sort_by_key(|name| rig.rect(&format!("Effect Order {name}")).top() as i32);
-    assert!(names.is_sorted_by_key(|name| value(rig, &format!("order.{name}"))));
+    assert!(names.is_sorted_by_key(|name| rig.value(&format!("order.{name}"))));
     names.join(" ")
 }
 
@@ -47,6 +43,17 @@ fn an_effect_moves_by_dragging_or_by_the_arrow_keys_in_one_undo_step() {
 }
 
 #[test]
+fn a_switch_reads_off_while_it_is_off() {
+    let mut rig = Rig::new();
+    for (tab, switch) in [("Show Effects", "Drive On"), ("Show Arp", "Arp On")] {
+        rig.click(tab);
+        assert_eq!(rig.texts_in(switch)[0].0, "Off");
+        rig.click(switch);
+        assert_eq!(rig.texts_in(switch)[0].0, "On");
+    }
+}
+
+#[test]
 fn stored_positions_with_ties_and_gaps_make_a_list_that_can_be_dragged() {
     let mut rig = open(&[("order.drive", "32"), ("order.servo", "32"), ("order.echo", "3")]);
     assert_eq!(order(&rig), "EQ Echo Regulator Phaser Chorus Reverb Drive Servo");
@@ -61,15 +68,15 @@ fn an_equalizer_handle_sets_frequency_gain_and_q() {
         ["Low", "Mid", "High"].map(|band| rig.rect(&format!("EQ {band} handle")).center());
     let to = egui::pos2(high.x, low.y);
     rig.drag(mid, to);
-    assert!((value(&rig, "eq.mid.frequency") / 5000.0 - 1.0).abs() < 0.01);
-    assert!((value(&rig, "eq.mid.gain") - 12.0).abs() < 0.2);
+    assert!((rig.value("eq.mid.frequency") / 5000.0 - 1.0).abs() < 0.01);
+    assert!((rig.value("eq.mid.gain") - 12.0).abs() < 0.2);
     assert_eq!(rig.gestures().len(), 2);
     rig.wheel("EQ Mid handle", 3.0);
-    assert!(value(&rig, "eq.mid.q") > 0.8);
+    assert!(rig.value("eq.mid.q") > 0.8);
     rig.double_click(low);
-    assert_eq!(value(&rig, "eq.low.gain"), 0.0);
+    assert_eq!(rig.value("eq.low.gain"), 0.0);
     rig.drag(high, high + vec2(30.0, 40.0));
-    assert!(value(&rig, "eq.high.frequency") > 6000.0 && value(&rig, "eq.high.gain") == 0.0);
+    assert!(rig.value("eq.high.frequency") > 6000.0 && rig.value("eq.high.gain") == 0.0);
 }
 
 #[test]
@@ -94,6 +101,6 @@ fn a_dragged_source_opens_the_effect_that_it_rests_on_and_not_one_that_it_crosse
     rig.ui.hover_at(knob);
     rig.button(knob, false);
     rig.settle();
-    let target = Param::from_target(value(&rig, "route1.target"));
+    let target = Param::from_target(rig.value("route1.target"));
     assert_eq!(target, Param::from_id("servo.shift").ok());
 }

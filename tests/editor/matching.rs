@@ -3,7 +3,6 @@
 use std::f32::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 use hound::{SampleFormat, WavSpec, WavWriter};
 use setpoint::editor::Host;
@@ -41,18 +40,6 @@ fn open(rig: &mut Rig, path: &Path) {
     rig.enter(path.to_str().unwrap());
 }
 
-/// Runs frames until the search has come as far as `reached` says.
-#[track_caller]
-fn wait(rig: &mut Rig, reached: impl Fn(&Rig) -> bool) {
-    let found = (0..6000).any(|_| {
-        std::thread::sleep(Duration::from_millis(50));
-        rig.ui.step();
-        reached(rig)
-    });
-    assert!(found, "the search never got there");
-    rig.settle();
-}
-
 fn undo(rig: &mut Rig) {
     rig.click("Undo");
     rig.pause();
@@ -63,7 +50,7 @@ fn candidates_are_played_and_keep_is_one_undo_step() {
     let mut rig = Rig::with(&SOUND);
     let (before, path) = (rig.patch(), pluck(&rig));
     open(&mut rig, &path);
-    wait(&mut rig, |rig| rig.has("Candidate 2"));
+    rig.wait_for("Candidate 2");
     assert!(rig.shown("Recording").contains("A5") && rig.shown("Progress").ends_with('%'));
     assert_eq!(rig.patch(), before);
 
@@ -93,7 +80,7 @@ fn cancel_puts_the_sound_back_and_leaves_no_undo_step() {
     rig.pause();
     let (before, session) = (rig.patch(), rig.host.session());
     open(&mut rig, &path);
-    wait(&mut rig, |rig| rig.has("Candidate 1"));
+    rig.wait_for("Candidate 1");
     rig.click("Candidate 1");
     assert_ne!(rig.patch(), before);
     rig.click("Cancel");
@@ -109,7 +96,7 @@ fn an_imported_cycle_changes_only_the_chosen_oscillators_wave() {
     rig.click("Show Osc 2");
     rig.choose(&["Wave menu", "Import a cycle…"]);
     rig.enter(path.to_str().unwrap());
-    wait(&mut rig, |rig| rig.patch() != before);
+    rig.wait_until(|rig| rig.patch() != before);
     let after = rig.patch();
     assert!(Param::all().all(|it| after[it] == before[it] || it.spec().id.starts_with("osc2.")));
     assert_eq!([after[osc.level], after[osc.ratio]], [0.5, 3.0]);
@@ -122,7 +109,7 @@ fn an_imported_cycle_changes_only_the_chosen_oscillators_wave() {
     let note = pluck(&rig);
     rig.choose(&["Wave menu", "Import a cycle…"]);
     rig.enter(note.to_str().unwrap());
-    wait(&mut rig, |rig| rig.has("Notice"));
+    rig.wait_for("Notice");
     assert!(rig.shown("Notice").contains("not a single cycle") && rig.patch() == before);
 }
 
@@ -144,7 +131,7 @@ fn a_dropped_file_is_matched_and_a_bad_one_is_named() {
     let mut rig = Rig::new();
     let silence = write(&rig, "Nothing.wav", std::iter::repeat_n(0.0, 9000));
     rig.ui.input_mut().dropped_files.push(Arc::new(Dropped(silence)));
-    wait(&mut rig, |rig| rig.has("Notice"));
+    rig.wait_for("Notice");
     assert!(rig.shown("Notice").contains("Nothing.wav: the recording is silent"));
     assert!(rig.has("Match a recording…"));
 }
@@ -156,6 +143,6 @@ fn a_dropped_preset_is_loaded_and_not_matched() {
     let path = folder.path().join("Dropped.SETPOINT");
     std::fs::write(&path, "Setpoint preset 1\nosc1.kp = 0.25\nend\n").unwrap();
     rig.ui.input_mut().dropped_files.push(Arc::new(Dropped(path)));
-    wait(&mut rig, |rig| rig.shown("Osc 1 Kp") == "0.25");
+    rig.wait_until(|rig| rig.shown("Osc 1 Kp") == "0.25");
     assert!(!rig.has("Notice"));
 }

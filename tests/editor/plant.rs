@@ -8,11 +8,7 @@ use setpoint::patch::{P, Param};
 use crate::rig::Rig;
 
 fn param(id: &str) -> Param {
-    Param::all().find(|param| param.spec().id == id).unwrap()
-}
-
-fn value(rig: &Rig, id: &str) -> f32 {
-    rig.host.value(param(id))
+    Param::from_id(id).unwrap()
 }
 
 #[test]
@@ -75,23 +71,12 @@ fn an_oscillator_that_feeds_a_cascade_counts_as_heard() {
     }
 }
 
-/// The labels of the loop map's ring lines, with their heights on screen.
-fn ring_lines(rig: &Rig) -> Vec<(String, f32)> {
-    let map = rig.rect("Osc 1 loop map");
-    let label = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
-        egui::Shape::Text(text) if map.contains(text.pos) && text.galley.text().ends_with("Hz") => {
-            Some((text.galley.text().to_owned(), text.pos.y))
-        }
-        _ => None,
-    };
-    rig.ui.output().shapes.iter().filter_map(label).collect()
-}
-
 #[test]
 fn the_ring_read_out_and_the_loop_map_follow_shift() {
     let mut rig = Rig::with(&[("osc1.kp", "0"), ("osc1.ki", "0.001")]);
-    let height =
-        |rig: &Rig, name: &str| ring_lines(rig).iter().find(|line| line.0 == name).unwrap().1;
+    let height = |rig: &Rig, label: &str| {
+        rig.texts_in("Osc 1 loop map").iter().find(|(text, _)| text == label).unwrap().1
+    };
     let unshifted = height(&rig, "3 kHz");
     rig.host.automate(param("osc1.shift"), -12.0);
     rig.settle();
@@ -107,13 +92,13 @@ fn shift_gives_init_a_corner_to_move_in_the_same_undo_step() {
     let mut rig = Rig::new();
     let init = rig.patch();
     rig.drag_by("Osc 1 Shift", vec2(0.0, 44.0));
-    assert_eq!([value(&rig, "osc1.shift"), value(&rig, "osc1.kp")], [-24.0, 0.3]);
+    assert_eq!([rig.value("osc1.shift"), rig.value("osc1.kp")], [-24.0, 0.3]);
     assert!(rig.shown("Loop response").starts_with("Dark above 2.50 kHz"));
     rig.click("Undo");
     assert_eq!(rig.patch(), init);
 
     rig.menu("Osc 1 Shift", &["Modulate with", "Env 2"]);
-    assert_eq!(value(&rig, "osc1.kp"), 0.3);
+    assert_eq!(rig.value("osc1.kp"), 0.3);
     rig.click("Undo");
     assert_eq!(rig.patch(), init);
 
@@ -129,7 +114,7 @@ fn a_new_string_is_plucked_unless_the_burst_was_set() {
         let before = rig.patch();
         rig.choose(&["Show Recycle", "Osc 1 Recycle"]);
         assert_eq!(rig.shown("Osc 1 Recycle"), "String");
-        assert_eq!(value(&rig, "osc1.burst"), plucked);
+        assert_eq!(rig.value("osc1.burst"), plucked);
         rig.focus("Osc 1 Recycle");
         rig.press(Key::Home);
         assert_eq!(rig.patch(), before);
@@ -152,7 +137,7 @@ fn step_on_init_sounds_and_leaving_it_brings_the_saw_back() {
     rig.choose(&["Osc 1 Artist", "Step"]);
     rig.drag_by("Osc 1 Point 2", vec2(0.0, -30.0));
     rig.choose(&["Osc 1 Artist", "Linear"]);
-    assert_eq!(value(&rig, "osc1.points"), 5.0);
+    assert_eq!(rig.value("osc1.points"), 5.0);
 }
 
 #[test]

@@ -169,11 +169,7 @@ fn an_exported_file_is_imported_from_the_pickers_list() {
     rig.click("Cancel");
 
     pick(&mut rig, &["Preset menu", "Import…"], &folder);
-    // The folder is read on another thread.
-    assert!((0..2000).any(|_| {
-        rig.ui.step();
-        rig.has("v1.2.setpoint")
-    }));
+    rig.wait_for("v1.2.setpoint");
     rig.choose(&["v1.2.setpoint", "Open"]);
     assert_eq!((rig.patch(), own(&rig).len()), (sound, 1));
 }

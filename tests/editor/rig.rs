@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Vec2, vec2};
 use egui_kittest::kittest::Queryable;
@@ -60,6 +61,23 @@ impl Rig {
         self.node(name).value().unwrap()
     }
 
+    /// The host's value of the parameter with this ID.
+    pub fn value(&self, id: &str) -> f32 {
+        self.host.value(Param::from_id(id).unwrap())
+    }
+
+    /// Each text that the last frame drew within the widget `name`, with its height on screen.
+    pub fn texts_in(&self, name: &str) -> Vec<(String, f32)> {
+        let rect = self.rect(name);
+        let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
+            egui::Shape::Text(text) if rect.contains(text.pos) => {
+                Some((text.galley.text().to_owned(), text.pos.y))
+            }
+            _ => None,
+        };
+        self.ui.output().shapes.iter().filter_map(text).collect()
+    }
+
     pub fn settle(&mut self) {
         self.ui.run_steps(3);
     }
@@ -67,6 +85,23 @@ impl Rig {
     /// Runs frames until a wheel gesture has timed out and the host has caught up.
     pub fn pause(&mut self) {
         self.ui.run_steps(10);
+    }
+
+    /// Runs frames until another thread's work has come as far as `reached` says.
+    #[track_caller]
+    pub fn wait_until(&mut self, reached: impl Fn(&Self) -> bool) {
+        let found = (0..6000).any(|_| {
+            std::thread::sleep(Duration::from_millis(50));
+            self.ui.step();
+            reached(self)
+        });
+        assert!(found, "the editor never got there");
+        self.settle();
+    }
+
+    #[track_caller]
+    pub fn wait_for(&mut self, name: &str) {
+        self.wait_until(|rig| rig.has(name));
     }
 
     pub fn click(&mut self, name: &str) {
@@ -122,6 +157,11 @@ impl Rig {
     pub fn drag_by(&mut self, name: &str, delta: Vec2) {
         let from = self.rect(name).center();
         self.drag(from, from + delta);
+    }
+
+    /// Drags a modulation source onto a control.
+    pub fn connect(&mut self, source: &str, target: &str) {
+        self.drag(self.rect(&format!("{source} source")).center(), self.rect(target).center());
     }
 
     pub fn wheel(&mut self, name: &str, notches: f32) {

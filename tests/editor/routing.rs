@@ -13,17 +13,13 @@ fn route(rig: &Rig, index: usize) -> [String; 4] {
         .map(|param| param.spec().range.display(rig.host.value(param)))
 }
 
-fn connect(rig: &mut Rig, source: &str, target: &str) {
-    rig.drag(rig.rect(&format!("{source} source")).center(), rig.rect(target).center());
-}
-
 #[test]
 fn dropping_an_lfo_on_a_knob_routes_it_in_one_undo_step() {
     let (mut rig, slot) = (Rig::new(), P.routes[0]);
-    connect(&mut rig, "LFO 2", "Osc 1 Ki");
+    rig.connect("LFO 2", "Osc 1 Ki");
     assert_eq!(route(&rig, 0), ["LFO 2", "osc1.ki", "25 %", "None"]);
     assert_eq!(rig.gestures(), [slot.source, slot.target, slot.amount]);
-    connect(&mut rig, "LFO 2", "Osc 1 Ki");
+    rig.connect("LFO 2", "Osc 1 Ki");
     assert_eq!(rig.gestures(), []);
 
     rig.drag_by("Route 1 Amount", vec2(0.0, 55.0));
@@ -35,9 +31,9 @@ fn dropping_an_lfo_on_a_knob_routes_it_in_one_undo_step() {
 #[test]
 fn a_first_amount_points_to_where_the_knob_has_room() {
     let mut rig = Rig::new();
-    connect(&mut rig, "Macro 3", "Osc 1 Kp");
-    connect(&mut rig, "Env 2", "Osc 1 Semitones");
-    connect(&mut rig, "Wheel", "Osc 1 Point 2");
+    rig.connect("Macro 3", "Osc 1 Kp");
+    rig.connect("Env 2", "Osc 1 Semitones");
+    rig.connect("Wheel", "Osc 1 Point 2");
     assert_eq!(route(&rig, 0), ["Macro 3", "osc1.kp", "-25 %", "None"]);
     assert_eq!(route(&rig, 1), ["Env 2", "osc1.semitones", "12.5 %", "None"]);
     assert_eq!(route(&rig, 2), ["Wheel", "osc1.p2.y", "-25 %", "None"]);
@@ -46,8 +42,8 @@ fn a_first_amount_points_to_where_the_knob_has_room() {
 #[test]
 fn a_drop_on_nothing_or_on_a_stepped_knob_does_nothing() {
     let mut rig = Rig::new();
-    connect(&mut rig, "LFO 1", "Oscilloscope");
-    connect(&mut rig, "LFO 1", "Osc 1 Unison");
+    rig.connect("LFO 1", "Oscilloscope");
+    rig.connect("LFO 1", "Osc 1 Unison");
     assert_eq!(rig.gestures(), []);
 }
 
@@ -67,7 +63,7 @@ fn a_source_held_over_a_tab_opens_it() {
 fn a_full_table_gets_a_notice_and_keeps_its_routes() {
     let mut rig = Rig::new();
     P.routes.iter().for_each(|slot| rig.host.automate(slot.source, Source::Wheel.value()));
-    connect(&mut rig, "LFO 1", "Osc 1 Ki");
+    rig.connect("LFO 1", "Osc 1 Ki");
     assert_eq!(rig.shown("Notice"), "All 32 routes are in use. Remove one first.");
     assert_eq!(rig.gestures(), []);
     rig.click("Dismiss");

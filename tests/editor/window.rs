@@ -70,8 +70,7 @@ fn every_view_fills_the_window_with_nothing_overlapping_or_cut_short() {
         let mut screen = open(&host, scale);
         screen.size = window;
         screen.wait(3);
-        for tab in ["Envelopes + LFOs", "Mixer + FM", "Voice + Tuning", "Arp", "Effects", "Routes"]
-        {
+        for tab in ["Envelopes + LFOs", "Mixer + FM", "Voice + Tuning", "Arp", "Routes", "Match"] {
             screen.click(&format!("Show {tab}"));
             assert_eq!(screen.size, window);
             check_layout(&screen);

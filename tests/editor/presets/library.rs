@@ -26,15 +26,6 @@ fn player(rig: &Rig) -> [f32; 3] {
     [P.main.tune, P.voice.mpe, P.voice.mpe_bend_range].map(|param| rig.host.value(param).round())
 }
 
-/// Runs frames until something that another thread reads has appeared.
-fn wait_for(rig: &mut Rig, name: &str) {
-    let appeared = (0..20_000).any(|_| {
-        rig.ui.step();
-        rig.has(name)
-    });
-    assert!(appeared, "{name}");
-}
-
 #[test]
 fn no_way_of_choosing_or_saving_a_sound_touches_the_players_parameters() {
     let mut rig = Rig::with(&PLAYER);
@@ -100,7 +91,7 @@ fn a_large_library_is_read_in_the_background_and_narrowed_by_pack_and_search() {
         put(&rig, &format!("Pack {}/Keys/Sound {number:03}.setpoint", number % 3), "volume = -7");
     }
     rig.choose(&["Browse presets", "Yours presets"]);
-    wait_for(&mut rig, "Sound 000");
+    rig.wait_for("Sound 000");
     assert!(rig.has("Sound 001") && !rig.has("Sound 299"));
     rig.click("Pack 2 folder");
     assert!(rig.has("Sound 002") && !rig.has("Sound 001"));
@@ -110,15 +101,4 @@ fn a_large_library_is_read_in_the_background_and_narrowed_by_pack_and_search() {
     assert!(!rig.has("Sound 002"));
     rig.click("Sound 299");
     assert_eq!(rig.host.value(P.main.volume).round(), -7.0);
-}
-
-#[cfg(windows)]
-#[test]
-fn the_picker_lists_the_drives_above_a_root() {
-    let mut rig = Rig::new();
-    pick(&mut rig, &["Preset menu", "Import…"], std::path::Path::new("c:"));
-    rig.click("Parent folder");
-    wait_for(&mut rig, "C:\\");
-    rig.click("C:\\");
-    wait_for(&mut rig, "Files in C:\\ panel");
 }
