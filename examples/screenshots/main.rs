@@ -1,6 +1,6 @@
 //! Draws the manual's pictures of the editor: `cargo xtask screenshots [FOLDER [WIDTH HEIGHT]]`.
 //!
-//! With a size, it also draws the menus and dialogs, for checking the layout.
+//! With a size, it also draws every other view, menu and dialog, for checking the layout.
 
 #[expect(dead_code, reason = "shared with the tests")]
 #[path = "../../tests/editor/mock.rs"]
@@ -8,13 +8,14 @@ mod mock;
 mod raster;
 #[path = "../../tests/editor/screen.rs"]
 mod screen;
+mod states;
 
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::BufWriter;
 use std::path::PathBuf;
 
-use egui::{Event, Key, Modifiers, PointerButton, vec2};
+use egui::vec2;
 use mock::Mock;
 use screen::Screen;
 use setpoint::editor::{Host, size};
@@ -28,7 +29,7 @@ const JUST: &str =
 
 type Outcome = Result<(), Box<dyn Error>>;
 
-struct Studio {
+struct Screenshots {
     screen: Screen,
     folder: PathBuf,
     compression: png::Compression,
@@ -49,21 +50,19 @@ fn main() -> Outcome {
         None => (1.5, png::Compression::Balanced),
     };
     let screen = Screen::open(Mock::new(), presets.path(), window.unwrap_or(size::DEFAULT), scale);
-    let mut studio = Studio { screen, folder: folder.into(), compression };
+    let mut screenshots = Screenshots { screen, folder: folder.into(), compression };
     if window.is_some() {
-        studio.shoot("init")?;
+        screenshots.shoot("init")?;
     }
-    studio.views()?;
-    studio.string()?;
+    screenshots.views()?;
+    screenshots.string()?;
     if window.is_some() {
-        studio.menus_and_dialogs()?;
-        studio.effects()?;
-        studio.plant_parts()?;
+        screenshots.other_states(presets.path())?;
     }
     Ok(())
 }
 
-impl Studio {
+impl Screenshots {
     fn views(&mut self) -> Outcome {
         let host = self.screen.host.clone();
         host.load(&Preset::parse(SHOWCASE)?);
@@ -136,82 +135,6 @@ impl Studio {
         self.shoot("editor-string")
     }
 
-    fn menus_and_dialogs(&mut self) -> Outcome {
-        self.screen.click("Show Match");
-        self.shoot("match")?;
-        ["Show Routes", "Browse presets"].into_iter().for_each(|name| self.screen.click(name));
-        for (clicks, name) in [
-            (&["Save as"][..], "save"),
-            (&["Preset menu", "Import…"], "picker"),
-            (&["Route 1 Source"], "sources"),
-            (&["Route 1 Target", "Osc 1"], "targets"),
-        ] {
-            clicks.iter().for_each(|name| self.screen.click(name));
-            self.shoot(name)?;
-            self.escape();
-            if name == "save" {
-                self.screen.click("Done");
-            }
-        }
-        let host = self.screen.host.clone();
-        let mut harsh = Preset::parse(SHOWCASE)?;
-        for (id, value) in
-            [("osc1.kd", "0.8"), ("osc1.kp", "0.3"), ("osc1.headroom", "1"), ("env2.kp", "0")]
-        {
-            harsh.patch.assign(id, value)?;
-        }
-        host.load(&harsh);
-        host.state().notice = Preset::parse("Setpoint preset 99").err();
-        for tab in ["Show Envelopes + LFOs", "Show Env 2", "Show LFO 2"] {
-            self.screen.click(tab);
-        }
-        self.screen.click_with("Osc 1 Ki", PointerButton::Secondary);
-        self.shoot("menu")?;
-        self.escape();
-        self.screen.click("Show Osc 2");
-        let (from, to) = (self.screen.find("LFO 3 source"), self.screen.find("Osc 2 Kd"));
-        self.screen.press(from, PointerButton::Primary, true);
-        [from.lerp(to, 0.5), to, to].into_iter().for_each(|pos| self.screen.point(pos));
-        self.shoot("drag")
-    }
-
-    /// Draws a picture of each part of the process diagram in use.
-    fn plant_parts(&mut self) -> Outcome {
-        self.escape();
-        self.screen.press(egui::Pos2::ZERO, PointerButton::Primary, false);
-        ["Show Osc 1", "Show Mixer + FM"].into_iter().for_each(|name| self.screen.click(name));
-        for (name, part, settings) in [
-            ("burst", "Artist", "burst=2.5 kp=0.003 ki=0.001 headroom=3"),
-            ("cascade", "Cascade", "cascade=1 kp=0.02 ki=0.002 tap=0.3 shift=-7 headroom=3"),
-            ("slew", "Valve", "slew=0.6 kp=0.02 ki=0.002 headroom=2"),
-            ("stiction", "Valve", "stiction=0.25 slew=0.1"),
-            ("silent", "Tap", "tap=0.5"),
-            ("string", "Recycle", "recycle=String burst=1 kp=0.012 decay=8"),
-            ("tube", "Tank", "recycle=Tube kp=0.2"),
-        ] {
-            self.load(Preset::default(), "osc1.", settings)?;
-            self.screen.wait(30);
-            self.screen.click(&format!("Show {part}"));
-            self.shoot(&format!("plant-{name}"))?;
-        }
-        Ok(())
-    }
-
-    fn effects(&mut self) -> Outcome {
-        const SETTINGS: &str = "drive.on=on drive.curve=Tube servo.on=on servo.stiction=0.1 eq.on=on \
-            eq.low.shape=LowCut eq.mid.gain=-9 eq.mid.q=2 eq.high.gain=8 regulator.on=on \
-            regulator.ratio=100 regulator.boost=12 regulator.kp=0.01 regulator.ki=0.0005 \
-            phaser.on=on echo.division=8/1";
-        self.screen.press(self.screen.find("Oscilloscope"), PointerButton::Primary, false);
-        self.load(Preset::parse(SHOWCASE)?, "", SETTINGS)?;
-        self.screen.click("Show Effects");
-        for name in ["Drive", "Servo", "EQ", "Regulator", "Phaser", "Chorus", "Echo", "Reverb"] {
-            self.screen.click(&format!("Effect Order {name}"));
-            self.shoot(&format!("effect-{}", name.to_lowercase()))?;
-        }
-        Ok(())
-    }
-
     /// Loads `preset` changed by `id=value` pairs, each ID with `prefix` before it.
     fn load(&self, mut preset: Preset, prefix: &str, settings: &str) -> Outcome {
         for (id, value) in settings.split(' ').filter_map(|setting| setting.split_once('=')) {
@@ -219,19 +142,6 @@ impl Studio {
         }
         self.screen.host.load(&preset);
         Ok(())
-    }
-
-    fn escape(&mut self) {
-        let modifiers = Modifiers::NONE;
-        let key = |pressed| Event::Key {
-            key: Key::Escape,
-            physical_key: None,
-            pressed,
-            repeat: false,
-            modifiers,
-        };
-        self.screen.frame(vec![key(true), key(false)]);
-        self.screen.wait(2);
     }
 
     fn shoot(&mut self, name: &str) -> Outcome {
