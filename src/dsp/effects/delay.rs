@@ -18,7 +18,9 @@ pub trait History {
 
 /// A ring buffer.
 pub struct DelayLine<T = f32> {
+    /// In a [`Self::reserved`] line it grows to `length` in the first lap, within its capacity.
     buffer: Vec<T>,
+    length: usize,
     /// Where the next frame goes.
     head: usize,
     /// Frames held since the line was cleared. Anything older reads as zero.
@@ -28,9 +30,16 @@ pub struct DelayLine<T = f32> {
 impl<T: Copy + From<u8>> DelayLine<T> {
     /// Holds `longest` frames, and two blocks more.
     pub fn new(longest: usize) -> Self {
-        let length = (longest + 2 * MAX_FRAMES).next_multiple_of(MAX_FRAMES);
+        let mut line = Self::reserved(longest);
         // Not zeros: those would be mapped lazily, and fault on the audio thread.
-        Self { buffer: vec![T::from(1); length], head: 0, filled: 0 }
+        line.buffer.resize(line.length, T::from(1));
+        line
+    }
+
+    /// As [`Self::new`], but its memory is untouched until it is written.
+    fn reserved(longest: usize) -> Self {
+        let length = (longest + 2 * MAX_FRAMES).next_multiple_of(MAX_FRAMES);
+        Self { buffer: Vec::with_capacity(length), length, head: 0, filled: 0 }
     }
 
     fn forget(&mut self) {
@@ -40,20 +49,23 @@ impl<T: Copy + From<u8>> DelayLine<T> {
     fn push(&mut self, block: &[T]) {
         // The buffer is a whole number of blocks long, so a block never wraps.
         let end = self.head + block.len();
-        self.buffer[self.head..end].copy_from_slice(block);
-        self.head = if end == self.buffer.len() { 0 } else { end };
-        self.filled = (self.filled + block.len()).min(self.buffer.len());
+        match self.buffer.get_mut(self.head..end) {
+            Some(frames) => frames.copy_from_slice(block),
+            None => self.buffer.extend_from_slice(block),
+        }
+        self.head = if end == self.length { 0 } else { end };
+        self.filled = (self.filled + block.len()).min(self.length);
     }
 
     /// Where the frame of this age is, if the line holds it.
     #[inline]
     fn index(&self, age: usize) -> Option<usize> {
-        let wrap = if age > self.head { self.buffer.len() } else { 0 };
+        let wrap = if age > self.head { self.length } else { 0 };
         (age <= self.filled).then(|| self.head + wrap - age)
     }
 
     fn at(&self, age: usize) -> T {
-        self.index(age).map_or(T::from(0), |index| self.buffer[index])
+        self.index(age).and_then(|index| self.buffer.get(index).copied()).unwrap_or(T::from(0))
     }
 }
 
@@ -78,13 +90,13 @@ impl History for DelayLine {
     }
 }
 
-/// A delay line whose older part takes half the memory: it is kept in 16 bits with a scale for each
-/// block, which leaves an error 96 dB under that block's peak. Every instance pays for its longest
-/// echo, because memory that is first touched on the audio thread can stall it.
+/// A delay line with an older part that few echoes need, and that is untouched until one does. That
+/// part is kept in 16 bits with a scale for each block, which leaves an error 96 dB under the block's peak.
 pub struct LongDelayLine {
     recent: DelayLine,
     /// The age at which frames are copied from `recent` to `older`.
     boundary: usize,
+    keeps_older: bool,
     older: DelayLine<i16>,
     scales: DelayLine,
     /// The base 2 logarithm of a block's length.
@@ -97,22 +109,29 @@ impl LongDelayLine {
         Self {
             recent: DelayLine::new(exact),
             boundary: exact,
-            older: DelayLine::new(longest - exact),
-            scales: DelayLine::new((longest - exact) / frames),
+            keeps_older: false,
+            older: DelayLine::reserved(longest - exact),
+            scales: DelayLine::reserved((longest - exact) / frames),
             block_bits: frames.ilog2(),
         }
+    }
+
+    /// Starts to keep the older part, which until now read as silence. Clearing the line ends that.
+    pub fn keep_older(&mut self) {
+        self.keeps_older = true;
     }
 }
 
 impl History for LongDelayLine {
     fn clear(&mut self) {
+        self.keeps_older = false;
         self.recent.forget();
         self.older.forget();
         self.scales.forget();
     }
 
     fn write(&mut self, block: &[f32]) {
-        if self.recent.filled + block.len() > self.boundary {
+        if self.keeps_older && self.recent.filled + block.len() > self.boundary {
             let mut leaving = [0.0; MAX_FRAMES];
             self.recent.read(self.boundary, &mut leaving[..block.len()]);
             let scale = peak(&leaving).max(DENORMAL_GUARD) / f32::from(i16::MAX);
@@ -194,6 +213,7 @@ mod tests {
     fn a_long_line_reads_as_a_plain_one_at_every_age() {
         for frames in [8, 32] {
             let (mut long, mut plain) = (LongDelayLine::new(301, 900, frames), DelayLine::new(900));
+            long.keep_older();
             for block in 0..3000 / frames {
                 // The level falls by 120 dB, so that one scale could not serve all blocks.
                 let sample = |n: usize| (n as f32).cos() * (-0.0046 * n as f32).exp();

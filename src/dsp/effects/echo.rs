@@ -12,6 +12,8 @@ pub const LONGEST: f32 = 12.0;
 const TOLERANCE: f32 = 0.001;
 /// Repeats up to this many seconds apart are stored at full precision.
 const LONGEST_EXACT: f32 = 4.0;
+/// Older audio is kept too once the repeats are this far apart, ahead of a tempo that may slow down.
+const KEEP_OLDER_FROM: f32 = LONGEST_EXACT / 2.0;
 
 #[derive(Clone, Copy)]
 pub struct EchoSettings {
@@ -85,6 +87,9 @@ impl Effect for Echo {
 
     fn process(&mut self, settings: &EchoSettings, dry: &Stereo) -> (Stereo, f32) {
         let (mut wet, mut fed) = (SILENT, SILENT);
+        if settings.seconds >= KEEP_OLDER_FROM {
+            self.delays.iter_mut().for_each(|delay| delay.line.keep_older());
+        }
         let age = self.delay(settings);
         for (delay, wet) in self.delays.iter_mut().zip(&mut wet) {
             delay.read(age, &mut wet[..self.frames]);

@@ -10,6 +10,10 @@ use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::plant::exciter::Exciter;
 use crate::patch::table::MAX_UNISON;
 
+/// The groups whose memory is filled ahead, so that ordinary playing meets no page fault. That of
+/// the others is only reserved, as few patches reach them.
+const READY_GROUPS: usize = 8;
+
 /// The audio state of eight oscillators, one in each SIMD lane.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LaneGroup {
@@ -36,6 +40,7 @@ pub struct LaneOwner {
 }
 
 pub struct LaneAllocator {
+    /// It grows as lanes are needed, within its capacity.
     pub groups: Vec<LaneGroup>,
     /// The owner of each lane in use.
     pub owners: Vec<LaneOwner>,
@@ -46,8 +51,11 @@ pub struct LaneAllocator {
 
 impl LaneAllocator {
     pub fn new(slots: usize, most_copies: usize) -> Self {
+        let most_groups = (slots * most_copies).div_ceil(LANES);
+        let mut groups = Vec::with_capacity(most_groups);
+        groups.resize(most_groups.min(READY_GROUPS), LaneGroup::default());
         Self {
-            groups: vec![LaneGroup::default(); (slots * most_copies).div_ceil(LANES)],
+            groups,
             owners: Vec::with_capacity(slots * most_copies),
             allocations: vec![Default::default(); slots],
             empty: LaneGroup::default(),
@@ -72,6 +80,9 @@ impl LaneAllocator {
     pub fn allocate(&mut self, slot: usize, copies: usize) {
         self.allocations[slot] = (copies, std::array::from_fn(|copy| self.owners.len() + copy));
         self.owners.extend((0..copies).map(|copy| LaneOwner { slot, copy }));
+        if self.owners.len() > self.groups.len() * LANES {
+            self.groups.resize(self.owners.len().div_ceil(LANES), self.empty);
+        }
     }
 
     /// Frees a voice's lanes and their delay lines. The last lanes in use move into the gaps.

@@ -53,7 +53,8 @@ pub struct OscillatorRenderer {
     pub controls: Vec<OscillatorControl>,
     lanes: LaneAllocator,
     reader: SettingsReader,
-    /// Each group's output in this block, for an oscillator that can feed another.
+    /// Each group's output in this block, for an oscillator that can feed another. It grows with
+    /// the groups, within its capacity.
     outputs: Vec<Row>,
 }
 
@@ -61,15 +62,16 @@ impl OscillatorRenderer {
     /// Oscillator `index` of the voices in `slots`.
     pub fn new(index: usize, slots: usize) -> Self {
         let lanes = LaneAllocator::new(slots, if index == WHITE_NOISE { 1 } else { MAX_UNISON });
-        let rows =
-            if (1..OSCILLATORS).contains(&index) { lanes.groups.len() * MAX_STEPS } else { 0 };
+        let rows_each = if (1..OSCILLATORS).contains(&index) { MAX_STEPS } else { 0 };
+        let mut outputs = Vec::with_capacity(lanes.groups.capacity() * rows_each);
+        outputs.resize(lanes.groups.len() * rows_each, Row::ZERO);
         Self {
             structure: Structure::default(),
             fade: 1.0,
             controls: vec![OscillatorControl::default(); slots],
             lanes,
             reader: SettingsReader::default(),
-            outputs: vec![Row::ZERO; rows],
+            outputs,
         }
     }
 
@@ -109,6 +111,8 @@ impl OscillatorRenderer {
         if is_new || is_dirty || !control.is_steady {
             if is_new {
                 allocate(lanes, slot, context.structure, delays);
+                let rows = (lanes.groups.len() * MAX_STEPS).min(self.outputs.capacity());
+                self.outputs.resize(rows, Row::ZERO);
             }
             let next_mean = next.map_or(0.0, |next| next.controls[slot].removed);
             let mut target = VoiceOscillator {
