@@ -3,11 +3,12 @@
 //! Voices add linearly, so each bus needs one decimator however many play. There are four: mid and
 //! side, and the same again behind the one-zero filter's delay. A bus without signal costs nothing.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
+use super::dc::{DcBlocker, DcFilter};
 use super::decimator::Decimator;
 use super::fir_taps::FirTaps;
-use super::lanes::{Ramp, Row, per_lane};
+use super::lanes::{Ramp, RampSteps, Row, per_lane};
 use super::{Block, MAX_FRAMES, MAX_STEPS};
 
 const BUSES: usize = 4;
@@ -101,19 +102,27 @@ impl Mixer {
         self.buses.iter().all(|bus| bus.decimator.is_silent())
     }
 
-    pub fn add(&mut self, level: Level, block: Block, sends: &mut BusSends, signal: &[Row]) {
-        for (bus, send) in self.buses.iter_mut().zip(&mut sends.sends) {
-            if send.is_zero() {
-                continue;
-            }
-            let sum = &mut bus.sum[..block.steps()];
-            let first = !std::mem::replace(&mut bus.used, true);
-            dispatch!(level, simd => match block.oversampling {
-                1 => mix::<_, 1>(simd, &sends.envelope, send, signal, sum, first),
-                2 => mix::<_, 2>(simd, &sends.envelope, send, signal, sum, first),
-                4 => mix::<_, 4>(simd, &sends.envelope, send, signal, sum, first),
-                _ => mix::<_, 8>(simd, &sends.envelope, send, signal, sum, first),
-            });
+    /// Adds eight oscillators' `signal` to the buses, through their `dc` blocker. `centred` is
+    /// working memory, as long as the signal.
+    pub fn add(
+        &mut self,
+        level: Level,
+        block: Block,
+        (dc, sends): (&mut DcBlocker, &mut BusSends),
+        signal: &[Row],
+        centred: &mut [Row],
+    ) {
+        let BusSends { envelope, sends } = sends;
+        let mut heard = self.buses.iter_mut().zip(sends).filter(|(_, send)| !send.is_zero());
+        let Some((bus, send)) = heard.next() else { return dc.follow(level, signal) };
+        // The blocker mostly waits for its own last result, so the first bus is mixed meanwhile.
+        dispatch!(level, simd => {
+            let mut filter = dc.begin_block(simd, signal.len());
+            bus.add(Gain::new(simd, envelope, send, block), Some(&mut filter), signal, centred, block);
+            dc.end_block(filter);
+        });
+        for (bus, send) in heard {
+            dispatch!(level, simd => bus.add(Gain::new(simd, envelope, send, block), None, signal, centred, block));
         }
     }
 
@@ -132,27 +141,88 @@ impl Mixer {
     }
 }
 
-/// Adds `signal` to `sum`, or if it is the `first` replaces it, with a new gain for each frame.
-#[inline(always)]
-fn mix<S: Simd, const FRAME: usize>(
-    simd: S,
-    [start, rise, knot, turn]: &[Row; 4],
-    send: &mut Ramp,
-    signal: &[Row],
-    sum: &mut [Row],
-    first: bool,
-) {
-    let (signal, sum) = (signal.as_chunks::<FRAME>().0, sum.as_chunks_mut::<FRAME>().0);
-    let (start, rise, knot, turn) =
-        (start.load(simd), rise.load(simd), knot.load(simd), turn.load(simd));
-    let (mut send, mut frame) = (send.take_steps(simd, sum.len()), Row::ZERO.load(simd));
-    for (signal, sum) in signal.iter().zip(sum) {
-        frame += 1.0;
-        let gain =
-            turn.mul_add((frame - knot).max(0.0), rise.mul_add(frame, start)) * send.advance();
-        for (signal, sum) in signal.iter().zip(sum) {
-            let signal = signal.load(simd);
-            sum.store(if first { signal * gain } else { signal.mul_add(gain, sum.load(simd)) });
+impl Bus {
+    /// With a `filter`, adds `signal` through it and keeps the result in `centred`. Without one,
+    /// adds `centred`.
+    #[inline(always)]
+    fn add<S: Simd>(
+        &mut self,
+        gain: Gain<S>,
+        filter: Option<&mut DcFilter<S>>,
+        signal: &[Row],
+        centred: &mut [Row],
+        block: Block,
+    ) {
+        match block.oversampling {
+            1 => self.add_frames::<S, 1>(gain, filter, signal, centred),
+            2 => self.add_frames::<S, 2>(gain, filter, signal, centred),
+            4 => self.add_frames::<S, 4>(gain, filter, signal, centred),
+            _ => self.add_frames::<S, 8>(gain, filter, signal, centred),
         }
+    }
+
+    /// A frame has `FRAME` steps, and a gain of its own.
+    #[inline(always)]
+    fn add_frames<S: Simd, const FRAME: usize>(
+        &mut self,
+        mut gain: Gain<S>,
+        mut filter: Option<&mut DcFilter<S>>,
+        signal: &[Row],
+        centred: &mut [Row],
+    ) {
+        let (simd, is_first) = (gain.frame.simd, !std::mem::replace(&mut self.used, true));
+        let rows = signal.as_chunks::<8>().0.iter().zip(centred.as_chunks_mut::<8>().0);
+        for ((signal, centred), sum) in rows.zip(self.sum.as_chunks_mut::<8>().0) {
+            let mut now = gain.frame;
+            for pair in [0, 2, 4, 6] {
+                let values = match &mut filter {
+                    Some(filter) => {
+                        filter.process([signal[pair].load(simd), signal[pair + 1].load(simd)])
+                    }
+                    None => [centred[pair].load(simd), centred[pair + 1].load(simd)],
+                };
+                for (step, value) in [(pair, values[0]), (pair + 1, values[1])] {
+                    if filter.is_some() {
+                        centred[step].store(value);
+                    }
+                    if step % FRAME == 0 {
+                        now = gain.advance();
+                    }
+                    let before = sum[step].load(simd);
+                    sum[step].store(if is_first {
+                        value * now
+                    } else {
+                        value.mul_add(now, before)
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// The amp envelope times one send, part of the way through a block.
+struct Gain<S: Simd> {
+    envelope: [f32x8<S>; 4],
+    send: RampSteps<S>,
+    frame: f32x8<S>,
+}
+
+impl<S: Simd> Gain<S> {
+    #[inline(always)]
+    fn new(simd: S, [start, rise, knot, turn]: &[Row; 4], send: &mut Ramp, block: Block) -> Self {
+        Self {
+            envelope: [start.load(simd), rise.load(simd), knot.load(simd), turn.load(simd)],
+            send: send.take_steps(simd, block.frames),
+            frame: Row::ZERO.load(simd),
+        }
+    }
+
+    /// The gain for the next frame.
+    #[inline(always)]
+    fn advance(&mut self) -> f32x8<S> {
+        let [start, rise, knot, turn] = self.envelope;
+        self.frame += 1.0;
+        turn.mul_add((self.frame - knot).max(0.0), rise.mul_add(self.frame, start))
+            * self.send.advance()
     }
 }

@@ -3,9 +3,9 @@
 //! The artist's own mean is known, and is taken off from the first step. A high-pass catches what
 //! the rails, FM and AM add. It runs at every step, because a slower one would alias.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::lanes::{Ramp, Row, per_lane};
+use super::lanes::{Ramp, RampSteps, Row, per_lane};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DcBlocker {
@@ -27,23 +27,52 @@ impl DcBlocker {
         self.take[lane] = if on { 0.5 - 0.5 * self.keep[lane] } else { 0.0 };
     }
 
-    /// Takes two steps at once, which halves the time spent waiting for the last offset.
-    pub fn run(&mut self, level: Level, input: &[Row], output: &mut [Row]) {
-        let (input, output) = (input.as_chunks::<2>().0, output.as_chunks_mut::<2>().0);
+    /// Starts a block of `steps`. [`Self::end_block`] takes the result back.
+    #[inline(always)]
+    pub fn begin_block<S: Simd>(&mut self, simd: S, steps: usize) -> DcFilter<S> {
+        DcFilter {
+            mean: self.mean.take_steps(simd, steps / 2),
+            offset: self.offset.load(simd),
+            keep: self.keep.load(simd),
+            take: self.take.load(simd),
+        }
+    }
+
+    #[inline(always)]
+    pub fn end_block<S: Simd>(&mut self, filter: DcFilter<S>) {
+        self.offset.store(filter.offset);
+    }
+
+    /// Follows a block that is not heard.
+    pub fn follow(&mut self, level: Level, signal: &[Row]) {
         dispatch!(level, simd => {
-            let (keep, take) = (self.keep.load(simd), self.take.load(simd));
-            let mut mean = self.mean.take_steps(simd, input.len());
-            let (mut offset, half_keep) = (self.offset.load(simd), keep.mul_add(0.5, 0.5));
-            for ([first, second], output) in input.iter().zip(output) {
-                let mean = mean.advance();
-                let (first, second) = (first.load(simd) - mean, second.load(simd) - mean);
-                // The last term keeps a dying offset from the slow subnormal numbers.
-                let taken = take.mul_add(first, 1e-20);
-                output[0].store(first - offset);
-                output[1].store(second - half_keep.mul_add(offset, taken));
-                offset = keep.mul_add(offset, take.mul_add(second, taken));
+            let mut filter = self.begin_block(simd, signal.len());
+            for [first, second] in signal.as_chunks().0 {
+                filter.process([first.load(simd), second.load(simd)]);
             }
-            self.offset.store(offset);
+            self.end_block(filter);
         });
+    }
+}
+
+/// A [`DcBlocker`] in registers, part of the way through a block.
+#[derive(Clone, Copy)]
+pub struct DcFilter<S: Simd> {
+    mean: RampSteps<S>,
+    offset: f32x8<S>,
+    keep: f32x8<S>,
+    take: f32x8<S>,
+}
+
+impl<S: Simd> DcFilter<S> {
+    /// Takes two steps at once, which halves the time spent waiting for the last offset.
+    #[inline(always)]
+    pub fn process(&mut self, [first, second]: [f32x8<S>; 2]) -> [f32x8<S>; 2] {
+        let (Self { offset, keep, take, .. }, mean) = (*self, self.mean.advance());
+        let (first, second) = (first - mean, second - mean);
+        // The last term keeps a dying offset from the slow subnormal numbers.
+        let taken = take.mul_add(first, 1e-20);
+        self.offset = keep.mul_add(offset, take.mul_add(second, taken));
+        [first - offset, second - keep.mul_add(0.5, 0.5).mul_add(offset, taken)]
     }
 }

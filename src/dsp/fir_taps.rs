@@ -1,5 +1,6 @@
 //! The taps of the decimator: a linear-phase low-pass that also undoes the droop of band-limiting.
 
+use std::array;
 use std::f64::consts::{PI, TAU};
 
 use super::lanes::{LANES, Lanes, Row};
@@ -36,7 +37,7 @@ impl FirTaps {
             (by_age.iter().sum::<f64>(), (count - block.oversampling).div_ceil(LANES));
         let row = |row: usize, frame: usize| {
             let newest = past * LANES + (frame + 1) * block.oversampling - 1;
-            Lanes(std::array::from_fn(|lane| {
+            Lanes(array::from_fn(|lane| {
                 let tap = newest.checked_sub(row * LANES + lane).and_then(|age| by_age.get(age));
                 tap.map_or(0.0, |tap| (tap / sum) as f32)
             }))
@@ -49,21 +50,31 @@ impl FirTaps {
 /// The impulse response of the equaliser up to `cutoff`, at `count` steps from `first` on.
 fn ideal_response(cutoff: f64, first: f64, count: usize) -> Vec<f64> {
     const SLICES: usize = 256;
+    // Each cosine waits for the one before it, so several slices are run side by side.
+    const TOGETHER: usize = 8;
     let mut response = vec![0.0; count];
-    for slice in 0..SLICES {
-        let frequency = cutoff * (slice as f64 + 0.5) / SLICES as f64;
-        let angle = TAU * frequency;
-        let spline = ((PI * frequency).sin() / (PI * frequency)).powi(blep::WIDTH as i32);
-        let dulling = spline * (1.0 - 2.0 * f64::from(pid_kernel::MEAN) * (1.0 - angle.cos()));
-        let gain = dulling.powi(3) / (dulling.powi(4) + DULLEST.powi(4));
-        let (mut previous, mut cosine, twice) =
-            ((angle * (first - 1.0)).cos(), (angle * first).cos(), 2.0 * angle.cos());
+    for start in (0..SLICES).step_by(TOGETHER) {
+        let frequencies: [f64; TOGETHER] =
+            array::from_fn(|k| cutoff * ((start + k) as f64 + 0.5) / SLICES as f64);
+        let cosines = |step: f64| frequencies.map(|frequency| (TAU * frequency * step).cos());
+        let (gains, twice) = (frequencies.map(equaliser_gain), cosines(1.0).map(|cos| 2.0 * cos));
+        let (mut previous, mut cosine) = (cosines(first - 1.0), cosines(first));
         for value in &mut response {
-            *value += gain * cosine;
-            (previous, cosine) = (cosine, twice * cosine - previous);
+            for k in 0..TOGETHER {
+                *value += gains[k] * cosine[k];
+                (previous[k], cosine[k]) = (cosine[k], twice[k] * cosine[k] - previous[k]);
+            }
         }
     }
     response
+}
+
+/// The gain that undoes the droop at a `frequency` in cycles per step.
+fn equaliser_gain(frequency: f64) -> f64 {
+    let spline = ((PI * frequency).sin() / (PI * frequency)).powi(blep::WIDTH as i32);
+    let blend = 1.0 - 2.0 * f64::from(pid_kernel::MEAN) * (1.0 - (TAU * frequency).cos());
+    let dulling = spline * blend;
+    dulling.powi(3) / (dulling.powi(4) + DULLEST.powi(4))
 }
 
 /// The Kaiser window from -1 to 1, at any scale.

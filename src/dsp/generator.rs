@@ -212,13 +212,15 @@ impl SetpointGenerator {
     ) {
         let (artist, steps) = (input.artist, input.steps);
         setpoints[..TAIL].copy_from_slice(&self.tail);
-        setpoints[TAIL..].fill(Row::ZERO);
+        if !input.curvatures.is_empty() {
+            setpoints[TAIL..].fill(Row::ZERO);
+        }
         let mut position = self.position.load(simd);
         let mut segments = SegmentLanes::load(simd, &self.segments);
         let (pitch, mut step) = (self.pitch.load(simd), 0);
         loop {
             // Between breakpoints, which is nearly always, the work stays in this tight loop.
-            let rows = &mut setpoints[step + LEAD..steps + LEAD];
+            let rows = &mut setpoints[step + LEAD..];
             step += match (input.speeds.get(step..steps), artist.is_curved()) {
                 (Some(coming), _) if !input.curvatures.is_empty() => {
                     let earlier = speeds.before(step, &self.speed).load(simd);

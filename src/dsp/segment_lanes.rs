@@ -1,12 +1,15 @@
 //! Eight phases moving along their segments, and across the breakpoints between them.
 
-use fearless_simd::{f32x8, i32x8, mask32x8, prelude::*};
+use fearless_simd::{f32x8, i32x8, mask32x8, prelude::*, u32x8};
 
 use super::artist::Artist;
 use super::blep;
 use super::lanes::{Lanes, Row};
 use super::number::Number;
 use super::segment::{Path, Segment};
+
+/// An edge's correction reaches this many rows past the step in which it falls.
+const AHEAD: usize = blep::WIDTH / 2 - 1;
 
 /// Each lane's segment, in registers.
 pub struct SegmentLanes<S: Simd> {
@@ -47,18 +50,26 @@ impl<S: Simd> SegmentLanes<S> {
         position.cast_unsigned().simd_ge(self.length.cast_unsigned()).to_bitmask()
     }
 
-    /// Adds the artist at `position` to `row`.
     #[inline(always)]
-    pub fn mark(&self, artist: Artist, position: i32x8<S>, row: &mut Row) {
+    fn value(&self, artist: Artist, position: i32x8<S>) -> f32x8<S> {
         let mut u = position.to_float::<f32x8<S>>() * self.scale;
         if artist.is_curved() {
             u = self.bend.mul_add(artist.curve(u) - u, u);
         }
-        row.store(self.rise.mul_add(u, self.from) + row.load(position.simd));
+        self.rise.mul_add(u, self.from)
+    }
+
+    /// Adds the artist at `position` to `row`.
+    #[inline(always)]
+    pub fn mark(&self, artist: Artist, position: i32x8<S>, row: &mut Row) {
+        row.store(self.value(artist, position) + row.load(position.simd));
     }
 
     /// Advances the phase and draws into `rows` until a lane leaves its segment. Returns how many
     /// rows it drew.
+    ///
+    /// The first [`AHEAD`] rows hold the corrections of earlier edges, and the last as many are past
+    /// the block. The rest are overwritten, and cleared only as far as the next edge will reach.
     #[inline(always)]
     pub fn trace(
         &self,
@@ -67,14 +78,39 @@ impl<S: Simd> SegmentLanes<S> {
         rows: &mut [Row],
         speed: impl Fn(usize) -> i32x8<S>,
     ) -> usize {
-        for (step, row) in rows.iter_mut().enumerate() {
-            *position += speed(step);
-            if self.leaving(*position) != 0 {
-                return step;
+        let (simd, steps) = (position.simd, rows.len() - AHEAD);
+        let (corrections, mut drawn): ([Row; AHEAD], _) = ([rows[0], rows[1]], 0);
+        // Four steps share one test, which would otherwise cost more than the drawing.
+        for four in rows[..steps].as_chunks_mut::<4>().0 {
+            let (mut positions, mut farthest) = ([*position; 5], u32x8::splat(simd, 0));
+            for k in 0..4 {
+                positions[k + 1] = positions[k] + speed(drawn + k);
+                farthest = farthest.max(positions[k + 1].cast_unsigned());
             }
-            self.mark(artist, *position, row);
+            if self.leaving(farthest.cast_signed()) != 0 {
+                break;
+            }
+            for (row, &position) in four.iter_mut().zip(&positions[1..]) {
+                row.store(self.value(artist, position));
+            }
+            (*position, drawn) = (positions[4], drawn + 4);
         }
-        rows.len()
+        for row in &mut rows[drawn..steps] {
+            *position += speed(drawn);
+            if self.leaving(*position) != 0 {
+                break;
+            }
+            row.store(self.value(artist, *position));
+            drawn += 1;
+        }
+        rows[drawn..drawn + AHEAD].fill(Row::ZERO);
+        if let Some(last) = rows.get_mut(drawn + AHEAD) {
+            *last = Row::ZERO;
+        }
+        for (row, correction) in rows.iter_mut().zip(corrections) {
+            row.store(row.load(simd) + correction.load(simd));
+        }
+        drawn
     }
 
     /// As [`Self::trace`], for a phase that runs straight from step to step. Each change of its

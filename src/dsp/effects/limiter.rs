@@ -33,10 +33,13 @@ impl Limiter {
 
     /// A limiter that is switched off releases its gain as it would after a peak.
     pub fn process(&mut self, on: bool, audio: &mut Stereo) {
-        let loudest = if on { stereo_peak(audio) } else { 0.0 };
-        if loudest <= THRESHOLD && self.level <= THRESHOLD {
+        // Asked without finding the peak, which takes longer on SSE2.
+        let is_quiet =
+            audio.as_flattened().iter().fold(true, |all, x| all & (x.abs() <= THRESHOLD));
+        if (is_quiet || !on) && self.level <= THRESHOLD {
             return;
         }
+        let loudest = if on { stereo_peak(audio) } else { 0.0 };
         self.held_for =
             if loudest > 0.95 * self.level { 0.0 } else { self.held_for + self.block_seconds };
         let from = self.gain();

@@ -111,8 +111,8 @@ impl Oscillators {
                 oscillator.update_voice(&context, voice, next, &mut self.scratch.delays);
             }
             oscillator.render(&context, next, &mut self.scratch, |group, centred, output| {
-                group.dc.run(self.level, output, centred);
-                self.mixer.add(self.level, self.block, &mut group.sends, centred);
+                let controls = (&mut group.dc, &mut group.sends);
+                self.mixer.add(self.level, self.block, controls, output, centred);
             });
         }
         self.mixer.finish(self.level, self.block, left, right);
