@@ -50,13 +50,20 @@ fn effect_pages() -> Vec<Page> {
     pages
 }
 
-fn sections() -> [(&'static str, Vec<Page>); 5] {
+fn sections() -> [(&'static str, Vec<Page>); 6] {
     let v = P.voice;
     let voice = [v.mode, v.glide, v.octave, v.velocity, v.noise, v.filter, v.pan, P.main.volume];
     let oscillators = P.osc.map(|osc| {
         let (pids, g) = (osc.pids, osc.pids.gains);
         let limit = pids.integral_limit;
         page([g.kp, g.ki, g.kd, limit, osc.keytrack, osc.semitones, osc.detune, osc.level])
+    });
+    let plants = P.osc.map(|osc| {
+        let p = osc.plant;
+        // The last oscillator has no cascade.
+        let cascade = p.cascade.unwrap_or(osc.pids.headroom);
+        let knobs = [p.shift, p.tap, cascade, p.slew, p.stiction, p.burst, p.recycle, p.decay];
+        (format!("{} Plant", p.shift.spec().group), knobs)
     });
     let envelopes = P.env.map(|env| {
         let g = env.gains;
@@ -72,5 +79,6 @@ fn sections() -> [(&'static str, Vec<Page>); 5] {
         ("Envelopes", envelopes.into()),
         ("LFOs", lfos.into()),
         ("Effects", effect_pages()),
+        ("Plants", plants.into()),
     ]
 }
