@@ -115,6 +115,7 @@ impl Engine {
         self.retrigger_global_lfos();
     }
 
+    #[inline]
     fn retrigger_global_lfos(&mut self) {
         if std::mem::take(&mut self.notes.allocator.retriggered) {
             self.global.lfos.retrigger(self.params.target());

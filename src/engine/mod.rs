@@ -32,6 +32,7 @@ use modulation::smoothing::SmoothedParams;
 use notes::handler::NoteHandler;
 use oscillator::Oscillators;
 use output::Output;
+use tail::CachedRelease;
 use voice::BlockContext;
 
 /// The latency is two control blocks, one to gather events and one in the decimator.
@@ -47,12 +48,14 @@ pub struct Engine {
     sample_rate: f32,
     /// The length of a control block.
     frames: usize,
+    block_seconds: f64,
     params: SmoothedParams,
     matrix: Matrix,
     notes: NoteHandler,
     global: GlobalModulation,
     oscillators: Oscillators,
     output: Output,
+    release: CachedRelease,
     /// The transport at the start of the block that is gathering events.
     transport: Transport,
     /// The last block, how much of it has been played, and whether it was rendered at all.
@@ -85,12 +88,14 @@ impl Engine {
         Self {
             sample_rate,
             frames,
+            block_seconds: frames as f64 / f64::from(sample_rate),
             params: SmoothedParams::new(patch, frames as f32 / sample_rate),
             matrix: Matrix::new(),
             notes: NoteHandler::new(sample_rate, patch),
             global: GlobalModulation::new(patch),
             oscillators: Oscillators::new(sample_rate, frames),
             output: Output::new(sample_rate, frames),
+            release: CachedRelease::unknown(),
             transport: Transport::default(),
             audio: SILENT,
             cursor: 0,
@@ -123,6 +128,7 @@ impl Engine {
     /// Moves a parameter to a plain value: smoothly while anything sounds, otherwise at once.
     #[inline]
     pub fn set(&mut self, param: Param, value: f32) {
+        self.release = CachedRelease::unknown();
         if !self.params.set(param, value) {
             return;
         }
@@ -149,18 +155,23 @@ impl Engine {
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let (mut done, length) = (0, left.len().min(right.len()));
         while done < length {
+            if self.is_idle() {
+                left[done..length].fill(0.0);
+                right[done..length].fill(0.0);
+                return self.skip(length - done);
+            }
             let count = (length - done).min(self.frames - self.cursor);
             self.run_arpeggiator(count);
             left[done..done + count]
                 .copy_from_slice(&self.audio[0][self.cursor..self.cursor + count]);
             right[done..done + count]
                 .copy_from_slice(&self.audio[1][self.cursor..self.cursor + count]);
-            (done, self.cursor) = (done + count, (self.cursor + count) % self.frames);
+            (done, self.cursor) = (done + count, self.cursor + count);
             self.elapsed += count as u64;
-            if self.cursor == 0 {
+            if self.cursor == self.frames {
+                self.cursor = 0;
                 self.render();
-                let beats =
-                    self.frames as f64 / f64::from(self.sample_rate) * self.transport.tempo / 60.0;
+                let beats = self.block_seconds * self.transport.tempo / 60.0;
                 self.with_notes(|notes, at| notes.next_block(beats, at));
             }
         }
@@ -181,14 +192,35 @@ impl Engine {
         self.voices() > 0 || self.notes.arp.is_running()
     }
 
+    /// Whether nothing but the song position and the global LFOs can move until the next event.
+    fn is_idle(&self) -> bool {
+        self.is_silent()
+            && !self.notes.has_keys_down()
+            && self.params.is_settled()
+            && self.matrix.is_settled()
+    }
+
+    /// Lets `frames` pass while the engine is idle.
+    fn skip(&mut self, frames: usize) {
+        let end = self.cursor + frames;
+        (self.cursor, self.elapsed) = (end % self.frames, self.elapsed + frames as u64);
+        // Block by block, so that the rounding is the same however the host splits the frames.
+        (0..end / self.frames).for_each(|_| self.advance_song_and_lfos());
+    }
+
+    #[inline]
+    fn advance_song_and_lfos(&mut self) {
+        self.transport = self.transport.after(self.block_seconds);
+        self.global.run_lfos(&self.matrix, self.block_seconds as f32, self.transport);
+    }
+
     fn render(&mut self) {
-        let seconds = self.frames as f32 / self.sample_rate;
+        let seconds = self.block_seconds as f32;
         let sounding = self.notes.allocator.pool.is_sounding();
         self.params.advance(!sounding);
         self.matrix.update(&self.params, sounding.then_some(seconds));
-        self.transport = self.transport.after(self.frames as f64 / f64::from(self.sample_rate));
         self.global.values.follow(&self.matrix);
-        self.global.run_lfos(&self.matrix, seconds, self.transport);
+        self.advance_song_and_lfos();
         self.oscillators.settled &= !self.params.has_stepped();
         self.oscillators.free_vacated(&mut self.notes.allocator.pool);
 
@@ -226,6 +258,7 @@ impl Engine {
             lfos: &self.global.lfos,
             transport: self.transport,
             frames: self.frames,
+            seconds: self.block_seconds as f32,
             sample_rate: self.sample_rate,
         };
         let (pool, patch) = (&mut self.notes.allocator.pool, self.params.now());

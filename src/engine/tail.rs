@@ -1,11 +1,32 @@
 //! The tail that hosts are told: how long sound can go on after the last key has come up.
 
+use std::sync::atomic::Ordering::Relaxed;
+
+use atomic_float::AtomicF32;
+
 use super::{Engine, latency_frames, output, settings, usable_rate};
 use crate::dsp::envelope::EnvelopeSettings;
 use crate::dsp::leader::{LeaderShape, LeaderTimes};
 use crate::patch::choices::Source;
 use crate::patch::table::Section;
 use crate::patch::{P, Param, Patch};
+
+/// The patch's [`longest_release`], or NaN once the patch has changed. A host asks after every
+/// block, and working it out costs as much as rendering several frames.
+pub(super) struct CachedRelease(AtomicF32);
+
+impl CachedRelease {
+    pub fn unknown() -> Self {
+        Self(f32::NAN.into())
+    }
+
+    fn get(&self, patch: &Patch) -> f32 {
+        if self.0.load(Relaxed).is_nan() {
+            self.0.store(longest_release(patch), Relaxed);
+        }
+        self.0.load(Relaxed)
+    }
+}
 
 impl Engine {
     /// How many frames of sound can follow the last key-up: the release, and then the effects.
@@ -15,7 +36,7 @@ impl Engine {
         let voices = pool.active.iter().map(|&slot| &pool.voices[slot].values);
         let host_modulated = voices.filter(|values| values.has_offsets());
         let patches = smoothed.into_iter().chain(host_modulated.map(|values| values.patch()));
-        let release = patches.map(longest_release).fold(longest_release(target), f32::max);
+        let release = patches.map(longest_release).fold(self.release.get(target), f32::max);
         let [set, modulated] = [target, self.global.values.patch()]
             .map(|patch| output::tail(patch, self.transport.tempo));
         to_frames(release + set.max(modulated), self.sample_rate)

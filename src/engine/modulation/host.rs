@@ -29,6 +29,10 @@ impl UnmodulatedValues {
         self.ramps[param.index()].map(|ramp| ramp.now)
     }
 
+    pub fn is_settled(&self) -> bool {
+        self.moving.is_empty()
+    }
+
     /// Moves to `target` over `blocks`. A parameter that is new here starts from `current`.
     pub fn set(&mut self, param: Param, current: f32, target: f32, blocks: u16) {
         let still = Ramp { now: current, target: current, blocks_left: 0 };

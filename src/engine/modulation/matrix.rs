@@ -84,6 +84,11 @@ impl Matrix {
         self.places[param.index()].map(usize::from)
     }
 
+    /// Whether the routes have stayed as they are since the update before the last.
+    pub fn is_settled(&self) -> bool {
+        !self.rewired && !self.fading
+    }
+
     /// Takes in one block's parameter changes. Rewired routes fade on by `seconds`, or with `None`
     /// switch at once.
     pub fn update(&mut self, params: &SmoothedParams, seconds: Option<f32>) {

@@ -69,6 +69,11 @@ impl SmoothedParams {
         self.stepped
     }
 
+    /// Whether the last [`Self::advance`] moved nothing, and the next has nothing to move.
+    pub fn is_settled(&self) -> bool {
+        self.moving.is_empty() && self.moved.is_empty() && self.unmodulated.is_settled()
+    }
+
     /// Sets a parameter's target. Returns whether that changed a stepped parameter.
     #[inline]
     pub fn set(&mut self, param: Param, value: f32) -> bool {

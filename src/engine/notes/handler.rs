@@ -66,6 +66,10 @@ impl NoteHandler {
         self.arp.rewind();
     }
 
+    pub fn has_keys_down(&self) -> bool {
+        !self.keys.all().is_empty()
+    }
+
     /// A bit for each key that is down.
     pub fn keys_down(&self) -> u128 {
         self.keys.all().iter().fold(0, |keys, key| keys | 1 << key.note.key)
@@ -188,21 +192,26 @@ impl NoteHandler {
 
     /// Hands the keys that are down to the arpeggiator, or back. This waits for the next event or
     /// frame, so that a preset's other parameters have all been set.
+    #[inline]
     fn follow_switches(&mut self, at: EventContext) {
         let (on, latch) = (at.patch.is_on(P.arp.on), at.patch.is_on(P.arp.latch));
         if std::mem::replace(&mut self.latch, latch) != latch {
             self.arp.update_pedals_and_latch(&mut self.allocator, at);
         }
-        if std::mem::replace(&mut self.arp_on, on) == on {
-            return;
+        if std::mem::replace(&mut self.arp_on, on) != on {
+            self.hand_over_keys(at);
         }
+    }
+
+    #[cold]
+    fn hand_over_keys(&mut self, at: EventContext) {
         // These references keep the notes from being reported as ended on the way.
         self.keys.all().iter().for_each(|key| self.allocator.pool.tracker.retain(key.id));
         self.allocator.stop(|_| true, DEFAULT_RELEASE, at);
         self.arp.remove(Address::default(), &mut self.allocator);
         for key in self.keys.all() {
             match self.tuning.note_on(key.note, &self.allocator.channels, at.patch) {
-                Some(hertz) if on => self.arp.press(*key, hertz, &mut self.allocator, at),
+                Some(hertz) if self.arp_on => self.arp.press(*key, hertz, &mut self.allocator, at),
                 Some(hertz) => self.allocator.start(VoiceNote::new(key, hertz, None), at),
                 None => {}
             }

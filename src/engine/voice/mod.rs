@@ -35,7 +35,9 @@ pub struct BlockContext<'a> {
     pub lfos: &'a Lfos,
     /// At the end of the block.
     pub transport: Transport,
+    /// The block's length.
     pub frames: usize,
+    pub seconds: f32,
     pub sample_rate: f32,
 }
 
@@ -157,8 +159,9 @@ impl Voice {
     /// Advances the voice's controllers, LFOs, envelopes, routes and pitch to the end of this
     /// block.
     pub fn advance(&mut self, context: &BlockContext) {
-        let seconds = (context.frames - self.state.start.unwrap_or(0)) as f32 / context.sample_rate;
-        if self.state.start.is_some() {
+        let mut seconds = context.seconds;
+        if let Some(start) = self.state.start {
+            seconds = (context.frames - start) as f32 / context.sample_rate;
             self.values.restart(context.params, context.matrix);
             self.lfos.join(context.lfos, context.params.now());
             self.state.sources.controls = self.state.note_state.controls;
