@@ -51,3 +51,24 @@ fn processing_never_allocates() {
     rig.engine.reset();
     assert_eq!(CALLS.get(), before);
 }
+
+/// Lanes and the echo's older history are only reserved, and grow into that room as they are used.
+#[test]
+fn filling_every_lane_and_the_longest_echo_never_allocates() {
+    let mut lanes = Rig::new(
+        "polyphony=64 oversampling=8x osc1.unison=8 osc2.unison=8 osc3.unison=8 osc1.fm=1 osc2.fm=1",
+    );
+    let mut echo = Rig::at(8000.0, "oversampling=1x echo.on=on echo.sync=on echo.division=1/1");
+    let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
+    let before = CALLS.get();
+    // The second chord steals the first, and both sound while that fades.
+    for chord in [0..64, 64..128] {
+        chord.for_each(|key| _ = lanes.down(key));
+        lanes.engine.process(&mut left, &mut right);
+    }
+    assert_eq!(lanes.engine.voices(), 128);
+
+    echo.transport(20.0, None).down(60);
+    (0..13 * 8000 / 64).for_each(|_| echo.engine.process(&mut left, &mut right));
+    assert_eq!(CALLS.get(), before);
+}

@@ -13,6 +13,7 @@ mod expression;
 mod fingerprint;
 mod fingerprints;
 mod hosts;
+mod idle;
 mod meters;
 mod modulation;
 mod notation;

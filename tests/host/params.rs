@@ -105,7 +105,7 @@ fn remote_control_pages_are_full_and_start_with_the_macros() {
         knobs.extend(page.param_ids.map(Option::unwrap));
     }
     assert_eq!(knobs[..8], P.macros.map(|knob| ids[knob.index()]));
-    for id in ["osc1.kp", "osc3.ki", "amp.kr", "lfo4.rate", "echo.mix"] {
+    for id in ["osc1.kp", "osc3.ki", "amp.kr", "lfo4.rate", "echo.mix", "osc2.shift"] {
         assert!(knobs.contains(&ids[param(id).index()]), "{id}");
     }
 }
