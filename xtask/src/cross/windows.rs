@@ -25,7 +25,7 @@ const PACKAGES: [&str; 10] = [
     "zip",
     "unzip",
 ];
-const TESTS: [&str; 4] = ["engine", "files", "host", "win32"];
+const TESTS: [&str; 5] = ["editor", "engine", "files", "host", "win32"];
 /// This test compiles a library as it runs, and Wine has no Rust compiler.
 const NEEDS_RUSTC: &str = "mts::notes_follow_a_master";
 /// Crates that are slow to optimise, and that nothing in the archive uses.
