@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 use setpoint::patch::Param;
+use setpoint::patch::library::factory_presets;
 use setpoint::patch::preset::Preset;
 
 use crate::cue::{Cue, bend, cc, note, off};
@@ -108,15 +109,18 @@ fn record_projects() {
         json!({"name": "five.scl", "text": "Five tones\n5\n231.0\n474.0\n3/2\n955.0\n2/1\n"});
     let mapping = json!({"name": "432.kbm", "text": "0\n0\n127\n60\n69\n432.0\n0\n"});
     let cases = [
-        ("factory", "Formant Drift", json!({})),
-        ("factory", "Acid Integral", json!({"scale": scale})),
+        ("factory", "Concert Harp", json!({})),
+        ("factory", "Servo Arp", json!({"scale": scale})),
         ("seeded", "Seeded 9", json!({"mapping": mapping})),
         ("seeded", "Seeded 14", json!({"scale": scale, "mapping": mapping})),
         ("seeded", "Seeded 23", json!({})),
     ];
     let format = current_format();
     for (set, name, tuning) in cases {
-        let presets = releases::presets(format, set);
+        let presets = match set {
+            "factory" => factory_presets().collect(),
+            _ => releases::presets(format, set),
+        };
         let preset = presets.iter().find(|preset| preset.labels.name == name).unwrap();
         let file = format!("projects/{}.json", name.to_lowercase().replace(' ', "-"));
         record(&file, || save(preset, &tuning));

@@ -32,6 +32,15 @@ fn rounding_drift(patch: &Patch, recorded: &Fingerprint) -> f64 {
     drifts.into_iter().fold(0.0, f64::max)
 }
 
+/// False for a sound so chaotic that another machine's rounding could fail its fingerprint.
+fn can_be_pinned(Preset { labels, patch }: &Preset) -> bool {
+    let share = rounding_drift(patch, &fingerprint(patch));
+    if share >= 0.5 {
+        println!("{} is left out: rounding takes {share:.2} of the tolerance", labels.name);
+    }
+    share < 0.5
+}
+
 /// Draws patches until one is loud enough, and not so chaotic that rounding would move it.
 fn steady_patch(index: usize) -> Patch {
     let mut random = fastrand::Rng::with_seed(index as u64);
@@ -39,14 +48,24 @@ fn steady_patch(index: usize) -> Patch {
         let sound = fingerprint(patch);
         sound.loudest() > -30.0 && rounding_drift(patch, &sound) < 0.21
     };
-    let found = (0..50).map(|_| seeded::patch(index, &mut random)).find(steady);
+    let found = (0..300).map(|_| seeded::patch(index, &mut random)).find(steady);
     found.unwrap_or_else(|| panic!("no draw of patch {index} is audible and steady"))
 }
 
 #[test]
 #[ignore = "writes the fixtures of a new release"]
 fn record_presets() {
-    record("factory.presets", || factory_presets().map(|preset| preset.to_text()).collect());
+    record("factory.presets", || {
+        // A preset that an earlier release has pinned need not be played twice.
+        let pinned: Vec<_> =
+            (1..current_format()).flat_map(|n| releases::presets(n, "factory")).collect();
+        let is_new = |preset: &Preset| pinned.iter().all(|old| old.patch != preset.patch);
+        factory_presets()
+            .filter(is_new)
+            .filter(can_be_pinned)
+            .map(|preset| preset.to_text())
+            .collect()
+    });
     record("seeded.presets", || {
         let preset = |index| {
             let labels = Labels { name: format!("Seeded {index}"), ..Labels::default() };

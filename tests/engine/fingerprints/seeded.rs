@@ -44,7 +44,25 @@ const BOUNDS: &[(&str, f32, f32)] = &[
     (".fade", 0.02, 0.6),
     (".mix", 0.15, 0.6),
     ("echo.time", 0.03, 0.5),
+    (".shift", -9.0, 12.0),
+    (".tap", 0.1, 0.7),
+    (".cascade", 0.1, 0.6),
+    ("servo.slew", 2e-5, 2e-4),
+    (".slew", 0.01, 0.15),
+    (".stiction", 0.005, 0.05),
+    (".burst", 4.0, 64.0),
+    ("arp.gate", 0.4, 1.0),
+    (".gain", -9.0, 9.0),
+    ("eq.low.frequency", 60.0, 400.0),
+    ("eq.mid.frequency", 300.0, 3000.0),
+    ("eq.high.frequency", 2000.0, 9000.0),
+    (".target", -20.0, 0.0),
+    (".makeup", -3.0, 6.0),
 ];
+
+/// Parameters that only one patch in four uses, by the end of the ID. All together, they would make
+/// every patch chaotic or silent.
+const SPARSE: [&str; 5] = [".tap", ".cascade", ".slew", ".stiction", ".burst"];
 
 /// Routes that every patch has, so that each LFO and envelope is heard.
 const AUDIBLE_ROUTES: [(&str, &str); 6] = [
@@ -111,6 +129,11 @@ fn draw(knob: Param, index: usize, random: &mut Rng) -> f32 {
         // Every choice comes in turn, each parameter at a pace of its own so that they mix.
         Range::Choice { names, .. } => {
             ((index + index / names.len() * (knob.index() % 3) + knob.index()) % names.len()) as f32
+        }
+        _ if SPARSE.iter().any(|end| id.ends_with(end))
+            && !(index + knob.index()).is_multiple_of(4) =>
+        {
+            knob.spec().default
         }
         _ => {
             let bounds = BOUNDS.iter().find(|(end, ..)| id.ends_with(end));
