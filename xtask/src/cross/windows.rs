@@ -13,10 +13,11 @@ use crate::package::{self, Build};
 use crate::project::{CLAP, PACKAGE, Project, VST3, run};
 
 const TARGET: &str = "x86_64-pc-windows-gnu";
-const PACKAGES: [&str; 10] = [
+const PACKAGES: [&str; 11] = [
     "gcc-mingw-w64-x86-64-win32",
     "wine",
     "wine64",
+    "fonts-droid-fallback",
     "xvfb",
     "libgl1",
     "libgl1-mesa-dri",

@@ -7,11 +7,14 @@ use std::process::{Child, Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::files;
 use crate::project::run;
 
 pub const C_COMPILER: &str = "x86_64-w64-mingw32-gcc";
 /// No Windows code page holds all of this name, so paths that are not kept as Unicode break.
 const USER: &str = "Zoë Ковач 音";
+/// Windows comes with fonts for that name and Wine does not, so the editor is given this one to find.
+const FALLBACK_FONT: &str = "/usr/share/fonts/truetype/droid/DroidSansFallbackFull.ttf";
 /// Wine would offer to download .NET and a browser, add menu entries, and hold a crash in a dialog.
 const DISABLED: &str = "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=";
 
@@ -60,6 +63,7 @@ impl Wine {
             let source = "xtask/src/cross/process_prng.c";
             run(Command::new(C_COMPILER).args(["-shared", source, "-o"]).arg(library))?;
         }
+        files::copy(Path::new(FALLBACK_FONT), &prefix.join("drive_c/windows/Fonts/fallback.ttf"))?;
         Ok(wine)
     }
 
