@@ -106,8 +106,7 @@ impl CycleChart<'_> {
 
     fn overview(&self, ui: &Ui, axes: Axes) {
         if let Some(overview) = &self.wave.overview {
-            overview::grid(ui.painter(), axes, overview);
-            overview::curves(ui.painter(), axes, overview, self.colour);
+            overview::draw(ui.painter(), axes, overview, self.colour);
             let caption = overview::caption(overview);
             let above = axes.rect.right_top() + vec2(0.0, 2.0);
             text::tick(ui.painter(), above, Align2::RIGHT_BOTTOM, &caption);

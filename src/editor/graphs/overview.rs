@@ -19,8 +19,8 @@ pub fn caption(overview: &Overview) -> String {
     }
 }
 
-/// A line between cycles, or at round times.
-pub fn grid(painter: &Painter, axes: Axes, overview: &Overview) {
+/// The curves, over a grid with a line between cycles or at round times.
+pub fn draw(painter: &Painter, axes: Axes, overview: &Overview, colour: Color32) {
     let (xs, ys) = (axes.rect.x_range(), axes.y(1.0)..=axes.y(-1.0));
     for (value, colour) in [(1.0, MAJOR_GRID), (0.5, MINOR_GRID), (0.0, MAJOR_GRID)] {
         for y in [value, -value].map(|value| axes.y(value)) {
@@ -33,9 +33,14 @@ pub fn grid(painter: &Painter, axes: Axes, overview: &Overview) {
             (chart::round_up((seconds * 50.0 / xs.span()).max(1e-3)) / seconds, Some(seconds))
         }
     };
-    for place in (0..).map(|line| line as f32 * spacing).take_while(|&place| place < 1.001) {
-        let x = xs.min + xs.span() * place;
+    let places = (0..).map(|line| line as f32 * spacing).take_while(|&place| place < 1.001);
+    let lines = places.map(|place| (place, xs.min + xs.span() * place));
+    for (_, x) in lines.clone() {
         painter.vline(x, ys.clone(), Stroke::new(1.0, MAJOR_GRID));
+    }
+    curves(painter, axes, overview, colour);
+    // The times come last, since a level that lasts runs along them.
+    for (place, x) in lines {
         if let Some(seconds) = seconds.filter(|_| place > 0.0 && x < xs.max - 18.0) {
             let at = pos2(x, axes.rect.bottom());
             text::tag(painter, at, Align2::CENTER_BOTTOM, &text::seconds(place * seconds), MUTED);
