@@ -135,22 +135,37 @@ impl Waveguide {
         peak
     }
 
-    /// Lagrange interpolation through four steps, whose gain is at most 1 at every frequency.
+    /// Fills `rows`, whose length is a multiple of four, from each lane's line at its moving delay.
     #[inline(always)]
     fn read<S: Simd>(&mut self, simd: S, &Lines { ref memory, length }: &Lines, rows: &mut [Row]) {
         let (first, change) = (self.delay.load(simd), self.change.load(simd));
-        let (lines, mut next) = (self.lines.load(simd), self.written.load(simd));
-        let (windows, mut step) = (Windows(memory), Row::ZERO.load(simd));
-        for row in rows {
-            let delay = change.mul_add(step, first).max(SHORTEST_DELAY);
-            let whole: i32x8<S> = delay.to_int();
-            (next, step) = (next + 1, step + 1.0);
-            let (newest, t) = (next - whole, delay - whole.to_float::<f32x8<S>>());
-            let [d, c, b, a] = windows.at(lines + (newest & (length as i32 - 1)));
-            let cubic = (d - a).mul_add(1.0 / 6.0, (b - c) * 0.5);
-            let square = (a + c).mul_sub(0.5, b);
-            let value = cubic.mul_add(t, square).mul_add(t, c - b - square - cubic).mul_add(t, b);
-            row.store(newest.simd_ge(0).select(value, f32x8::splat(simd, 0.0)));
+        let windows = Windows { memory, lines: self.lines.load(simd), mask: length as i32 - 1 };
+        let (mut now, mut step) = (self.written.load(simd), Row::ZERO.load(simd));
+        let mut whole: i32x8<S> = first.max(SHORTEST_DELAY).to_int();
+        let mut window = windows.ending_at(now - whole);
+        for rows in rows.as_chunks_mut::<4>().0 {
+            let mut delays = [first; 4];
+            for delay in &mut delays {
+                (*delay, step) = (change.mul_add(step, first).max(SHORTEST_DELAY), step + 1.0);
+            }
+            // Reading is the costly part. While no delay passes a whole number, one read serves
+            // four steps.
+            if whole.simd_eq(delays[3].to_int::<i32x8<S>>()).all_true() {
+                let [_, a, b, c] = window;
+                now += 4;
+                window = windows.ending_at(now - whole);
+                let [d, e, f, g] = window;
+                let slid = [[a, b, c, d], [b, c, d, e], [c, d, e, f], [d, e, f, g]];
+                for k in 0..4 {
+                    rows[k].store(interpolate(slid[k], delays[k] - whole.to_float::<f32x8<S>>()));
+                }
+            } else {
+                for (row, delay) in rows.iter_mut().zip(delays) {
+                    (now, whole) = (now + 1, delay.to_int());
+                    window = windows.ending_at(now - whole);
+                    row.store(interpolate(window, delay - whole.to_float::<f32x8<S>>()));
+                }
+            }
         }
         self.delay.store(change.mul_add(step, first));
     }
@@ -187,21 +202,42 @@ impl Waveguide {
     }
 }
 
-/// The memory of all lines, read four steps at a time.
-struct Windows<'a>(&'a [f32]);
+/// Eight lanes' lines, read four steps at a time.
+struct Windows<'a, S: Simd> {
+    memory: &'a [f32],
+    lines: i32x8<S>,
+    /// Wraps a position into a ring buffer.
+    mask: i32,
+}
 
-impl Windows<'_> {
-    /// The four steps from each lane's start, as a vector for each step, oldest first.
+impl<S: Simd> Windows<'_, S> {
+    /// The four steps up to each lane's `newest` position, as a vector for each step, oldest first.
+    /// Steps from before a line's start are silent.
     #[inline(always)]
-    fn at<S: Simd>(&self, starts: i32x8<S>) -> [f32x8<S>; 4] {
-        let mut lanes = [[f32x4::splat(starts.simd, 0.0); 4]; 2];
+    fn ending_at(&self, newest: i32x8<S>) -> [f32x8<S>; 4] {
+        let (simd, starts) = (newest.simd, self.lines + (newest & self.mask));
+        let mut lanes = [[f32x4::splat(simd, 0.0); 4]; 2];
         for (lane, start) in lanes.as_flattened_mut().iter_mut().zip(<[i32; LANES]>::from(starts)) {
             let start = start as u32 as usize;
-            *lane = f32x4::from_slice(starts.simd, &self.0[start..start + 4]);
+            *lane = f32x4::from_slice(simd, &self.memory[start..start + 4]);
         }
-        let ([a, b, c, d], [e, f, g, h]) = (transpose(lanes[0]), transpose(lanes[1]));
-        [a.combine(e), b.combine(f), c.combine(g), d.combine(h)]
+        let (low, high, silence) =
+            (transpose(lanes[0]), transpose(lanes[1]), f32x8::splat(simd, 0.0));
+        let mut window = [silence; 4];
+        for k in 0..4 {
+            window[k] = newest.simd_ge(0).select(low[k].combine(high[k]), silence);
+        }
+        window
     }
+}
+
+/// Lagrange interpolation through four steps, oldest first, whose gain is at most 1 at every
+/// frequency. Returns the value a share `t` of a step before the third.
+#[inline(always)]
+fn interpolate<S: Simd>([d, c, b, a]: [f32x8<S>; 4], t: f32x8<S>) -> f32x8<S> {
+    let cubic = (d - a).mul_add(1.0 / 6.0, (b - c) * 0.5);
+    let square = (a + c).mul_sub(0.5, b);
+    cubic.mul_add(t, square).mul_add(t, c - b - square - cubic).mul_add(t, b)
 }
 
 #[inline(always)]
