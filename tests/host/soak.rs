@@ -1,7 +1,7 @@
 //! Eight instances on two audio threads, under random use.
 //!
 //! For an hour of audio between them:
-//! `SETPOINT_SOAK_SECONDS=3600 SETPOINT_SOAK_SEED=7 cargo test --release --test host soak`
+//! `SETPOINT_SOAK_SECONDS=3600 SETPOINT_SOAK_SEED=7 cargo test --test host soak`
 //!
 //! The plugin is linked in here, not loaded, so that its allocations can be counted.
 
