@@ -16,5 +16,5 @@ mod matching;
 pub mod patch;
 #[doc(hidden)]
 pub mod plugin;
+mod storage;
 mod sync;
-mod workarounds;

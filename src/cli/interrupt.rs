@@ -1,6 +1,6 @@
 //! Tidies up when the program is interrupted, and then lets it end as it would have.
 
-use crate::patch::atomic;
+use crate::storage::atomic;
 
 /// Runs on a thread of its own, so it may lock and allocate. The process must end after it.
 fn tidy_up() {

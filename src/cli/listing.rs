@@ -4,10 +4,10 @@ use serde_json::{Value, json};
 
 use super::terminal::{print, printable, warn};
 use crate::patch::Param;
-use crate::patch::library::Library;
 use crate::patch::range::{Range, Unit};
 use crate::patch::table::Spec;
 use crate::patch::text::{is_unprintable, printable_json};
+use crate::storage::library::Library;
 
 pub fn params(json: bool) -> Result<(), String> {
     if json {

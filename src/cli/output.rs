@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use crate::patch::atomic::AtomicFile;
-use crate::patch::paths;
 use crate::patch::text::about;
+use crate::storage::atomic::AtomicFile;
+use crate::storage::paths;
 
 pub enum Output {
     File(AtomicFile),

@@ -1,11 +1,11 @@
 //! The PIDS LFO. It takes as many steps per cycle as a 440 Hz oscillator does, at any rate, so the
 //! same gains draw the same cycle.
 
-use super::actuator::{Actuator, Motion, Valve};
 use super::artist::{Artist, Outline};
 use super::bounds::Rails;
 use super::gains::Gains;
 use super::pid::{FLOOR, Pid};
+use super::plant::actuator::{Actuator, Motion, Valve};
 use super::random::Random;
 
 /// 176 400 / 440, rounded so that quarters and fifths of a cycle fall on a step.

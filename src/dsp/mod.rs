@@ -1,32 +1,18 @@
 //! Signal processing: numbers in, numbers out.
 
-pub(crate) mod actuator;
 pub mod artist;
-mod blep;
 pub(crate) mod bounds;
-pub(crate) mod bus;
-pub(crate) mod controls;
-pub(crate) mod dc;
-pub(crate) mod decimator;
 pub(crate) mod effects;
 pub(crate) mod envelope;
-mod fir_taps;
 pub mod gains;
-pub(crate) mod generator;
 pub(crate) mod lanes;
 pub mod leader;
 pub(crate) mod lfo;
-mod loop_extension;
 pub(crate) mod number;
+pub(crate) mod oscillator;
 pub(crate) mod pid;
-pub(crate) mod pid_kernel;
 pub(crate) mod plant;
 pub(crate) mod random;
-pub(crate) mod recycle;
-mod segment;
-mod segment_lanes;
-pub(crate) mod soft_rails;
-pub(crate) mod tap;
 
 /// The most frames in one control block.
 pub(crate) const MAX_FRAMES: usize = 32;

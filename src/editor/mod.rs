@@ -7,16 +7,17 @@ mod app;
 mod files;
 mod graphs;
 mod host;
-mod keys;
+pub(crate) mod keys;
 mod model;
 mod paint;
 mod panels;
 pub mod size;
 mod widgets;
-mod window;
 
 pub use app::Editor;
 pub use host::Host;
 pub use keys::key_capture;
 pub use paint::theme::install;
-pub use window::Window;
+
+// The window is in `plugin`, but was released under this path.
+pub use crate::plugin::window::Window;

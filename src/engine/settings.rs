@@ -1,13 +1,13 @@
 //! Reads a patch into the settings that the DSP takes.
 
-use crate::dsp::actuator::Actuator;
 use crate::dsp::artist::{Artist, Outline, Point};
-use crate::dsp::controls::LoopSettings;
 use crate::dsp::envelope::EnvelopeSettings;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::dsp::leader::{LeaderShape, LeaderTimes};
 use crate::dsp::lfo::{LfoSettings, STEPS};
-use crate::dsp::recycle::Recycle;
+use crate::dsp::oscillator::controls::LoopSettings;
+use crate::dsp::plant::actuator::Actuator;
+use crate::dsp::plant::recycle::Recycle;
 use crate::patch::table::{EnvParams, GainParams, LfoParams, OSCILLATORS, OscParams, PidsParams};
 use crate::patch::{P, Patch};
 

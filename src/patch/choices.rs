@@ -1,6 +1,6 @@
 //! The lists behind choice parameters. Their order is permanent: new entries go last.
 
-use crate::dsp::{artist::Artist, leader::LeaderKind, recycle::Recycle};
+use crate::dsp::{artist::Artist, leader::LeaderKind, plant::recycle::Recycle};
 
 /// A type that a choice parameter selects a value of.
 pub trait Choice: Copy + 'static {

@@ -1,11 +1,8 @@
 //! What a sound is: the parameter table, presets and tunings.
 
-pub(crate) mod atomic;
 pub mod choices;
 mod keys;
-pub mod library;
 pub mod notation;
-pub(crate) mod paths;
 pub(crate) mod player;
 pub mod preset;
 mod random;
@@ -20,3 +17,6 @@ pub use keys::KeyTable;
 pub use random::randomize;
 pub use table::{P, Param};
 pub use values::Patch;
+
+// The library is in `storage`, but was released under this path.
+pub use crate::storage::library;

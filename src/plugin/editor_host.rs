@@ -13,8 +13,8 @@ use crate::editor::Host;
 use crate::engine::{Event, Snapshot};
 use crate::patch::session::Session;
 use crate::patch::{KeyTable, Param};
+use crate::plugin::Edit;
 use crate::sync::lock;
-use crate::workarounds::Edit;
 
 /// The plugin as the editor sees it. The audio thread takes none of these locks.
 pub(super) struct EditorHost {

@@ -9,7 +9,7 @@ use nice_plug::wrapper::clap::clap_plugin_entry;
 use nice_plug::wrapper::setup_logger;
 
 use super::Setpoint;
-use crate::workarounds::{clap, vst3};
+use crate::plugin::{clap, vst3};
 
 #[unsafe(no_mangle)]
 #[used]

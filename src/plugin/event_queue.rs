@@ -1,6 +1,6 @@
 //! The events of one block, collected in any order and played in time order.
 
-use crate::workarounds::HostEvent;
+use crate::plugin::HostEvent;
 
 /// Room for the largest known burst: on loading a project, Ardour sends every parameter and 16
 /// channels of controllers at once.

@@ -12,7 +12,7 @@ use super::processor::Processor;
 use super::shared_state::SharedState;
 use crate::engine::{self, MidiSetup};
 use crate::patch::{Param, Patch};
-use crate::workarounds::{HostEvent, Instrument, MainThreadQueue};
+use crate::plugin::{HostEvent, Instrument, MainThreadQueue};
 
 /// The tail is rounded up to this many seconds, so that a sweep does not announce it every block.
 const TAIL_STEP: f32 = 0.05;

@@ -1,11 +1,43 @@
 //! The host adapter: CLAP, VST3 and the standalone app.
+//!
+//! `clap` and `vst3` are the formats' event layers. They export the framework's function tables with
+//! some entries replaced, read the host's events themselves, and reach the plugin through
+//! [`Instrument`]. The framework does the rest: ports, buffers, parameter lists and state.
+//!
+//! On updating nice-plug 0.4.2, check each row here and in `window`, and delete what is no longer
+//! needed.
+//!
+//! | upstream fault | workaround |
+//! |---|---|
+//! | Both: the tail is 0 until a block has run, and CLAP hosts never hear that it changed | `clap/plugin.rs`, `vst3/component.rs` |
+//! | Both: setting the latency on activation asks for a restart | `clap/plugin.rs`, `vst3/component.rs` |
+//! | Both: notes and controllers in a call without frames are dropped | `clap/events.rs`, `vst3/events.rs` |
+//! | Both: the audio thread cannot report a parameter that it has moved | `clap/events.rs`, `vst3/events.rs` |
+//! | Both: there is no call to mark the project as changed | `main_thread.rs` |
+//! | CLAP: modulation is folded into the value, which is then reported wrongly or lost | `clap/events.rs` |
+//! | CLAP: a transport event inside a block has its frame added to its position twice | `clap/events.rs` |
+//! | CLAP: opening the editor aborts if the host has no gui extension | `clap/host_proxy.rs` |
+//! | CLAP: changing the render mode asks for a restart | `clap/host_proxy.rs` |
+//! | CLAP: `get_info` aborts on the index after the last | `clap/plugin.rs` |
+//! | VST3: note expressions reach the last 32 notes only, and two types are swapped | `vst3/events.rs` |
+//! | VST3: a note-on's tuning is ignored | `vst3/events.rs` |
+//! | VST3: every controller is said to stand at 0.5 | `vst3/events.rs` |
+//! | VST3: automation while the editor opens can panic the framework's worker thread | `vst3/events.rs` |
+//! | VST3: RPN messages on one frame lose their order | `vst3/rpn_order.rs` |
+//! | VST3: edits reach the host on the editor's thread | `main_thread.rs`, `vst3/edit_handler.rs` |
+//! | VST3: values are lost while a host pauses its `process` calls | `vst3/automation_guard.rs` |
 
+mod clap;
 mod editor_channel;
 mod editor_host;
 mod entry;
 mod event_queue;
+mod host_event;
 mod instance;
+mod instrument;
+mod main_thread;
 mod midi_learn;
+mod param_ids;
 mod param_set;
 mod params;
 mod processor;
@@ -16,23 +48,27 @@ pub(crate) mod standalone;
 mod state;
 #[cfg(test)]
 mod tests;
+mod vst3;
+pub(crate) mod window;
 
 use std::sync::Arc;
 
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::*;
 
-use crate::editor::Window;
 use crate::engine::Note;
 use crate::patch::table::MAX_POLYPHONY;
-use crate::workarounds::editor_support::editor_can_open;
-use crate::workarounds::teardown::JoinOnClose;
-use crate::workarounds::{self, HostEvent, Instrument};
 use editor_channel::EditorChannel;
 use editor_host::EditorHost;
 pub use entry::*;
+use host_event::HostEvent;
 use instance::{AudioState, Instance};
+use instrument::{Instrument, register};
+use main_thread::{Edit, MainThreadQueue};
 use shared_state::SharedState;
+use window::Window;
+use window::editor_support::editor_can_open;
+use window::teardown::JoinOnClose;
 
 pub struct Setpoint {
     shared: Arc<SharedState>,
@@ -48,7 +84,7 @@ impl Default for Setpoint {
         let (channel, queues) = EditorChannel::new();
         let editor_host = Arc::new(EditorHost::new(shared.clone(), channel.status.clone(), queues));
         let instance = Arc::new(Instance::new(shared.clone(), channel));
-        workarounds::register(instance.clone());
+        register(instance.clone());
         Self { shared, editor_host, instance }
     }
 }

@@ -10,7 +10,7 @@ use super::shared_state::SharedState;
 use crate::engine::{Engine, Event, Expression};
 use crate::patch::choices::{Choice, VoiceMode};
 use crate::patch::{P, Param, Patch};
-use crate::workarounds::HostEvent;
+use crate::plugin::HostEvent;
 
 pub(super) struct Processor {
     pub engine: Engine,

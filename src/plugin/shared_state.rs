@@ -16,8 +16,8 @@ use crate::engine::MtsClient;
 use crate::patch::session::Session;
 use crate::patch::text::printable;
 use crate::patch::{KeyTable, Param};
+use crate::plugin::MainThreadQueue;
 use crate::sync::lock;
-use crate::workarounds::MainThreadQueue;
 
 pub(super) struct SharedState {
     pub params: HostParams,

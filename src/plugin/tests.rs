@@ -13,7 +13,8 @@ use crate::editor::Host;
 use crate::engine::Event;
 use crate::patch::session::{ScalaFile, Session};
 use crate::patch::{P, Param};
-use crate::workarounds::{Edit, HostCalls, HostEvent};
+use crate::plugin::HostEvent;
+use crate::plugin::main_thread::{Edit, HostCalls};
 
 /// Records the edits that would go to the host.
 struct Recorder(Mutex<Vec<(&'static str, ParamPtr, f32)>>, PluginApi);

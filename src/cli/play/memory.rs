@@ -7,8 +7,8 @@ use std::time::Duration;
 use nice_plug::prelude::Params;
 
 use crate::cli::terminal::warn;
-use crate::patch::paths::data_folder;
 use crate::plugin::standalone::{StateFile, instance};
+use crate::storage::paths::data_folder;
 use crate::sync::lock;
 
 const FILE: &str = "standalone.json";

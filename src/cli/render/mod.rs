@@ -14,10 +14,10 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::{output, terminal};
 use crate::engine::Engine;
-use crate::patch::library::Library;
 use crate::patch::preset::Preset;
 use crate::patch::session::{ScalaFile, Tuning};
 use crate::patch::{KeyTable, Patch};
+use crate::storage::library::Library;
 pub(super) use options::Options;
 use score::Score;
 use sequencer::Sequencer;

@@ -10,12 +10,12 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use super::oversampler::Frame;
 use super::smoother::Ramp;
 use super::{DC_CORNER, DENORMAL_GUARD, one_pole_coefficient};
-use crate::dsp::actuator::{Actuator, Motion, STUCK, Valve};
 use crate::dsp::bounds::{Bounds, Clamps};
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE};
 use crate::dsp::lanes::Row;
 use crate::dsp::pid::{FLOOR, Pid};
-use crate::dsp::tap::Tap;
+use crate::dsp::plant::actuator::{Actuator, Motion, STUCK, Valve};
+use crate::dsp::plant::tap::Tap;
 
 /// High enough for a large chord. Only a strong resonance reaches it.
 const RAIL: f32 = 16.0;

@@ -3,14 +3,14 @@
 use fearless_simd::{f32x8, prelude::*};
 
 use super::{INTEGRAL_LIMIT, Plant, SLEW, STICTION, TAP};
-use crate::dsp::actuator::{Actuator, Motion, Valve};
 use crate::dsp::bounds::{Bounds, NoIntegralLimit};
 use crate::dsp::gains::Gains;
 use crate::dsp::lanes::{RampSteps, Row};
-use crate::dsp::loop_extension::LoopExtension;
+use crate::dsp::oscillator::loop_extension::LoopExtension;
+use crate::dsp::oscillator::pid_kernel::{KernelInput, STRIDE, blend_copies};
 use crate::dsp::pid::Pid;
-use crate::dsp::pid_kernel::{KernelInput, STRIDE, blend_copies};
-use crate::dsp::tap::Tap;
+use crate::dsp::plant::actuator::{Actuator, Motion, Valve};
+use crate::dsp::plant::tap::Tap;
 
 /// The share of its second difference that is added to a slew-limited setpoint. This slight
 /// low-pass makes the corners alias 5 dB less.

@@ -8,7 +8,7 @@
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use crate::dsp::lanes::{Lanes, Ramp, Row, largest, per_lane};
-use crate::dsp::pid_kernel;
+use crate::dsp::oscillator::pid_kernel;
 
 /// Half the width of the gate's edges in steps, which makes them as smooth as an artist's.
 pub const HALF_EDGE: f32 = 2.0;

@@ -1,21 +1,24 @@
 //! What an oscillator has beyond the papers' loop, for eight lanes: the exciter ahead of the loop,
 //! the actuator inside it, the tap after it, and the waveguide around it.
 
+pub mod actuator;
 mod block;
 pub mod delay_pool;
 pub mod exciter;
+pub mod recycle;
 pub mod round_trip;
 mod sticky;
+pub mod tap;
 pub mod waveguide;
 
 use fearless_simd::{Level, dispatch};
 
-use super::actuator::{Actuator, STUCK, Valve};
-use super::lanes::{Lanes, Ramp, Row, per_lane};
-use super::pid_kernel::{KernelInput, PidKernel};
-use super::tap::Tap;
+use crate::dsp::lanes::{Lanes, Ramp, Row, per_lane};
+use crate::dsp::oscillator::pid_kernel::{KernelInput, PidKernel};
+use actuator::{Actuator, STUCK, Valve};
 use block::PlantBlock;
 use delay_pool::DelayPool;
+use tap::Tap;
 use waveguide::Waveguide;
 
 /// Flags for the parts of the plant that run inside the loop. A group skips those that no lane

@@ -6,10 +6,10 @@ use std::f64::consts::{LN_10, TAU};
 use realfft::num_complex::Complex64;
 
 use super::waveguide::{ReturnPath, SHORTEST_DELAY};
-use crate::dsp::controls::LoopSettings;
 use crate::dsp::gains::Gains;
-use crate::dsp::pid_kernel;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::oscillator::controls::LoopSettings;
+use crate::dsp::oscillator::pid_kernel;
+use crate::dsp::plant::recycle::Recycle;
 
 /// The return path's low-pass corner in Hz. Without it, Kd's peak at Nyquist would cap the gain.
 const LOW_PASS: f64 = 20_000.0;

@@ -7,13 +7,13 @@ use fearless_simd::{f32x8, prelude::*};
 
 use super::Plant;
 use super::block::{advance, load_ramps, load_valve, store_valve};
-use crate::dsp::actuator::Motion;
 use crate::dsp::bounds::Peaks;
-use crate::dsp::controls::Stride;
 use crate::dsp::lanes::Row;
 use crate::dsp::number::Number;
+use crate::dsp::oscillator::controls::Stride;
+use crate::dsp::oscillator::pid_kernel::{KernelInput, PidKernel, STRIDE};
 use crate::dsp::pid::FLOOR;
-use crate::dsp::pid_kernel::{KernelInput, PidKernel, STRIDE};
+use crate::dsp::plant::actuator::Motion;
 
 #[inline(always)]
 pub fn run<S: Simd>(

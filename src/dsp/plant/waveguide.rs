@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x8, prelude::*};
 
 use super::delay_pool::{Line, Lines};
 use crate::dsp::lanes::{LANES, Lanes, Ramp, Row, largest, per_lane};
-use crate::dsp::pid_kernel::STRIDE;
+use crate::dsp::oscillator::pid_kernel::STRIDE;
 
 /// The shortest delay in steps: the loop runs a stride at a time, and interpolation reads one step
 /// ahead.

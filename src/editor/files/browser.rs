@@ -15,8 +15,8 @@ use crate::editor::paint::theme::{ACCENT, ALARM, BORDER, MUTED, PANEL, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::{self, Panel};
 use crate::editor::widgets::{button, control, entry};
-use crate::patch::library::{Entry, Record};
 use crate::patch::table::OSCILLATORS;
+use crate::storage::library::{Entry, Record};
 
 const ROW: f32 = 28.0;
 const NAME_WIDTH: f32 = 160.0;

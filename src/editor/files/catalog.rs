@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 
-use crate::patch::library::Library;
+use crate::storage::library::Library;
 
 /// How many files may be looked at or read within a frame. A small folder is then listed at once.
 const FILES_PER_FRAME: usize = 100;

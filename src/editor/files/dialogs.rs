@@ -13,9 +13,9 @@ use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ACCENT, ALARM, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, entry, panel};
-use crate::patch::library::{self, CATEGORIES, Entry, Existing, SaveError, name_key};
 use crate::patch::preset::{self, Preset};
 use crate::patch::session::Labels;
+use crate::storage::library::{self, CATEGORIES, Entry, Existing, SaveError, name_key};
 
 pub enum DialogKind {
     Save(Labels),

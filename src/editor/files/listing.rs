@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::catalog::Catalog;
-use crate::patch::library::{CATEGORIES, Entry, Query, Record};
+use crate::storage::library::{CATEGORIES, Entry, Query, Record};
 
 #[derive(Clone, Default, PartialEq)]
 pub enum Collection {

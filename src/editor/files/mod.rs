@@ -26,9 +26,9 @@ pub use scala::Scala;
 
 use super::model::{Model, Previews};
 use crate::patch::Param;
-use crate::patch::library::{self, Entry};
 use crate::patch::player::is_player_param;
 use crate::patch::preset::Preset;
+use crate::storage::library::{self, Entry};
 
 pub struct Files {
     catalog: Catalog,

@@ -3,7 +3,7 @@
 use super::params::group;
 use super::{companions, routing, shapes};
 use crate::dsp::leader::LeaderKind;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::patch::choices::{Source, VoiceMode};
 use crate::patch::table::{EnvParams, PidsParams};
 use crate::patch::{P, Param, Patch};

@@ -8,7 +8,7 @@ use super::sound::Sound;
 use crate::dsp::artist::Artist;
 use crate::dsp::gains::Gains;
 use crate::dsp::leader::LeaderKind;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::patch::choices::{Chain, Source};
 use crate::patch::table::{EnvParams, OscParams, PidsParams, Section};
 use crate::patch::{P, Patch};

@@ -1,7 +1,7 @@
 //! The parts of an oscillator's process diagram, and which parameters belong to each.
 
 use super::activity::Activity;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::patch::table::OscParams;
 use crate::patch::{Param, Patch};
 

@@ -6,7 +6,7 @@ use super::params::{gains, group};
 use super::wave::Wave;
 use crate::dsp::gains::{ENVELOPE_RATE, Response};
 use crate::dsp::leader::LeaderKind;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::engine::preview::{self, Contour};
 use crate::patch::table::{ENVELOPES, EnvParams, LFOS, OSCILLATORS, OscParams};
 use crate::patch::{P, Param, Patch};

@@ -1,6 +1,6 @@
 //! What a wave's chart shows: one cycle, and a longer view where the cycles differ.
 
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::engine::preview::{self, Cycle};
 use crate::patch::{P, Patch};
 

@@ -1,10 +1,10 @@
 //! Lanes for oscillators, kept packed so that no SIMD work is spent on gaps.
 
-use crate::dsp::bus::BusSends;
-use crate::dsp::dc::DcBlocker;
-use crate::dsp::generator::SetpointGenerator;
 use crate::dsp::lanes::{LANES, Lanes, PerLane, Ramp, per_lane};
-use crate::dsp::pid_kernel::PidKernel;
+use crate::dsp::oscillator::bus::BusSends;
+use crate::dsp::oscillator::dc::DcBlocker;
+use crate::dsp::oscillator::generator::SetpointGenerator;
+use crate::dsp::oscillator::pid_kernel::PidKernel;
 use crate::dsp::plant::Plant;
 use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::plant::exciter::Exciter;

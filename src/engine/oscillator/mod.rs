@@ -13,8 +13,8 @@ pub mod usage;
 
 use fearless_simd::Level;
 
-use crate::dsp::bus::Mixer;
 use crate::dsp::effects::Stereo;
+use crate::dsp::oscillator::bus::Mixer;
 use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::{Block, approach};
 use crate::engine::dirty::DirtyFlags;

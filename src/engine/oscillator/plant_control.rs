@@ -4,14 +4,15 @@ use super::allocator::LaneAllocator;
 use super::burst::Burst;
 use super::reader::RenderContext;
 use super::unison;
-use crate::dsp::actuator::Actuator;
 use crate::dsp::artist::Artist;
-use crate::dsp::controls::LoopSettings;
+use crate::dsp::ease;
+use crate::dsp::oscillator::controls::LoopSettings;
+use crate::dsp::oscillator::soft_rails;
+use crate::dsp::plant::actuator::Actuator;
 use crate::dsp::plant::exciter::Excitation;
+use crate::dsp::plant::recycle::Recycle;
 use crate::dsp::plant::round_trip::{Resonance, RoundTrip, Tuner};
-use crate::dsp::recycle::Recycle;
-use crate::dsp::tap::Tap;
-use crate::dsp::{ease, soft_rails};
+use crate::dsp::plant::tap::Tap;
 use crate::patch::{P, Patch};
 
 #[derive(Clone, Copy, Debug, Default)]

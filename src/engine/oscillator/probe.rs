@@ -5,7 +5,7 @@ use fearless_simd::Level;
 use super::reader::RenderContext;
 use super::renderer::{OscillatorRenderer, Scratch};
 use super::usage::usage;
-use crate::dsp::pid_kernel::{self, Contact};
+use crate::dsp::oscillator::pid_kernel::{self, Contact};
 use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::plant::exciter::HALF_EDGE;
 use crate::dsp::{Block, MAX_FRAMES};

@@ -3,7 +3,7 @@
 
 use crate::dsp::Block;
 use crate::dsp::artist::Outline;
-use crate::dsp::controls::LoopSettings;
+use crate::dsp::oscillator::controls::LoopSettings;
 use crate::engine::modulation::patch::ModulatedPatch;
 use crate::engine::settings::{self, GainCache, WHITE_NOISE_LOOP};
 use crate::engine::{

@@ -3,7 +3,7 @@
 use super::Cycle;
 use crate::dsp::artist::Artist;
 use crate::dsp::gains::OSCILLATOR_RATE;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::engine::oscillator::probe::{self, Recording};
 use crate::engine::settings;
 use crate::patch::table::OscParams;

@@ -3,7 +3,7 @@
 pub mod pool;
 
 use crate::dsp::approach;
-use crate::dsp::bus::EnvelopeRamp;
+use crate::dsp::oscillator::bus::EnvelopeRamp;
 use crate::dsp::random::Random;
 use crate::engine::modulation::declick::Declicker;
 use crate::engine::modulation::envelopes::{Envelopes, Loudness};

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::starts;
 use crate::dsp::artist::Artist;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::matching::analysis::Target;
 use crate::matching::routes;
 use crate::matching::wave::{Filter, choose};

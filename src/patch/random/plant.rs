@@ -2,7 +2,7 @@
 
 use super::dice::Dice;
 use crate::dsp::artist::Artist;
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::patch::choices::Source;
 use crate::patch::table::OscParams;
 use crate::patch::{P, Param};

@@ -2,7 +2,7 @@
 
 use super::Param;
 use super::builder::{Builder, fraction, linear, log, log_from_zero, selector};
-use crate::dsp::recycle::Recycle;
+use crate::dsp::plant::recycle::Recycle;
 use crate::patch::choices::Choice;
 use crate::patch::range::Unit;
 

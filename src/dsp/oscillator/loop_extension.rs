@@ -1,0 +1,54 @@
+//! The hooks by which the plant and the soft rails join the staggered loop.
+
+use fearless_simd::{f32x8, prelude::*};
+
+use crate::dsp::bounds::{Bounds, NoIntegralLimit};
+use crate::dsp::gains::Gains;
+use crate::dsp::pid::Pid;
+
+/// What a kernel does around each step. The defaults are the papers' loop.
+pub trait LoopExtension<S: Simd> {
+    #[inline(always)]
+    fn begin_stride(&mut self) {}
+
+    #[inline(always)]
+    fn begin_step(&mut self, _slope: f32x8<S>, _curvature: f32x8<S>) {}
+
+    /// One step of one `copy` of the loop.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        _copy: usize,
+        pid: &mut Pid<f32x8<S>>,
+        setpoint: f32x8<S>,
+        gains: Gains<f32x8<S>>,
+        bounds: &mut impl Bounds<f32x8<S>>,
+    ) -> f32x8<S> {
+        pid.step(setpoint, gains, bounds)
+    }
+
+    /// What is heard, from the blended output `y`.
+    #[inline(always)]
+    fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
+        y
+    }
+}
+
+impl<S: Simd> LoopExtension<S> for () {}
+
+/// The papers' loop in a block that cannot reach the integral limit, which is most of them.
+pub struct RailsOnly;
+
+impl<S: Simd> LoopExtension<S> for RailsOnly {
+    #[inline(always)]
+    fn step(
+        &mut self,
+        _copy: usize,
+        pid: &mut Pid<f32x8<S>>,
+        setpoint: f32x8<S>,
+        gains: Gains<f32x8<S>>,
+        bounds: &mut impl Bounds<f32x8<S>>,
+    ) -> f32x8<S> {
+        pid.step(setpoint, gains, &mut NoIntegralLimit(bounds))
+    }
+}
