@@ -2,8 +2,10 @@
 
 pub mod artist;
 pub(crate) mod bounds;
+pub(crate) mod curve;
 pub(crate) mod effects;
 pub(crate) mod envelope;
+pub(crate) mod filter;
 pub mod gains;
 pub(crate) mod lanes;
 pub mod leader;

@@ -13,6 +13,10 @@ pub trait Host: Send + Sync {
     /// block.
     fn set_position(&self, param: Param, position: f32);
     fn end_gesture(&self, param: Param);
+    /// The knobs that move until [`Self::end_sound_change`] make another sound, such as a preset.
+    /// The engine takes them all at once, and the old sound's tail does not take them on.
+    fn begin_sound_change(&self) {}
+    fn end_sound_change(&self) {}
 
     fn session(&self) -> Session;
     /// A counter that changes with the session, so that the editor need not copy the session every

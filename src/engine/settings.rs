@@ -2,6 +2,7 @@
 
 use crate::dsp::artist::{Artist, Outline, Point};
 use crate::dsp::envelope::EnvelopeSettings;
+use crate::dsp::filter::{FilterSettings, MAX_CUTOFF, MIN_CUTOFF};
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::dsp::leader::{LeaderShape, LeaderTimes};
 use crate::dsp::lfo::{LfoSettings, STEPS};
@@ -145,4 +146,24 @@ pub fn lfo(patch: &Patch, lfo: &LfoParams) -> LfoSettings {
         one_shot: patch.is_on(lfo.one_shot),
         actuator: (slew > 0.0 || stiction > 0.0).then(actuator),
     }
+}
+
+/// The filter of a note at `hertz`, whose Env 2 stands at `envelope`.
+pub fn filter(patch: &Patch, hertz: f32, envelope: f32) -> FilterSettings {
+    const MIDDLE_C: f32 = 261.625_58;
+    let params = &P.filter;
+    let tracked = patch[params.keytrack] * (hertz.max(1.0) / MIDDLE_C).log2();
+    let octaves = tracked + envelope * patch[params.envelope] / 12.0;
+    FilterSettings {
+        kind: patch.choice(params.kind),
+        cutoff: (patch[params.cutoff] * octaves.exp2()).clamp(MIN_CUTOFF, MAX_CUTOFF),
+        resonance: patch[params.resonance],
+    }
+}
+
+/// Whether the filter is out of the path: off, or a low-pass at the top. One that only the envelope
+/// or the key takes there stays in, so that it does not fade out and in during a sweep.
+pub fn is_filter_open(patch: &Patch, settings: &FilterSettings) -> bool {
+    let lowest = patch[P.filter.cutoff].min(settings.cutoff);
+    !patch.is_on(P.filter.on) || settings.kind.is_low_pass() && lowest >= MAX_CUTOFF
 }

@@ -1,5 +1,6 @@
 //! The lists behind choice parameters. Their order is permanent: new entries go last.
 
+use crate::dsp::filter::FilterKind;
 use crate::dsp::{artist::Artist, leader::LeaderKind, plant::recycle::Recycle};
 
 /// A type that a choice parameter selects a value of.
@@ -33,6 +34,11 @@ choices!(LeaderKind:
 );
 
 choices!(Recycle: Self::Off => "Off", Self::String => "String", Self::Tube => "Tube");
+
+choices!(FilterKind:
+    Self::Low12 => "Low 12", Self::Low24 => "Low 24", Self::Band => "Band",
+    Self::High12 => "High 12", Self::High24 => "High 24", Self::Notch => "Notch",
+);
 
 /// Loop steps per output frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

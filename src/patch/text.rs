@@ -29,7 +29,7 @@ pub(crate) fn read_bytes(path: &Path, max_mebibytes: u64) -> Result<Vec<u8>, Str
     read().map_err(|cause| about(path, cause))
 }
 
-pub(super) fn read(path: &Path) -> Result<String, String> {
+pub(crate) fn read(path: &Path) -> Result<String, String> {
     let text = decode(&read_bytes(path, MAX_TEXT_MEBIBYTES)?);
     if text.contains('\0') { Err(about(path, "not a text file")) } else { Ok(text) }
 }
@@ -64,14 +64,14 @@ fn escape_unprintable(text: &str, escape: fn(char) -> String) -> String {
 }
 
 /// Each line with its number, without the space and invisible marks around it.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     // A CR LF file that went through a second conversion has two CRs to a line.
     let lines =
         text.split_terminator('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
     (1..).zip(lines.map(trim))
 }
 
-pub(super) fn trim(text: &str) -> &str {
+pub(crate) fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
 }
 

@@ -17,6 +17,7 @@ pub struct Connection {
     pub source: Source,
     pub via: Source,
     pub amount: Param,
+    pub curve: Param,
     target: Param,
 }
 
@@ -28,6 +29,7 @@ impl Connection {
             source,
             via: patch.choice(route.via),
             amount: route.amount,
+            curve: route.curve,
             target,
         })
     }

@@ -1,5 +1,6 @@
 //! One voice's own copy of the patch, with modulation applied.
 
+use crate::dsp::curve::bend;
 use crate::engine::dirty::DirtyFlags;
 use crate::engine::modulation::matrix::Matrix;
 use crate::engine::modulation::smoothing::SmoothedParams;
@@ -129,7 +130,8 @@ impl ModulatedPatch {
             } else {
                 sources.get(connection.via, &self.patch)
             };
-            turns[route.place] += sources.get(connection.source, &self.patch)
+            let source = sources.get(connection.source, &self.patch);
+            turns[route.place] += bend(source, self.patch[connection.curve])
                 * via
                 * self.patch[connection.amount]
                 * route.weight;

@@ -5,6 +5,8 @@ mod oscillator;
 pub use oscillator::oscillator;
 pub(crate) use oscillator::plant;
 
+pub(crate) use super::settings::{filter, is_filter_open};
+
 use super::Transport;
 use super::modulation::envelopes::Envelopes;
 use super::modulation::lfos::Lfos;

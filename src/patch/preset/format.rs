@@ -6,10 +6,10 @@ use crate::patch::table::Section;
 use crate::patch::{P, Param};
 
 /// The highest format that this release reads.
-pub const NEWEST: usize = 2;
+pub const NEWEST: usize = 3;
 
 /// The last modulation source of each format before the newest.
-const LAST_SOURCES: [Source; NEWEST - 1] = [Source::Macro(7)];
+const LAST_SOURCES: [Source; NEWEST - 1] = [Source::Macro(7), Source::ArpStep];
 
 /// The lowest format in which `param` can have `value`.
 pub fn lowest(param: Param, value: f32) -> usize {

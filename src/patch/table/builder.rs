@@ -8,7 +8,7 @@ use crate::patch::range::{Range, Taper, Unit};
 pub(super) type Values = (Range, f32);
 
 /// A parameter as it is declared.
-pub(super) struct Row {
+pub(super) struct Declaration {
     pub param: Param,
     pub spec: Spec,
     pub section: Section,
@@ -18,7 +18,7 @@ pub(super) struct Row {
 
 pub(super) struct Builder {
     /// In the order of declaration.
-    pub rows: Vec<Row>,
+    pub rows: Vec<Declaration>,
     /// The host index of each row, or empty while the rows are only being counted.
     indices: Vec<u16>,
     format: usize,
@@ -35,7 +35,7 @@ impl Builder {
 
     /// Runs `declare` twice: first to learn each row's release, and then to hand out indices in
     /// which every release's rows follow those of the releases before it.
-    pub fn build<T>(declare: impl Fn(&mut Self) -> T) -> (T, Vec<Row>) {
+    pub fn build<T>(declare: impl Fn(&mut Self) -> T) -> (T, Vec<Declaration>) {
         let mut survey = Self::new(Vec::new());
         declare(&mut survey);
         let mut host_order: Vec<usize> = (0..survey.rows.len()).collect();
@@ -84,7 +84,7 @@ impl Builder {
             default,
         };
         let param = Param(self.indices.get(self.rows.len()).copied().unwrap_or(0));
-        self.rows.push(Row { param, spec, section: self.section, format: self.format });
+        self.rows.push(Declaration { param, spec, section: self.section, format: self.format });
         param
     }
 }

@@ -7,6 +7,7 @@
 mod arpeggiator;
 mod builder;
 pub(crate) mod effects;
+mod filter;
 mod loops;
 mod performance;
 mod plant;
@@ -20,6 +21,7 @@ use arpeggiator::ArpParams;
 use builder::{Builder, fraction, selector};
 use effects::Effects;
 pub use effects::{ChorusParams, EchoParams, ReverbParams};
+use filter::FilterParams;
 pub use loops::{EnvParams, GainParams, LfoParams, MAX_UNISON, OscParams, PidsParams};
 pub use performance::{MAX_POLYPHONY, MainParams, RouteParams, VoiceParams};
 pub(crate) use plant::PlantParams;
@@ -63,6 +65,7 @@ impl Spec {
 pub(crate) enum Section {
     Main,
     Voice,
+    Filter,
     Arpeggiator,
     Macros,
     Oscillator(usize),
@@ -137,6 +140,7 @@ impl Param {
 pub struct Table {
     pub main: MainParams,
     pub voice: VoiceParams,
+    pub(crate) filter: FilterParams,
     pub(crate) arp: ArpParams,
     pub macros: [Param; MACROS],
     pub osc: [OscParams; OSCILLATORS],
@@ -172,6 +176,7 @@ impl Table {
         Self {
             main: MainParams::new(b),
             voice: VoiceParams::new(b),
+            filter: b.since(3, FilterParams::new),
             arp: b.since(2, ArpParams::new),
             macros: array::from_fn(|index| {
                 b.section(Section::Macros, "", "Macros");

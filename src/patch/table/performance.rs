@@ -116,6 +116,7 @@ pub struct RouteParams {
     pub target: Param,
     pub amount: Param,
     pub via: Param,
+    pub(crate) curve: Param,
 }
 
 impl RouteParams {
@@ -142,6 +143,10 @@ impl RouteParams {
                 "How far a full source turns the target's knob.",
             ),
             via: b.add("via", "Via", sources(), "A second source that scales the first."),
+            curve: b.since(3, |b| {
+                let help = "Bends the source: above 0 it acts early in its travel, below 0 late.";
+                b.add("curve", "Curve", linear(-1.0, 1.0, Unit::None, 0.0), help)
+            }),
         }
     }
 }
