@@ -1,7 +1,7 @@
 //! Finds a MIDI file's header and tracks, trusting neither its track count nor its chunk lengths.
 
-use super::Repair;
 use super::reader::Reader;
+use super::repair::Repair;
 use super::track::Track;
 
 /// The bytes in a chunk's header: its type and its length.

@@ -6,6 +6,7 @@
 mod chunks;
 mod note_offs;
 mod reader;
+mod repair;
 mod timeline;
 mod track;
 
@@ -13,30 +14,11 @@ use std::path::Path;
 
 use super::score::Score;
 use crate::patch::text::{about, read_bytes};
+use repair::Repair;
 use timeline::Timeline;
 
 /// The largest file that is read. A long orchestral piece is under 1 MiB.
 const MAX_MEBIBYTES: u64 = 16;
-
-/// What was wrong with a file that could be played all the same.
-struct Repair {
-    /// The place and the cause.
-    fault: String,
-    /// What was done about it.
-    remedy: &'static str,
-    /// True if music was or may have been lost or guessed. Otherwise the file was only untidy.
-    is_damage: bool,
-}
-
-impl Repair {
-    fn damage(fault: String, remedy: &'static str) -> Self {
-        Self { fault, remedy, is_damage: true }
-    }
-
-    fn untidy(fault: String, remedy: &'static str) -> Self {
-        Self { fault, remedy, is_damage: false }
-    }
-}
 
 /// The score, and a warning for each repair. A damaged file is refused only if no note is left.
 pub(super) fn load(path: &Path) -> Result<(Score, Vec<String>), String> {

@@ -6,8 +6,7 @@
 
 use std::collections::HashMap;
 
-use super::timeline::Merged;
-use super::track::TrackEvent;
+use super::track::{Merged, TrackEvent};
 
 /// A port, a channel and a key.
 type Key = (u8, u8, u8);

@@ -3,18 +3,11 @@
 use std::collections::HashMap;
 
 use super::chunks::Division;
-use super::track::{Track, TrackEvent};
-use super::{Repair, note_offs};
+use super::note_offs;
+use super::repair::Repair;
+use super::track::{Merged, Track, TrackEvent};
 use crate::cli::render::score::{Action, Cue, DEFAULT_TEMPO, PORTS, Score};
 use crate::engine::Transport;
-
-/// An event of the merged tracks.
-#[derive(Clone, Copy)]
-pub struct Merged<'a> {
-    pub tick: u64,
-    pub port: u8,
-    pub event: TrackEvent<'a>,
-}
 
 pub struct Timeline<'a> {
     division: Division,
@@ -48,7 +41,7 @@ impl<'a> Timeline<'a> {
         self.schedule(paired);
     }
 
-    pub(super) fn finish(self, repairs: &mut Vec<Repair>) -> Score {
+    pub fn finish(self, repairs: &mut Vec<Repair>) -> Score {
         if self.port_numbers.len() > PORTS.into() {
             let fault = format!("the file uses more than {PORTS} ports");
             repairs.push(Repair::untidy(fault, "the later ones share channels with the first"));

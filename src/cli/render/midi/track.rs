@@ -1,7 +1,7 @@
 //! The events of one track.
 
-use super::Repair;
 use super::reader::Reader;
+use super::repair::Repair;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum TrackEvent<'a> {
@@ -18,6 +18,14 @@ pub enum TrackEvent<'a> {
     End,
 }
 
+/// An event of the merged tracks.
+#[derive(Clone, Copy)]
+pub struct Merged<'a> {
+    pub tick: u64,
+    pub port: u8,
+    pub event: TrackEvent<'a>,
+}
+
 #[derive(Default)]
 pub struct Track<'a> {
     /// The events, each with its tick.
@@ -26,7 +34,7 @@ pub struct Track<'a> {
     pub is_complete: bool,
     /// The place in the file after the last event that was read.
     pub end: usize,
-    pub(super) repairs: Vec<Repair>,
+    pub repairs: Vec<Repair>,
     running_status: Option<u8>,
 }
 
