@@ -100,7 +100,7 @@ fn add_controls(patch: &mut Patch, labels: &mut Labels) {
     routes::connect_via(patch, [Source::Lfo(0), Source::Wheel], P.voice.cents, 0.2);
 
     for index in
-        (0..P.osc.len()).filter(|&index| routes::is_heard(patch, index)).collect::<Vec<_>>()
+        (0..P.osc.len()).filter(|&index| routes::is_audible(patch, index)).collect::<Vec<_>>()
     {
         let (osc, shift) = (&P.osc[index], P.osc[index].plant.shift);
         if patch[osc.pids.gains.ki] == 0.0 {

@@ -59,11 +59,6 @@ pub fn highest(patch: &Patch, param: Param) -> f32 {
 }
 
 /// Whether oscillator `index` reaches the output, by itself or through the one before it.
-pub fn is_heard(patch: &Patch, index: usize) -> bool {
-    let drives = |before: usize| {
-        let osc = &P.osc[before];
-        let mut depths = [osc.fm, osc.am, osc.plant.cascade].into_iter().flatten();
-        depths.any(|depth| highest(patch, depth) > 0.0) && is_heard(patch, before)
-    };
-    highest(patch, P.osc[index].level) > 0.0 || index.checked_sub(1).is_some_and(drives)
+pub fn is_audible(patch: &Patch, index: usize) -> bool {
+    patch.is_audible(index, |patch, param| highest(patch, param) > 0.0)
 }

@@ -9,7 +9,7 @@ use crate::patch::{P, Param, Patch};
 
 /// Resets all that belongs to an oscillator, envelope, LFO, route or breakpoint that is not heard.
 pub fn clear_unused(patch: &mut Patch) {
-    let heard: [bool; OSCILLATORS] = std::array::from_fn(|index| routes::is_heard(patch, index));
+    let heard: [bool; OSCILLATORS] = std::array::from_fn(|index| routes::is_audible(patch, index));
     let silent: Vec<Param> =
         routes::mix_levels().filter(|&level| routes::highest(patch, level) <= 0.0).collect();
     routes::retain(patch, |target, amount| {

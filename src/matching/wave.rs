@@ -89,7 +89,8 @@ pub struct Harmonics {
 impl Harmonics {
     /// The amplitudes and phases of harmonics 1 to `count`, or of fewer if the rest are zero.
     pub fn of(&mut self, patch: &Patch, index: usize, count: usize) -> &[Complex32] {
-        let wave = (patch.choice(P.osc[index].pids.artist), outline(patch, index));
+        let pids = &P.osc[index].pids;
+        let wave = (patch.choice(pids.artist), patch.outline(pids));
         let count = if wave.0 == Artist::Sine { count.min(1) } else { count };
         if self.wave.replace(wave) != Some(wave) || self.phasors.len() != count {
             self.phasors = fourier_series(wave.0, &wave.1, count);
@@ -98,17 +99,8 @@ impl Harmonics {
     }
 }
 
-fn outline(patch: &Patch, index: usize) -> Outline {
-    let pids = &P.osc[index].pids;
-    let point = |k: usize| Point { x: pids.x[k].map_or(0.0, |x| patch[x]), y: patch[pids.y[k]] };
-    Outline::new(patch[pids.points] as usize, point)
-}
-
 /// Sums the Fourier transform of the wave's slope, segment by segment, and integrates it.
 fn fourier_series(artist: Artist, outline: &Outline, count: usize) -> Vec<Complex32> {
-    if artist == Artist::Sine {
-        return vec![-Complex32::I; count];
-    }
     let (points, i, sharpness) = (outline.points(), Complex64::I, f64::from(SHARPNESS));
     let turns: Vec<_> = points.iter().map(|p| Complex64::cis(-TAU_64 * f64::from(p.x))).collect();
     let (mut phases, tail) = (turns.clone(), (-sharpness).exp());
@@ -119,13 +111,16 @@ fn fourier_series(artist: Artist, outline: &Outline, count: usize) -> Vec<Comple
             let (angle, start, end) =
                 (omega * f64::from(ends[1].x - ends[0].x), phases[0], phases[1]);
             let transform = match artist {
-                _ if angle < 1e-4 => end,
+                Artist::Sine => return if k == 1 { -Complex32::I } else { Complex32::ZERO },
+                Artist::Noise => return Complex32::ZERO,
+                Artist::Step => end,
+                // A segment of no length is a step, whatever its curve.
+                Artist::Linear | Artist::Parabolic | Artist::Exponential if angle < 1e-4 => end,
                 Artist::Linear => (end - start) * i * angle.recip(),
                 Artist::Parabolic => (end * (1.0 + i * angle) - start) * (2.0 / (angle * angle)),
                 Artist::Exponential => {
                     (start - end * tail) * (sharpness / (1.0 - tail)) / (sharpness + i * angle)
                 }
-                _ => end,
             };
             sum += transform * f64::from(ends[1].y - ends[0].y);
         }

@@ -1,20 +1,22 @@
-//! Which oscillators a voice has to run.
+//! Which oscillators reach the output, and so which a voice has to run.
 
 use crate::engine::settings::{RENDERERS, WHITE_NOISE};
-use crate::patch::{P, Param};
+use crate::patch::table::OscParams;
+use crate::patch::{P, Param, Patch};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Usage {
+    /// Whether the oscillator reaches the output at all.
     pub any: bool,
-    /// How many FM links, and how many cascades, its output passes through before it is heard.
+    /// How many FM links, and how many cascades, lie between the oscillator and the mix.
     pub fm_depth: u8,
     pub cascade_depth: u8,
 }
 
 pub type OscillatorUsage = [Usage; RENDERERS];
 
-/// Finds the oscillators that are heard, directly or through another. `open` says whether a level
-/// or a depth lets anything through.
+/// Finds the oscillators that reach the output: by their own level, or by FM, AM or a cascade into
+/// one that does. `open` says whether a level or a depth can be above zero.
 pub fn usage(open: impl Fn(Param) -> bool) -> OscillatorUsage {
     let mut usage = OscillatorUsage::default();
     let mut fed = Usage::default();
@@ -29,4 +31,18 @@ pub fn usage(open: impl Fn(Param) -> bool) -> OscillatorUsage {
     }
     usage[WHITE_NOISE].any = open(P.voice.noise);
     usage
+}
+
+impl Patch {
+    /// Whether oscillator `index` reaches the output. `open` is as for [`usage`].
+    pub(crate) fn is_audible(&self, index: usize, open: impl Fn(&Self, Param) -> bool) -> bool {
+        usage(|param| open(self, param))[index].any
+    }
+
+    /// Oscillator `index`, followed by those that are cascaded into it.
+    pub(crate) fn cascade_chain(&self, index: usize) -> &'static [OscParams] {
+        let takes_next = |osc: &&OscParams| osc.plant.cascade.is_some_and(|it| self[it] > 0.0);
+        let upstream = P.osc[index..].iter().take_while(takes_next).count();
+        &P.osc[index..=index + upstream]
+    }
 }

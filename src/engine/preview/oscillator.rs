@@ -1,12 +1,12 @@
 //! An oscillator's wave, and what its plant is doing.
 
 use super::Cycle;
-use crate::dsp::artist::Artist;
+use crate::dsp::artist::{Artist, Outline};
 use crate::dsp::gains::OSCILLATOR_RATE;
 use crate::dsp::plant::recycle::Recycle;
 use crate::engine::oscillator::probe::{self, Recording};
 use crate::engine::settings;
-use crate::patch::table::OscParams;
+use crate::patch::table::{OscParams, PidsParams};
 use crate::patch::{P, Patch};
 
 /// The most cycles that a wave shows, and the longest period that is looked for among them.
@@ -26,29 +26,31 @@ pub(crate) struct PlantPreview {
     /// With a burst or recycle, the peak level at even times from note-on to `levels_seconds`.
     pub levels: Vec<f32>,
     pub levels_seconds: f32,
-    /// The shares of the wave's time in which the valve is at its slew limit, and stuck.
+    /// The fractions of the wave's time in which the valve is at its slew limit, and stuck.
     pub slew_share: f32,
     pub stuck_share: f32,
     /// Seconds to fall by 60 dB, where the guard makes that sooner than was asked.
     pub shortened_decay: Option<f32>,
 }
 
-/// Oscillator `index`, and those that are cascaded into it.
-fn chain(patch: &Patch, index: usize) -> &'static [OscParams] {
-    let is_fed = |osc: &&OscParams| osc.plant.cascade.is_some_and(|cascade| patch[cascade] > 0.0);
-    &P.osc[index..][..=P.osc[index..].iter().take_while(is_fed).count()]
+impl Patch {
+    /// The breakpoints of an oscillator or LFO, as the engine reads them.
+    pub(crate) fn outline(&self, params: &PidsParams) -> Outline {
+        settings::outline(self, params)
+    }
 }
 
-/// The first burst along the chain, in cycles of oscillator `index`, or 0.
+/// The first burst along the cascade, in cycles of oscillator `index`, or 0.
 fn burst(patch: &Patch, index: usize) -> f32 {
     let cycles = |osc: &OscParams| patch[osc.plant.burst] / settings::ratio(patch, osc);
-    let first = chain(patch, index).iter().map(cycles).find(|&cycles| cycles > 0.0);
+    let first = patch.cascade_chain(index).iter().map(cycles).find(|&cycles| cycles > 0.0);
     first.unwrap_or(0.0) * settings::ratio(patch, &P.osc[index])
 }
 
-/// The first string or tube along the chain.
+/// The first string or tube along the cascade.
 fn string(patch: &Patch, index: usize) -> Option<&'static OscParams> {
-    chain(patch, index)
+    patch
+        .cascade_chain(index)
         .iter()
         .find(|osc| patch.choice::<Recycle>(osc.plant.recycle) != Recycle::Off)
 }
@@ -86,7 +88,7 @@ impl Run {
         let (artist, plant) = (patch.choice::<Artist>(osc.pids.artist), &osc.plant);
         let is_drawn = artist != Artist::Noise
             && plant.cascade.into_iter().chain([plant.burst]).all(|param| patch[param] == 0.0);
-        let outline = settings::outline(patch, &osc.pids);
+        let outline = patch.outline(&osc.pids);
         // Without its band-limiting, so that it passes through the breakpoints.
         let sharp = |step: usize| {
             let step = if step == steps { self.length } else { step % self.length };
@@ -127,7 +129,7 @@ pub(crate) fn plant(patch: &Patch, index: usize, hertz: f32) -> PlantPreview {
     let (slew, stiction, burst) = (patch[params.slew], patch[params.stiction], burst(patch, index));
     let string = string(patch, index);
     let has_recycle = string.is_some();
-    let has_cascade = params.cascade.is_some_and(|cascade| patch[cascade] > 0.0);
+    let has_cascade = patch.cascade_chain(index).len() > 1;
     let is_noise = patch.choice::<Artist>(osc.pids.artist) == Artist::Noise;
     let may_vary = !is_noise && (slew > 0.0 || stiction > 0.0 || has_cascade || has_recycle);
     let most = match burst > 0.0 {

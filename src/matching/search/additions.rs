@@ -24,7 +24,7 @@ impl Addition {
     pub fn all(patch: &Patch, target: &Target) -> Vec<Self> {
         let is_noise =
             |index: usize| patch.choice::<Artist>(P.osc[index].pids.artist) == Artist::Noise;
-        let heard = |index: &usize| routes::is_heard(patch, *index);
+        let heard = |index: &usize| routes::is_audible(patch, *index);
         let tones: Vec<usize> =
             (0..OSCILLATORS).filter(heard).filter(|&it| !is_noise(it)).collect();
         let mut all = Vec::new();

@@ -15,7 +15,7 @@ use crate::patch::{P, Param, Patch};
 pub const RELEASE_RATES: [f32; 2] = [1.3, 300.0];
 
 fn in_use(patch: &Patch) -> impl Iterator<Item = usize> {
-    (0..OSCILLATORS).filter(|&index| routes::is_heard(patch, index))
+    (0..OSCILLATORS).filter(|&index| routes::is_audible(patch, index))
 }
 
 pub fn points(patch: &Patch) -> Vec<Variable> {
