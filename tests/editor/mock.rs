@@ -21,6 +21,9 @@ pub enum Call {
 pub struct State {
     pub engine: Engine,
     pub calls: Vec<Call>,
+    /// For each sound change, the parameters that moved within it.
+    pub sound_changes: Vec<Vec<Param>>,
+    in_sound_change: bool,
     pub events: Vec<Event>,
     pub notice: Option<String>,
     /// The name and the keys of an MTS-ESP master's scale.
@@ -44,6 +47,8 @@ impl Mock {
         Arc::new(Self(Mutex::new(State {
             engine: Engine::new(RATE, &Patch::default()),
             calls: Vec::new(),
+            sound_changes: Vec::new(),
+            in_sound_change: false,
             events: Vec::new(),
             notice: None,
             master: None,
@@ -106,6 +111,9 @@ impl Host for Mock {
     fn set_position(&self, param: Param, position: f32) {
         let mut state = self.state();
         state.calls.push(Call::Set(param));
+        if state.in_sound_change {
+            state.sound_changes.last_mut().unwrap().push(param);
+        }
         if let Some(delayed) = &mut state.delayed {
             return delayed.push((param, position));
         }
@@ -115,6 +123,16 @@ impl Host for Mock {
 
     fn end_gesture(&self, param: Param) {
         self.state().calls.push(Call::End(param));
+    }
+
+    fn begin_sound_change(&self) {
+        let mut state = self.state();
+        assert!(!mem::replace(&mut state.in_sound_change, true), "sound changes are nested");
+        state.sound_changes.push(Vec::new());
+    }
+
+    fn end_sound_change(&self) {
+        assert!(mem::take(&mut self.state().in_sound_change), "no sound change has begun");
     }
 
     fn session(&self) -> Session {

@@ -112,13 +112,7 @@ impl Files {
     /// count.
     fn has_changes(&mut self, model: &Model) -> bool {
         let (saved, sound) = (self.saved(model), &model.sound);
-        // A value that has been through a host as a knob position may differ in its last digit.
-        let moved = |param: Param| {
-            let value = saved.patch[param];
-            value != sound.patch()[param]
-                && !is_player_param(param)
-                && (param.spec().range.normalize(value) - sound.position(param)).abs() > 1e-6
-        };
+        let moved = |param| !is_player_param(param) && !sound.is_at(param, saved.patch[param]);
         Param::all().any(moved) || saved.labels.macros != sound.session().labels.macros
     }
 

@@ -20,6 +20,8 @@ pub struct UndoableSession {
 pub struct UndoStep {
     pub values: Vec<(Param, f32)>,
     pub session: Option<UndoableSession>,
+    /// Whether the edit loaded another sound, so that its undo does too.
+    pub is_sound_change: bool,
 }
 
 impl UndoStep {

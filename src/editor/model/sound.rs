@@ -145,8 +145,31 @@ impl Sound {
         self.set(param, param.spec().default);
     }
 
-    pub fn load(&mut self, patch: &Patch) {
+    /// Whether `param` has `value`. One that has been through a host as a knob position may differ
+    /// in its last digit.
+    pub fn is_at(&self, param: Param, value: f32) -> bool {
+        value == self.patch[param]
+            || (param.spec().range.normalize(value) - self.position(param)).abs() <= 1e-6
+    }
+
+    /// Edits the present sound to match `patch`. Its notes and tails ring on.
+    pub fn set_all(&mut self, patch: &Patch) {
         Param::all().for_each(|param| self.set(param, patch[param]));
+    }
+
+    /// Replaces the sound with another, which the old one's notes and tails do not take on.
+    pub fn load(&mut self, patch: &Patch) {
+        self.change_sound(&Param::all().map(|param| (param, patch[param])).collect::<Vec<_>>());
+    }
+
+    fn change_sound(&mut self, values: &[(Param, f32)]) {
+        if values.iter().all(|&(param, value)| self.is_at(param, value)) {
+            return;
+        }
+        self.host.begin_sound_change();
+        values.iter().for_each(|&(param, value)| self.set(param, value));
+        self.host.end_sound_change();
+        self.edit.is_sound_change = true;
     }
 
     /// Changes the labels, the saved preset or the tuning, as a part of the undo step.
@@ -175,8 +198,10 @@ impl Sound {
         self.finish();
         self.keep_audition();
         let Some(step) = self.history.take(direction) else { return };
-        for (param, value) in step.values {
-            self.set(param, value);
+        if step.is_sound_change {
+            self.change_sound(&step.values);
+        } else {
+            step.values.iter().for_each(|&(param, value)| self.set(param, value));
         }
         if let Some(UndoableSession { labels, saved, tuning }) = step.session {
             self.edit_session(|session| {
@@ -225,6 +250,7 @@ impl Sound {
             }
         }
         all.session = all.session.or(step.session);
+        all.is_sound_change |= step.is_sound_change;
         self.audition = self.without_unchanged(all);
     }
 
