@@ -1,38 +1,11 @@
-//! Text files as people save them: any encoding, any line ending.
+//! Text as people save it: any encoding, any line ending.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-const MEBIBYTE: u64 = 1 << 20;
-/// For presets and Scala files, which are a few kilobytes.
-const MAX_TEXT_MEBIBYTES: u64 = 1;
-
-/// Reads a whole file, unless it is over the limit. The error names the file.
-pub(crate) fn read_bytes(path: &Path, max_mebibytes: u64) -> Result<Vec<u8>, String> {
-    let limit = max_mebibytes * MEBIBYTE;
-    let read = || {
-        let too_large =
-            || io::Error::other(format!("larger than the limit of {max_mebibytes} MiB"));
-        let file = File::open(path)?;
-        if file.metadata()?.len() > limit {
-            return Err(too_large());
-        }
-        // A pipe does not know its length.
-        let mut bytes = Vec::new();
-        file.take(limit + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
-    };
-    read().map_err(|cause| about(path, cause))
-}
-
-pub(crate) fn read(path: &Path) -> Result<String, String> {
-    let text = decode(&read_bytes(path, MAX_TEXT_MEBIBYTES)?);
-    if text.contains('\0') { Err(about(path, "not a text file")) } else { Ok(text) }
-}
+pub(crate) use crate::storage::read::read_bytes;
 
 /// An error message that starts with the path of the file.
 pub(crate) fn about(path: &Path, cause: impl std::fmt::Display) -> String {
@@ -83,7 +56,7 @@ pub(super) fn excerpt(text: &str) -> String {
     format!("'{}{more}'", shown.collect::<String>())
 }
 
-fn decode(bytes: &[u8]) -> String {
+pub(crate) fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),

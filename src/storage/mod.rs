@@ -3,3 +3,4 @@
 pub mod atomic;
 pub mod library;
 pub mod paths;
+pub mod read;

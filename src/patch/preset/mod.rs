@@ -4,14 +4,10 @@ mod format;
 mod syntax;
 
 use std::collections::HashMap;
-use std::path::Path;
-
-use unicode_normalization::UnicodeNormalization;
 
 use super::player::player_params;
 use super::session::Labels;
 use super::table::MACROS;
-use super::text::{self, about};
 use super::{Param, Patch};
 use syntax::{END, HEADER, Setting};
 
@@ -32,11 +28,6 @@ impl Default for Preset {
 }
 
 impl Preset {
-    /// Reads a file in any encoding. One without a name takes the file's.
-    pub fn load(path: &Path) -> Result<Self, String> {
-        PresetFile::load(path).map(|file| file.preset)
-    }
-
     /// The error names the line and the cause.
     pub fn parse(text: &str) -> Result<Self, String> {
         PresetFile::parse(text).map(|file| file.preset)
@@ -90,16 +81,6 @@ impl PresetFile {
         let mut preset = preset.clone();
         player_params().for_each(|param| preset.patch.set(param, param.spec().default));
         Self { preset, player_params: Vec::new() }
-    }
-
-    pub fn load(path: &Path) -> Result<Self, String> {
-        let mut file = Self::parse(&text::read(path)?).map_err(|cause| about(path, cause))?;
-        if file.preset.labels.name.trim().is_empty() {
-            // macOS keeps the accents of a file name apart from their letters.
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            file.preset.labels.name = stem.nfc().collect();
-        }
-        Ok(file)
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {

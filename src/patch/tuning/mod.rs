@@ -15,12 +15,6 @@ use scale::Scale;
 const PLAYABLE_HERTZ: std::ops::RangeInclusive<f64> = 0.01..=100_000.0;
 
 impl ScalaFile {
-    /// Reads a `.scl` or `.kbm` file in any encoding. [`Tuning::keys`] parses and checks it.
-    pub fn load(path: &Path) -> Result<Self, String> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
-        Ok(Self { name, text: text::read(path)? })
-    }
-
     fn parse<T>(&self, parse: fn(&str) -> Result<T, String>) -> Result<T, String> {
         parse(&self.text).map_err(|cause| text::about(Path::new(&self.name), cause))
     }

@@ -7,9 +7,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Record, name_key};
+use super::names::name_key;
+use super::record::Record;
 use crate::patch::text::{self, about};
 use crate::storage::atomic::AtomicFile;
+use crate::storage::read::read_text;
 
 const FILE: &str = "favourites.txt";
 
@@ -21,7 +23,7 @@ pub(super) struct Favourites {
 impl Favourites {
     pub fn load(folder: &Path) -> Result<Self, String> {
         let path = folder.join(FILE);
-        let text = if path.exists() { text::read(&path)? } else { String::new() };
+        let text = if path.exists() { read_text(&path)? } else { String::new() };
         let lines = text::lines(&text).map(|(_, line)| name_key(line));
         Ok(Self { folder: folder.into(), lines: lines.filter(|line| !line.is_empty()).collect() })
     }
