@@ -1,44 +1,16 @@
 //! Saving, renaming, deleting and starring presets.
 
+use std::fs;
 use std::path::Path;
-use std::{fmt, fs, io};
 
+use super::Library;
 use super::favourites::Favourites;
 use super::names::{name_key, single_spaced};
-use super::{Entry, Library, folder};
+use super::record::Entry;
+use super::write::{self, Existing, SaveError};
 use crate::patch::preset::{Preset, PresetFile};
 use crate::patch::text::about;
-use crate::storage::atomic::AtomicFile;
 use crate::storage::paths::retry_while_open;
-
-/// What to do when the name is taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Existing {
-    Keep,
-    Replace,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum SaveError {
-    /// This name is taken, and nothing was written. Ask, then try [`Existing::Replace`].
-    Exists(String),
-    Failed(String),
-}
-
-impl fmt::Display for SaveError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Exists(name) => write!(f, "'{name}' already exists"),
-            Self::Failed(message) => f.write_str(message),
-        }
-    }
-}
-
-impl From<String> for SaveError {
-    fn from(message: String) -> Self {
-        Self::Failed(message)
-    }
-}
 
 impl Library {
     /// Stores a user preset under its own name, with runs of space in that made single. The player's
@@ -50,7 +22,7 @@ impl Library {
     /// Saves to the file of `entry`, whichever other presets have its name.
     pub(crate) fn overwrite(&mut self, entry: &Entry, preset: &Preset) -> Result<Entry, SaveError> {
         let (path, file) = (user_path(entry)?, PresetFile::new(preset));
-        write(&named(file, &preset.labels.name)?, path, Existing::Replace)?;
+        write::to_path(&named(file, &preset.labels.name)?, path, Existing::Replace)?;
         Ok(self.refreshed(path)?)
     }
 
@@ -64,7 +36,7 @@ impl Library {
         let old = user_path(entry)?;
         let file = named(PresetFile::load(old)?, name)?;
         if name_key(name) == name_key(entry.name()) {
-            write(&file, old, Existing::Replace)?;
+            write::to_path(&file, old, Existing::Replace)?;
             return Ok(self.refreshed(old)?);
         }
         self.refresh();
@@ -73,7 +45,7 @@ impl Library {
         }
         let favourite = self.index_of(entry).is_some_and(|index| self.entries[index].favourite);
         // The new file is whole before the old one goes.
-        let path = folder::add(old.parent().unwrap_or(&self.folder), &file)?;
+        let path = write::into_folder(old.parent().unwrap_or(&self.folder), &file)?;
         if let Err(problem) = remove(old) {
             let _ = remove(&path);
             return Err(problem.into());
@@ -118,10 +90,10 @@ impl Library {
         let path = match (self.user_entry(&name), existing) {
             (Some(taken), Existing::Keep) => return Err(SaveError::Exists(taken.name().into())),
             (Some(Entry { path: Some(path), .. }), Existing::Replace) => {
-                write(&file, path, existing)?;
+                write::to_path(&file, path, existing)?;
                 path.clone()
             }
-            _ => folder::add(&self.folder, &file)?,
+            _ => write::into_folder(&self.folder, &file)?,
         };
         Ok(self.refreshed(&path)?)
     }
@@ -143,23 +115,6 @@ impl Library {
         let entry = find(&|own| own == path).or_else(|| find(&|own| key(own) == key(path)));
         entry.cloned().ok_or_else(|| about(path, "it was written, but cannot be read back"))
     }
-}
-
-/// Writes a preset to a file of the user's choosing, without the player's parameters.
-pub fn export(preset: &Preset, path: &Path, existing: Existing) -> Result<(), SaveError> {
-    write(&PresetFile::new(preset), path, existing)
-}
-
-pub(super) fn write(file: &PresetFile, path: &Path, existing: Existing) -> Result<(), SaveError> {
-    let finish = match existing {
-        Existing::Keep => AtomicFile::create,
-        Existing::Replace => AtomicFile::replace,
-    };
-    let written = AtomicFile::with_text(path, &file.to_text()).and_then(finish);
-    written.map_err(|cause| match cause.kind() {
-        io::ErrorKind::AlreadyExists => SaveError::Exists(path.display().to_string()),
-        _ => SaveError::Failed(about(path, cause)),
-    })
 }
 
 fn remove(path: &Path) -> Result<(), String> {

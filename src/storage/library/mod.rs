@@ -3,10 +3,10 @@
 mod changes;
 mod factory;
 mod favourites;
-mod folder;
 mod names;
 mod record;
 mod scan;
+mod write;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -14,37 +14,13 @@ use std::{env, mem};
 
 use crate::patch::notation::nearest;
 use crate::patch::preset::{INIT, Preset};
-pub use changes::{Existing, SaveError, export};
 pub use factory::{CATEGORIES, factory_presets};
 use favourites::Favourites;
-pub use folder::file_name;
 pub(crate) use names::{Query, name_key};
+pub use record::Entry;
 pub(crate) use record::Record;
 use scan::Scan;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
-    pub preset: Preset,
-    /// A factory preset has no file.
-    pub path: Option<PathBuf>,
-    pub favourite: bool,
-}
-
-impl Entry {
-    pub fn name(&self) -> &str {
-        &self.preset.labels.name
-    }
-
-    /// Whether every word of `query` is in the name, category or description.
-    pub fn matches(&self, query: &str) -> bool {
-        Query::new(query).is_in(&self.search_key())
-    }
-
-    fn search_key(&self) -> String {
-        let labels = &self.preset.labels;
-        names::search_key(&[&*labels.name, &labels.category, &labels.description].join(" "))
-    }
-}
+pub use write::{Existing, SaveError, export, file_name};
 
 /// Every change to a preset first reads the folder again, as other instances share it.
 #[derive(Clone, Debug)]
@@ -181,7 +157,7 @@ impl Library {
             let order = (&a.key, a.folder(), a.location_without_extension(), &a.location);
             order.cmp(&(&b.key, b.folder(), b.location_without_extension(), &b.location))
         });
-        names::make_unique(&mut presets);
+        record::make_unique(&mut presets);
         (self.entries, self.records) = presets.into_iter().unzip();
     }
 

@@ -1,11 +1,8 @@
-//! How preset names are compared, searched and told apart.
-
-use std::collections::{HashMap, HashSet};
+//! How preset names are compared and searched.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::{Entry, Record};
 use crate::patch::text::is_unprintable;
 
 pub(super) fn single_spaced(name: &str) -> String {
@@ -41,33 +38,5 @@ impl Query {
     /// Whether every word is in `key`, which comes from [`search_key`].
     pub(super) fn is_in(&self, key: &str) -> bool {
         self.0.split_whitespace().all(|word| key.contains(word))
-    }
-}
-
-/// Gives each preset a name that no other has. Of those that share a name, the user's first keeps it
-/// as it is, and the others get their folder or file after it: "Lead (Pack B)", "Lead (factory)".
-pub(super) fn make_unique(presets: &mut [(Entry, Record)]) {
-    let mut counts = HashMap::<String, usize>::new();
-    presets.iter().for_each(|(_, record)| *counts.entry(record.key.clone()).or_default() += 1);
-    let mut taken: HashSet<String> = counts.keys().cloned().collect();
-    let mut kept = HashSet::new();
-    let factory_count = presets.partition_point(|(entry, _)| entry.path.is_none());
-    let (factory, user) = presets.split_at_mut(factory_count);
-    for (entry, record) in user.iter_mut().chain(factory) {
-        let name = entry.name();
-        record.is_shared = counts[&record.key] > 1;
-        record.unique_name = name.to_owned();
-        if !record.is_shared || kept.insert(record.key.clone()) {
-            continue;
-        }
-        let places = match entry.path {
-            Some(_) => [record.folder(), record.location_without_extension(), &record.location],
-            None => ["factory", "", ""],
-        };
-        let places = places.into_iter().filter(|place| !place.is_empty()).map(str::to_owned);
-        let numbers = (2..).map(|number: usize| number.to_string());
-        let unique = (places.chain(numbers).map(|place| format!("{name} ({place})")))
-            .find(|candidate| taken.insert(name_key(candidate)));
-        record.unique_name = unique.unwrap_or_default();
     }
 }

@@ -1,15 +1,40 @@
-//! What the library knows of a preset besides its [`Entry`].
+//! What the library knows of each preset.
 
-use std::path::Path;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Entry;
 use super::names::{Query, name_key, search_key};
 use super::scan::Stamp;
 use crate::patch::Param;
-use crate::patch::preset::{EXTENSION, PresetFile};
+use crate::patch::preset::{EXTENSION, Preset, PresetFile};
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub preset: Preset,
+    /// A factory preset has no file.
+    pub path: Option<PathBuf>,
+    pub favourite: bool,
+}
+
+impl Entry {
+    pub fn name(&self) -> &str {
+        &self.preset.labels.name
+    }
+
+    /// Whether every word of `query` is in the name, category or description.
+    pub fn matches(&self, query: &str) -> bool {
+        Query::new(query).is_in(&self.search_key())
+    }
+
+    fn search_key(&self) -> String {
+        let labels = &self.preset.labels;
+        search_key(&[&*labels.name, &labels.category, &labels.description].join(" "))
+    }
+}
+
+/// What goes with an [`Entry`], whose fields are frozen.
 #[derive(Clone, Debug)]
 pub(crate) struct Record {
     /// A name that no other preset in the library has: its own, if that is free.
@@ -74,5 +99,33 @@ impl Record {
     /// Whether every word of `query` is in the preset's name, category, description or folder.
     pub fn matches(&self, query: &Query) -> bool {
         query.is_in(&self.search_key)
+    }
+}
+
+/// Gives each preset a name that no other has. Of those that share a name, the user's first keeps it
+/// as it is, and the others get their folder or file after it: "Lead (Pack B)", "Lead (factory)".
+pub(super) fn make_unique(presets: &mut [(Entry, Record)]) {
+    let mut counts = HashMap::<String, usize>::new();
+    presets.iter().for_each(|(_, record)| *counts.entry(record.key.clone()).or_default() += 1);
+    let mut taken: HashSet<String> = counts.keys().cloned().collect();
+    let mut kept = HashSet::new();
+    let factory_count = presets.partition_point(|(entry, _)| entry.path.is_none());
+    let (factory, user) = presets.split_at_mut(factory_count);
+    for (entry, record) in user.iter_mut().chain(factory) {
+        let name = entry.name();
+        record.is_shared = counts[&record.key] > 1;
+        record.unique_name = name.to_owned();
+        if !record.is_shared || kept.insert(record.key.clone()) {
+            continue;
+        }
+        let places = match entry.path {
+            Some(_) => [record.folder(), record.location_without_extension(), &record.location],
+            None => ["factory", "", ""],
+        };
+        let places = places.into_iter().filter(|place| !place.is_empty()).map(str::to_owned);
+        let numbers = (2..).map(|number: usize| number.to_string());
+        let unique = (places.chain(numbers).map(|place| format!("{name} ({place})")))
+            .find(|candidate| taken.insert(name_key(candidate)));
+        record.unique_name = unique.unwrap_or_default();
     }
 }
