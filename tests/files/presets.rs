@@ -1,5 +1,7 @@
 //! The preset format.
 
+use std::fs;
+
 use setpoint::patch::preset::Preset;
 use setpoint::patch::range::Range;
 use setpoint::patch::{P, Param};
@@ -122,44 +124,50 @@ fn a_preset_cut_anywhere_is_refused() {
 fn a_newer_format_a_foreign_file_and_a_huge_one_get_clear_messages() {
     let folder = tempdir().unwrap();
     let error = |bytes: &[u8]| Preset::load(&write(&folder, "x.setpoint", bytes)).unwrap_err();
-    assert_mentions(error(b"Setpoint preset 3\n{new}"), &["x.setpoint", "format 3", "update"]);
+    assert_mentions(error(b"Setpoint preset 99\n{new}"), &["x.setpoint", "format 99", "update"]);
     assert_mentions(error(b"{\"synth\": 1}"), &["x.setpoint", "line 1", "not a Setpoint preset"]);
     assert_mentions(error(b""), &["x.setpoint", "empty"]);
     assert_mentions(error(b"MThd\0\0\0\x06"), &["x.setpoint", "not a text file"]);
     assert_mentions(error(&vec![b' '; (1 << 20) + 1]), &["x.setpoint", "1 MiB"]);
 }
 
+/// What the releases froze: the lines of `parameters.txt` for each format, oldest first.
+fn frozen_parameters() -> Vec<String> {
+    let root = env!("CARGO_MANIFEST_DIR");
+    let path = |format| format!("{root}/tests/fixtures/format-{format}/parameters.txt");
+    (1..).map_while(|format| fs::read_to_string(path(format)).ok()).collect()
+}
+
 #[test]
-fn a_preset_is_written_in_the_lowest_format_that_holds_it() {
-    // Hosts number the first release's parameters first, and it ended with the routes.
-    let last_released = P.routes[31].via;
-    let format = |param: Param, value: f32| {
+fn every_parameter_and_choice_is_written_in_the_format_of_the_release_that_added_it() {
+    let releases = frozen_parameters();
+    // What no release has frozen belongs to the coming one.
+    let added = |start: String| {
+        let has_it = |lines: &&String| lines.lines().any(|line| line.starts_with(&start));
+        1 + releases.iter().take_while(|lines| !has_it(lines)).count()
+    };
+    let check = |param: Param, value: f32, format: usize| {
         let mut preset = Preset::default();
         preset.patch.set(param, value);
         let text = preset.to_text();
+        assert!(text.starts_with(&format!("Setpoint preset {format}\n")), "not {format}: {text}");
         assert_eq!(Preset::parse(&text), Ok(preset));
-        text.lines()
-            .next()
-            .unwrap()
-            .strip_prefix("Setpoint preset ")
-            .unwrap()
-            .parse::<u8>()
-            .unwrap()
     };
-    let expected = |is_old: bool| if is_old { 1 } else { 2 };
-    assert!(Param::all().any(|param| param > last_released));
     for param in Param::all() {
         let (spec, (min, _)) = (param.spec(), param.spec().range.bounds());
-        let other = if spec.default == min { min + 1.0 } else { min };
-        assert_eq!(format(param, other), expected(param <= last_released), "{}", spec.id);
-        if let Some(target) = param.as_target() {
-            assert_eq!(format(P.routes[3].target, target), expected(param <= last_released));
+        let of_param = added(format!("{} #", spec.id));
+        let Range::Choice { names, .. } = spec.range else {
+            check(param, if spec.default == min { min + 1.0 } else { min }, of_param);
+            continue;
+        };
+        // A list is frozen under the first parameter that has it.
+        let first = Param::all().find(|other| other.spec().range == spec.range).unwrap();
+        if first != param && spec.range.chooses_a_parameter() {
+            continue;
         }
-    }
-    for param in [P.routes[0].source, P.routes[31].via] {
-        let Range::Choice { names, .. } = param.spec().range else { unreachable!() };
-        for (index, name) in names.iter().enumerate() {
-            assert_eq!(format(param, index as f32), expected(index < 28), "{name}");
+        for index in (0..names.len()).filter(|&index| index as f32 != spec.default) {
+            let of_choice = added(format!("list {} {index} ", first.spec().id));
+            check(param, index as f32, of_param.max(of_choice));
         }
     }
 }
