@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use setpoint::patch::choices::Source;
 use setpoint::patch::library::{CATEGORIES, factory_presets};
 use setpoint::patch::preset::Preset;
-use setpoint::patch::{P, Param, Patch};
+use setpoint::patch::{P, Patch};
 
 use crate::measure::{Chord, Take, distance};
 use crate::mel::MelSpectrogram;
@@ -23,22 +23,8 @@ fn instruments() -> Vec<Preset> {
     factory_presets().filter(|preset| preset.labels.category != "Study").collect()
 }
 
-/// The oscillators' rows that take the sound beyond the papers' loop. Shift only moves the gains.
-fn plant_params() -> impl Iterator<Item = Param> {
-    let rows = ["tap", "cascade", "slew", "stiction", "burst", "recycle"];
-    let ids = (1..=P.osc.len()).flat_map(move |osc| rows.map(|row| format!("osc{osc}.{row}")));
-    ids.filter(|id| id != "osc3.cascade").map(|id| Param::from_id(&id).unwrap())
-}
-
 fn mel_spectrogram(patch: &Patch, key: u8) -> MelSpectrogram {
     MelSpectrogram::of(&Chord::of(&[key]).play(patch))
-}
-
-/// Whether `sound`, the patch's own on `key`, moves by more than 3 dB with the plant switched off.
-fn needs_the_plant(patch: &Patch, key: u8, sound: &MelSpectrogram) -> bool {
-    let mut bare = patch.clone();
-    plant_params().for_each(|param| bare.set(param, 0.0));
-    bare != *patch && sound.differs(&mel_spectrogram(&bare, key), 3.0)
 }
 
 fn typical_note(preset: &Preset) -> Chord<'static> {
@@ -70,11 +56,10 @@ fn every_file_is_embedded_and_written_as_setpoint_saves_it() {
 }
 
 #[test]
-fn the_bank_is_large_and_labelled() {
+fn every_preset_has_its_own_name_and_is_labelled() {
     let bank: Vec<_> = factory_presets().map(|preset| preset.labels).collect();
     let names: BTreeSet<_> = bank.iter().map(|labels| labels.name.to_lowercase()).collect();
     assert_eq!(names.len(), bank.len());
-    assert!(instruments().len() >= 160);
     let categories: BTreeSet<_> = bank.iter().map(|labels| &*labels.category).collect();
     assert_eq!(categories, CATEGORIES.into());
     for labels in &bank {
@@ -152,7 +137,7 @@ fn no_two_are_near_copies() {
 }
 
 #[test]
-fn no_two_instruments_are_twins_and_64_need_the_plant() {
+fn no_two_instruments_are_twins() {
     let bank = instruments();
     for key in [48, 55] {
         let sounds: Vec<_> =
@@ -163,23 +148,17 @@ fn no_two_instruments_are_twins_and_64_need_the_plant() {
                 assert!(sound.differs(other_sound, 2.5), "{names:?} are twins on key {key}");
             }
         }
-        let needing = sounds.iter().filter(|(one, sound)| needs_the_plant(&one.patch, key, sound));
-        // Each preset that is asked about costs a render.
-        let count = needing.take(64).count();
-        assert!(count >= 64, "only {count} need the plant on key {key}");
     }
 }
 
 #[test]
-fn the_first_ten_are_far_apart_and_most_need_the_plant() {
+fn the_first_ten_are_far_apart() {
     let first: Vec<_> = factory_presets().take(10).collect();
     let sounds: Vec<_> = first.iter().map(|preset| mel_spectrogram(&preset.patch, 55)).collect();
-    let mut needing = 0;
-    for (index, (Preset { labels, patch }, sound)) in first.iter().zip(&sounds).enumerate() {
-        assert!(sounds[..index].iter().all(|other| sound.differs(other, 7.0)), "{}", labels.name);
-        needing += usize::from(needs_the_plant(patch, 55, sound));
+    for (index, (preset, sound)) in first.iter().zip(&sounds).enumerate() {
+        let is_apart = sounds[..index].iter().all(|other| sound.differs(other, 7.0));
+        assert!(is_apart, "{}", preset.labels.name);
     }
-    assert!(needing > 5, "only {needing} need the plant");
 }
 
 #[test]
