@@ -7,6 +7,7 @@ pub(crate) mod player;
 pub mod preset;
 mod random;
 pub mod range;
+pub(crate) mod sections;
 pub mod session;
 pub mod table;
 pub(crate) mod text;

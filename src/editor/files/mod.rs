@@ -11,6 +11,7 @@ mod loaded;
 mod picker;
 mod rows;
 mod scala;
+mod sections;
 
 use std::path::PathBuf;
 
@@ -23,6 +24,7 @@ use loaded::{current, name};
 pub use picker::AudioUse;
 use picker::{Picker, Purpose};
 pub use scala::Scala;
+pub use sections::{section_items, section_menu};
 
 use super::model::{Model, Previews};
 use crate::patch::Param;

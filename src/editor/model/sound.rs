@@ -9,6 +9,7 @@ use egui::Id;
 use super::history::{Direction, History, UndoStep, UndoableSession};
 use crate::editor::Host;
 use crate::patch::session::Session;
+use crate::patch::table::Section;
 use crate::patch::{Param, Patch};
 
 /// For how many seconds a value that the editor set is shown while the host still reports another.
@@ -23,6 +24,8 @@ struct EditOwner {
 
 pub struct Sound {
     pub host: Arc<dyn Host>,
+    /// The last section copied of each kind, with the patch that it was copied from.
+    pub copies: Vec<(Section, Patch)>,
     patch: Patch,
     positions: Vec<f32>,
     /// For each parameter, the time until which the host's value is ignored after an edit.
@@ -42,6 +45,7 @@ pub struct Sound {
 impl Sound {
     pub fn new(host: Arc<dyn Host>) -> Self {
         Self {
+            copies: Vec::new(),
             patch: Patch::default(),
             positions: Param::all().map(|p| p.spec().range.normalize(p.spec().default)).collect(),
             ignore_host_until: vec![0.0; Param::all().len()],

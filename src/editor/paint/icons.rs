@@ -13,6 +13,7 @@ pub enum Icon {
     Undo,
     Redo,
     Menu,
+    More,
     Save,
     Dice,
     Folder,
@@ -66,6 +67,11 @@ pub fn paint(painter: &Painter, centre: Pos2, icon: Icon, colour: Color32) {
             path(&[[-2.5, -6.0], [-6.0, -2.5], [-2.5, 1.0]], vec2(side, 1.0));
         }
         Icon::Menu => [-4.0, 0.0, 4.0].into_iter().for_each(|y| draw(&[[-6.0, y], [6.0, y]])),
+        Icon::More => {
+            for x in [-4.5, 0.0, 4.5] {
+                painter.circle_filled(centre + vec2(x, 0.0), 1.3, colour);
+            }
+        }
         Icon::Save => {
             outline(&[[-6.0, -6.0], [3.0, -6.0], [6.0, -3.0], [6.0, 6.0], [-6.0, 6.0]]);
             draw(&[[-3.0, 6.0], [-3.0, 1.0], [3.0, 1.0], [3.0, 6.0]]);
