@@ -15,17 +15,18 @@ const RATE: f32 = 48_000.0;
 fn assert_response<E: Effect>(
     settings: impl Fn() -> E::Settings,
     mix: f32,
+    rate: f32,
     drawn: impl Fn(f32) -> f32,
 ) {
-    let (mut effect, mut impulse) = (Insert::<E>::new(RATE, MAX_FRAMES), Vec::new());
-    for block in 0..128 {
+    let (mut effect, mut impulse) = (Insert::<E>::new(rate, MAX_FRAMES), Vec::new());
+    for block in 0..(rate / 375.0) as usize {
         let mut audio = SILENT;
         audio[0][0] = f32::from(block == 0);
         effect.process(&settings, Routing::Mix(mix), block == 0, &mut audio);
         impulse.extend(audio[0]);
     }
     for hertz in [30.0, 300.0, 1100.0, 2000.0, 7000.0, 19_000.0] {
-        let turn = |frame: usize| Complex32::cis(-TAU * hertz / RATE * frame as f32);
+        let turn = |frame: usize| Complex32::cis(-TAU * hertz / rate * frame as f32);
         let sum: Complex32 = impulse.iter().enumerate().map(|(frame, x)| turn(frame) * x).sum();
         assert!((sum.norm() - drawn(hertz)).abs() < 2e-3, "{} at {hertz} Hz", sum.norm());
     }
@@ -40,6 +41,7 @@ fn the_equalizers_curve_is_what_it_plays() {
         assert_response::<Equalizer>(
             || [flat, band, flat],
             1.0,
+            RATE,
             |hertz| band.response(hertz, RATE),
         );
     }
@@ -56,8 +58,10 @@ fn the_phasers_curve_is_what_it_plays() {
             notches,
             spread: 0.25,
         };
-        assert_response::<Phaser>(settings, mix, |hertz| {
-            settings().response(0.0, mix, hertz, RATE)
-        });
+        for rate in [44_100.0, RATE, 88_200.0, 144_000.0] {
+            assert_response::<Phaser>(settings, mix, rate, |hertz| {
+                settings().response(0.0, mix, hertz, rate)
+            });
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::gain_at;
-use crate::meters::{difference, frequency, rms};
+use crate::meters::{Spectrum, decibels, difference, frequency, rms};
 use crate::rig::*;
 
 #[test]
@@ -73,6 +73,29 @@ fn feedback_raises_the_phasers_peaks() {
     // Half of the dry signal, and half of √(1 - 0.8²) / (1 - 0.8).
     let settings = format!("{STILL} phaser.centre=110 phaser.notches=2 phaser.feedback=0.8");
     assert_near(gain_at(&settings, 45), 6.0, 0.1);
+}
+
+#[test]
+fn the_phasers_peaks_are_those_of_48_khz_at_every_rate() {
+    // The gain in dB at each harmonic of 110 Hz up to 16 kHz. Notches count down to -20 dB.
+    let response = |rate: f32, settings: &str| -> Vec<f64> {
+        let [wet, dry] = [settings, ""].map(|settings| {
+            Spectrum::new(&Rig::at(rate, settings).down(45).wait(0.2).play(0.2), rate)
+        });
+        let gain = |hertz: f64| decibels((wet.amplitude(hertz) / dry.amplitude(hertz)).powi(2));
+        (1..146).map(|harmonic| gain(110.0 * f64::from(harmonic)).max(-20.0)).collect()
+    };
+    for (centre, notches, feedback) in [(800, 3, 0.85), (300, 6, -0.9), (2000, 1, 0.9)] {
+        let settings = format!(
+            "{STILL} phaser.centre={centre} phaser.notches={notches} phaser.feedback={feedback}"
+        );
+        let want = response(RATE, &settings);
+        for (rate, tolerance) in [(44.1e3, 1.5), (88.2e3, 1.5), (96e3, 0.1), (192e3, 0.1)] {
+            let errors = response(rate, &settings).into_iter().zip(&want).map(|(a, b)| a - b);
+            let worst = errors.fold(0.0, |worst, error| error.abs().max(worst));
+            assert!(worst < tolerance, "{settings} at {rate} Hz: {worst} dB");
+        }
+    }
 }
 
 #[test]
