@@ -48,6 +48,11 @@ impl Lfo {
         (self.cycles, self.taken) = (0.0, 0);
     }
 
+    /// Moves the count of cycles by a whole number, which leaves the phase and the output alone.
+    pub(crate) fn shift_cycles(&mut self, cycles: i64) {
+        (self.cycles, self.taken) = (self.cycles + cycles as f64, self.taken + cycles * STEPS);
+    }
+
     /// Cycles since the start.
     pub fn cycles(&self) -> f64 {
         self.cycles

@@ -34,7 +34,7 @@ pub struct Declicker {
 
 impl Declicker {
     /// Takes the LFO's value after a block of `seconds`. `moved` says that its phase may have
-    /// jumped. A jump that lands on the same value, as a loop of whole cycles does, is left alone.
+    /// jumped. A jump that lands on the same value is left alone.
     #[inline]
     pub fn process(&mut self, value: f32, moved: bool, seconds: f32) -> f32 {
         if !std::mem::replace(&mut self.started, true) {

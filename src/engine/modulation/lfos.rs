@@ -68,7 +68,13 @@ impl Lfos {
             let step = f64::from(seconds) * transport.tempo / 60.0 / length;
             match transport.beats {
                 Some(beats) if !retriggers(patch, params) => {
-                    self.jumped[index] |= (beats / length - lfo.cycles() - step).abs() > step / 4.0;
+                    let (jump, tolerance) = (beats / length - lfo.cycles() - step, step / 4.0);
+                    if jump < -0.5 && (jump - jump.round()).abs() <= tolerance {
+                        // A loop of whole cycles is no jump, so an edge on its first beat stays sharp.
+                        lfo.shift_cycles(jump.round() as i64);
+                    } else {
+                        self.jumped[index] |= jump.abs() > tolerance;
+                    }
                     beats / length
                 }
                 _ => lfo.cycles() + step,

@@ -105,6 +105,23 @@ fn a_loop_of_whole_cycles_and_a_waves_own_edges_are_left_alone() {
 }
 
 #[test]
+fn a_loop_that_ends_inside_a_block_keeps_the_edge_on_its_first_beat() {
+    // One beat at 121 bpm is 23 801.65 frames, and hosts round that either way.
+    let beats = |frame: usize| frame as f64 / f64::from(RATE) * 121.0 / 60.0;
+    for settings in ["lfo1.mode=Voice", "lfo1.mode=Global", "lfo1.kp=0.1 lfo1.ki=0.01"] {
+        for (division, frames) in [("1/16", 23_801), ("1/16", 23_802), ("1/4", 23_802)] {
+            let lfo = "lfo1.sync=on lfo1.retrigger=off lfo1.artist=Linear";
+            let [looped, straight] = [1.0, 0.0].map(|back| {
+                let mut rig = tremolo(&format!("{lfo} lfo1.division={division} {settings}"));
+                rig.transport(121.0, Some(0.0)).down(60).frames(frames);
+                rig.transport(121.0, Some(beats(frames) - back)).play(0.05)
+            });
+            assert!(difference(&looped, &straight) < 1e-4, "{settings} {division} {frames}");
+        }
+    }
+}
+
+#[test]
 fn a_new_voice_starts_on_the_restarted_global_lfo() {
     let mut rig = tremolo("lfo1.mode=Global lfo1.rate=1 amp.leader=Boxcar");
     rig.down(60).wait(0.1).up(60).wait(0.15);
