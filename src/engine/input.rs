@@ -21,7 +21,8 @@ impl Engine {
         self.with_notes(|notes, at| notes.note_on(note, velocity, detune, at));
     }
 
-    /// The next note that will never sound again, for hosts that track them.
+    /// The next note that will never sound again, for hosts that track them. Strikes of one key
+    /// without an ID count as one note until none of them sounds.
     pub fn take_ended(&mut self) -> Option<Note> {
         self.notes.allocator.pool.tracker.take_ended()
     }

@@ -2,17 +2,17 @@
 //!
 //! One note can have many voices (under the arpeggiator) or none (while it waits for the mono
 //! voice), so whatever may yet make it sound holds a reference to it.
+//!
+//! A host cannot tell apart two strikes of a key that have the same ID, or none. They are reported
+//! as one note, when the last of them ends.
 
 use std::collections::VecDeque;
 use std::mem::discriminant;
 
 use super::PressId;
 use super::keys::MAX_KEYS;
-use crate::engine::voice::pool::SLOTS;
 use crate::engine::{Address, Expression, Note};
 
-/// A note for every voice, every waiting key and every key of the arpeggiator.
-const MAX_OPEN: usize = SLOTS + 2 * MAX_KEYS;
 /// How many ended notes are kept for a host to collect.
 const MAX_ENDED: usize = 1024;
 /// How many kinds of expression and modulated parameters are remembered for one note.
@@ -33,9 +33,10 @@ pub struct NoteTracker {
 }
 
 impl NoteTracker {
-    pub fn new() -> Self {
-        let (open, ended) = (Vec::with_capacity(MAX_OPEN), VecDeque::with_capacity(MAX_ENDED));
-        Self { open, ended, next_id: 0 }
+    /// Has room for a note in each of `voices`, every waiting key and every key of the arpeggiator.
+    pub fn new(voices: usize) -> Self {
+        let open = Vec::with_capacity(voices + 2 * MAX_KEYS);
+        Self { open, ended: VecDeque::with_capacity(MAX_ENDED), next_id: 0 }
     }
 
     /// Forgets every note without reporting it.
@@ -48,7 +49,8 @@ impl NoteTracker {
     pub fn open(&mut self, note: Note) -> PressId {
         self.next_id += 1;
         let id = PressId(self.next_id);
-        if self.open.len() < MAX_OPEN {
+        self.ended.retain(|&ended| ended != note);
+        if self.open.len() < self.open.capacity() {
             let expressions = [None; MAX_EXPRESSIONS];
             self.open.push(OpenNote { id, note, references: 1, expressions });
         } else {
@@ -74,8 +76,14 @@ impl NoteTracker {
         }
     }
 
+    /// The next note to report. To a host, no ID means any ID, so a note without one waits until
+    /// nothing sounds on its key.
     pub fn take_ended(&mut self) -> Option<Note> {
-        self.ended.pop_front()
+        let is_free = |&note: &Note| {
+            note.id.is_some()
+                || !self.open.iter().any(|open| Address::from(note).matches(open.note))
+        };
+        self.ended.remove(self.ended.iter().position(is_free)?)
     }
 
     pub fn remember(&mut self, address: Address, expression: Expression) {
@@ -101,6 +109,9 @@ impl NoteTracker {
     }
 
     fn report(&mut self, note: Note) {
+        if self.open.iter().any(|open| open.note == note) {
+            return;
+        }
         if self.ended.len() == MAX_ENDED {
             self.ended.pop_front();
         }

@@ -27,7 +27,7 @@ impl VoicePool {
             active: Vec::with_capacity(SLOTS),
             taken: 0,
             vacated: 0,
-            tracker: NoteTracker::new(),
+            tracker: NoteTracker::new(SLOTS),
         }
     }
 

@@ -27,7 +27,7 @@ fn each_note_off_ends_the_oldest_note_on_its_key() {
         for (apart, overlap, off) in [(0.0, 0.1, 0), (0.2, 0.1, 1), (0.2, 0.0, 0), (0.0, 0.0, 1)] {
             let mut rig = twice(settings, apart);
             assert_near(rig.wait(overlap).send(offs[off]).wait(0.1).level(), 0.25, 1e-3);
-            assert_eq!(ended(&mut rig).len(), 1, "{settings}");
+            assert_eq!(ended(&mut rig), [], "{settings}");
             assert!(rig.send(offs[off]).wait(0.1).engine.is_silent(), "{settings}");
             assert_eq!(ended(&mut rig).len(), 1, "{settings}");
         }
@@ -35,6 +35,29 @@ fn each_note_off_ends_the_oldest_note_on_its_key() {
     let mut legato = twice("voice.mode=Legato", 0.2);
     assert_near(legato.up(60).level(), 1.0, 1e-3);
     assert!(legato.up(60).wait(0.1).engine.is_silent());
+}
+
+#[test]
+fn a_key_without_an_id_is_reported_ended_once_when_none_of_its_strikes_sounds() {
+    let release = "amp.leader=Trapezoid amp.kf=10";
+    for settings in ["", "voice.mode=Mono", "voice.mode=Legato", "polyphony=1", "arp.on=on"] {
+        // Struck again in its release, under the pedal, and before its end was collected.
+        for (pedal, gap) in [(0, 0.03), (127, 0.03), (0, 0.3)] {
+            let mut rig = rig(&format!("{release} {settings}"));
+            rig.control(0, 64, pedal).down(60).wait(0.03).up(60).wait(gap).down(60).wait(0.3);
+            assert_eq!(ended(&mut rig), [], "{settings}");
+            rig.up(60).control(0, 64, 0).wait(0.3);
+            assert_eq!(ended(&mut rig), [note(0, 60)], "{settings}");
+        }
+    }
+}
+
+#[test]
+fn the_end_of_a_note_without_an_id_waits_for_one_with_an_id_on_its_key() {
+    let (numbered, mut rig) = (Note { id: Some(1), ..note(0, 60) }, rig(""));
+    rig.down(60).down(62).wait(0.05).up(60).up(62).on(numbered).wait(0.1);
+    assert_eq!(ended(&mut rig), [note(0, 62)]);
+    assert_eq!(ended(rig.off(numbered).wait(0.1)), [note(0, 60), numbered]);
 }
 
 #[test]
