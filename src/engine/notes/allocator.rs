@@ -4,7 +4,7 @@ use super::EventContext;
 use super::channels::Channels;
 use super::glide::GlideOrigin;
 use super::keys::MAX_KEYS;
-use super::state::{Hold, NoteState, VoiceNote};
+use super::state::{Hold, NoteState, SustainedKey, VoiceNote};
 use crate::dsp::random::Random;
 use crate::engine::voice::Voice;
 use crate::engine::voice::pool::VoicePool;
@@ -108,8 +108,36 @@ impl VoiceAllocator {
     }
 
     pub fn choke(&mut self, address: Address) {
-        self.forget(|played| address.matches(played.note));
-        self.pool.kill_if(|_, voice| address.matches(voice.state.note_state.played.note));
+        self.cancel(|played| address.matches(played.note));
+    }
+
+    /// Fades out the `chosen` notes, whatever their envelopes and the pedals say.
+    pub fn cancel(&mut self, chosen: impl Fn(&VoiceNote) -> bool) {
+        self.forget(&chosen);
+        self.pool.kill_if(|_, voice| chosen(&voice.state.note_state.played));
+    }
+
+    /// Ends every voice without a fade. The next note has nothing to glide from.
+    pub fn cut_all(&mut self) {
+        self.forget(|_| true);
+        self.pool.remove_if(|_, _| true);
+        self.glide = GlideOrigin::default();
+    }
+
+    /// The keys that hold a voice, by hand or by a pedal.
+    pub(super) fn keys(&self) -> impl Iterator<Item = SustainedKey> {
+        self.pool.live().filter_map(|slot| self.pool.voices[slot].state.note_state.sustained_key())
+    }
+
+    /// Starts a key that has sounded before, with its pedals and all of its expressions.
+    pub(super) fn resume(&mut self, key: &SustainedKey, hertz: f32, at: EventContext) {
+        self.start(key.voice_note(hertz, None), at);
+        let Some(&slot) = self.pool.active.last() else { return };
+        let voice = &mut self.pool.voices[slot];
+        voice.state.note_state.pedals = key.pedals;
+        for expression in self.pool.tracker.expressions(key.press.id) {
+            set_expression(voice, expression, &self.channels, at);
+        }
     }
 
     /// Lets every voice take in a change to the channels.

@@ -18,6 +18,8 @@ use crate::patch::Patch;
 
 /// Keys that go down within this many seconds of each other are one chord, as hands play it.
 const CHORD_WINDOW: f64 = 0.035;
+/// The release velocity where no note-off gives one.
+const DEFAULT_RELEASE: f32 = 0.5;
 
 /// Numbers the note-ons in order. Unlike a host's note ID, it is always there and never repeats.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -33,9 +33,9 @@ pub struct VoiceNote {
     pub at_key_up: Option<ChannelControls>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ArpNote {
-    /// Counts the steps that started notes.
+    /// Counts the steps.
     pub step: u32,
     /// Octaves above the key.
     pub octave: u8,
@@ -63,6 +63,34 @@ impl VoiceNote {
 
     pub fn octave(&self) -> u8 {
         self.arp.map_or(0, |arp| arp.octave)
+    }
+}
+
+/// A key that is down, or that a pedal or the latch keeps.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct SustainedKey {
+    pub press: KeyPress,
+    /// The channel's controllers at key-up, once the key is up.
+    pub at_key_up: Option<ChannelControls>,
+    pub pedals: PedalHold,
+}
+
+impl SustainedKey {
+    pub fn down(press: KeyPress) -> Self {
+        Self { press, at_key_up: None, pedals: PedalHold::default() }
+    }
+
+    pub fn is_down(&self) -> bool {
+        self.at_key_up.is_none()
+    }
+
+    pub fn is_same_key(&self, other: &Self) -> bool {
+        let [own, other] = [self, other].map(|key| key.press.note);
+        (own.channel, own.key) == (other.channel, other.key)
+    }
+
+    pub fn voice_note(&self, key_hertz: f32, arp: Option<ArpNote>) -> VoiceNote {
+        VoiceNote { at_key_up: self.at_key_up, ..VoiceNote::new(&self.press, key_hertz, arp) }
     }
 }
 
@@ -104,7 +132,7 @@ pub struct NoteState {
     /// The target of the voice's smoothed copy.
     pub controls: NoteControls,
     expressions: NoteExpressions,
-    pedals: PedalHold,
+    pub pedals: PedalHold,
 }
 
 impl NoteState {
@@ -119,6 +147,15 @@ impl NoteState {
         };
         let expressions = NoteExpressions { volume: 1.0, swell: 1.0, ..NoteExpressions::default() };
         Self { played, hold: Hold::Key, controls, expressions, pedals: PedalHold::default() }
+    }
+
+    /// The key that holds this note, unless it is released or the arpeggiator's. The time of the
+    /// press is not kept.
+    pub(super) fn sustained_key(&self) -> Option<SustainedKey> {
+        let VoiceNote { press, note, velocity, detune, at_key_up, arp, .. } = self.played;
+        let press = KeyPress::new(press, note, velocity, detune, 0.0);
+        let key = SustainedKey { press, at_key_up, pedals: self.pedals };
+        (arp.is_none() && self.hold != Hold::Released).then_some(key)
     }
 
     /// A key that the sostenuto pedal holds stays held when it is struck again.

@@ -1,6 +1,8 @@
 //! The arpeggiator: its patterns, its timing, and how keys come and go under it.
 
+mod hands;
 mod keys;
+mod loops;
 mod patterns;
 mod timing;
 

@@ -5,8 +5,9 @@
 
 use crate::engine::Transport;
 
-/// A key or a jump that comes up to this many seconds into a step still plays that step.
-const LATE: f64 = 0.025;
+/// A key or a jump that comes up to this many seconds into a step still plays that step. It is
+/// 25 ms and a margin for rounding to frames.
+const LATE: f64 = 0.0251;
 /// A song position that is off by less than this many seconds has drifted with a tempo ramp.
 const DRIFT: f64 = 0.01;
 /// Frames by which a time may pass a frame and still fall on it, for hosts round their positions.
@@ -19,7 +20,7 @@ const SAME_STEP: f64 = 0.002;
 pub struct Grid {
     /// The length of one step, in beats.
     pub length: f64,
-    /// The share of a step by which the odd ones are late.
+    /// The fraction of a step by which the odd ones are late.
     pub swing: f64,
 }
 
@@ -38,6 +39,15 @@ pub enum Tick {
     /// With the step's number, from the start of the song or of free running.
     Step(i64),
     GateEnd,
+}
+
+/// What a jump in the song says of the step that was played just before it. The end of a loop may
+/// be reported a frame or a buffer late, when the step beyond it has already begun.
+pub enum Correction {
+    /// That step stands in for the one with this number.
+    Step(i64),
+    /// No step falls here.
+    NoStep,
 }
 
 pub struct StepClock {
@@ -73,12 +83,12 @@ impl StepClock {
     }
 
     /// Takes in the transport and the grid as they stand at `frame`.
-    pub fn follow(&mut self, transport: Transport, grid: Grid, frame: usize) {
+    pub fn follow(&mut self, transport: Transport, grid: Grid, frame: usize) -> Option<Correction> {
         self.beats_per_second = transport.tempo / 60.0;
         let shift = transport.beats.map_or(0.0, |beats| beats - self.beats);
         let jumped = shift.abs() > DRIFT * self.beats_per_second
             || (transport.beats.is_some() && !self.locked);
-        let regridded = grid.length != self.grid.length;
+        let (regridded, was_locked) = (grid.length != self.grid.length, self.locked);
         (self.grid, self.locked) = (grid, transport.beats.is_some());
         self.beats = transport.beats.unwrap_or(self.beats);
         if jumped {
@@ -86,8 +96,17 @@ impl StepClock {
             self.gate_end += shift;
             self.last_played += shift;
         }
-        if jumped || regridded {
-            self.locate(frame);
+        if !jumped && !regridded {
+            return None;
+        }
+        let just_played = self.position(frame) - self.last_played < self.same_step();
+        match self.locate(frame) {
+            Some(step) if jumped => Some(Correction::Step(step)),
+            None if jumped && was_locked && just_played => {
+                self.last_played = f64::NEG_INFINITY;
+                Some(Correction::NoStep)
+            }
+            _ => None,
         }
     }
 
@@ -106,16 +125,36 @@ impl StepClock {
         if std::mem::replace(&mut self.gate_end, f64::INFINITY) < step_start {
             return Some((frame, Tick::GateEnd));
         }
-        self.last_played = self.position(frame);
+        self.mark_played(frame);
         let step = self.grid.step_at(self.last_played).max(self.next_step);
         self.next_step = step + 1;
         Some((frame, Tick::Step(step)))
     }
 
-    /// Asks for a [`Tick::GateEnd`] a `share` of the way through the step that has just begun.
-    pub fn end_gate_after(&mut self, share: f64) {
+    /// Records that the step's notes begin at `frame`.
+    pub fn mark_played(&mut self, frame: usize) {
+        self.last_played = self.position(frame);
+    }
+
+    /// Asks for a [`Tick::GateEnd`] this `fraction` of the way through the current step, or for
+    /// none. Notes that began after the middle of that gate get its whole length.
+    pub fn set_gate(&mut self, fraction: Option<f64>) {
         let [start, end] = [self.next_step - 1, self.next_step].map(|step| self.grid.start(step));
-        self.gate_end = start + share * (end - start);
+        self.gate_end = fraction.map_or(f64::INFINITY, |fraction| {
+            let length = fraction * (end - start);
+            // A frame of rounding is not lateness.
+            let late = self.last_played - start > (length / 2.0).max(2.0 * self.beats_per_frame());
+            length + if late { self.last_played } else { start }
+        });
+    }
+
+    /// Seconds by which a key may be late for `step`. After its middle, the next step is nearer.
+    pub fn grace(&self, step: i64) -> f64 {
+        LATE.min((self.grid.start(step + 1) - self.grid.start(step)) / 2.0 / self.beats_per_second)
+    }
+
+    fn same_step(&self) -> f64 {
+        SAME_STEP * self.beats_per_second
     }
 
     fn beats_per_frame(&self) -> f64 {
@@ -126,15 +165,15 @@ impl StepClock {
         self.beats + (frame as f64 + ROUNDING) * self.beats_per_frame()
     }
 
-    /// Finds the next step from the position alone.
-    fn locate(&mut self, frame: usize) {
+    /// Finds the next step from the position alone. Returns the step at `frame` if it is due, but
+    /// is skipped because one has just been played in its place.
+    fn locate(&mut self, frame: usize) -> Option<i64> {
         let position = self.position(frame);
         let step = self.grid.step_at(position);
         let start = self.grid.start(step);
-        let in_time =
-            position - start <= (LATE * self.beats_per_second).min(self.grid.length / 4.0);
-        // A host that loops in mid-buffer reports it only after the step there has been played.
-        let played = self.last_played >= start - SAME_STEP * self.beats_per_second;
+        let in_time = position - start <= self.grace(step) * self.beats_per_second;
+        let played = self.last_played >= start - self.same_step();
         self.next_step = step + i64::from(!in_time || played);
+        (in_time && played).then_some(step)
     }
 }

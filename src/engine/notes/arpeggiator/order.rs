@@ -9,6 +9,7 @@ type Place = (u8, u64);
 
 /// Remembers the last note played, not a count, so that the pattern carries on in order when keys
 /// come and go.
+#[derive(Clone)]
 pub struct NoteOrder {
     last: Option<Place>,
     descending: bool,

@@ -1,20 +1,19 @@
 //! Routes each event to the held keys, the channels, the arpeggiator and the voices.
 
-use super::EventContext;
 use super::allocator::VoiceAllocator;
-use super::arpeggiator::{ArpTiming, Arpeggiator};
+use super::arpeggiator::{ArpTiming, Arpeggiator, MAX_CHORD_KEYS};
 use super::channels::Channels;
-use super::keys::{HeldKeys, KeyPress};
-use super::state::VoiceNote;
+use super::keys::{HeldKeys, KeyPress, MAX_KEYS};
+use super::state::{SustainedKey, VoiceNote};
 use super::tuning::KeyTuning;
+use super::{DEFAULT_RELEASE, EventContext};
+use crate::engine::voice::pool::SLOTS;
 use crate::engine::{Address, Event, Note};
 use crate::patch::{P, Patch};
 
 const ALL_SOUND_OFF: u8 = 120;
 /// The mode messages that follow this one also mean it.
 const ALL_NOTES_OFF: u8 = 123;
-/// The release velocity where no note-off gives one.
-pub(super) const DEFAULT_RELEASE: f32 = 0.5;
 /// Note-offs within this many seconds of the song's stop are the host's, ending all that it played.
 const STOP_WINDOW: f64 = 0.1;
 
@@ -27,6 +26,8 @@ pub struct NoteHandler {
     arp_on: bool,
     latch: bool,
     stopped_at: f64,
+    /// Scratch space for [`Self::restart_held`].
+    restarting: Vec<SustainedKey>,
 }
 
 /// A number from 0 to 1, whatever the host sent.
@@ -48,6 +49,7 @@ impl NoteHandler {
             arp_on: false,
             latch: false,
             stopped_at: f64::NEG_INFINITY,
+            restarting: Vec::with_capacity(MAX_KEYS + MAX_CHORD_KEYS + SLOTS),
         }
     }
 
@@ -127,7 +129,7 @@ impl NoteHandler {
             let key = KeyPress::new(id, note, unit(velocity), detune, at.seconds);
             self.keys.press(key);
             match self.arp_on {
-                true => self.arp.press(key, hertz, &mut self.allocator, at),
+                true => self.arp.press(key, &mut self.allocator, at),
                 false => self.allocator.start(VoiceNote::new(&key, hertz, None), at),
             }
         }
@@ -159,6 +161,48 @@ impl NoteHandler {
         if self.keys.expire(at.seconds) {
             self.release_lifted(DEFAULT_RELEASE, at);
         }
+    }
+
+    /// For a change of preset, once the output is silent: ends every voice, and strikes the keys
+    /// that are down or pedalled again under the new patch. Only the other notes are reported as
+    /// ended. Latched keys stay if the new patch latches too.
+    #[allow(dead_code)]
+    pub fn restart_held(&mut self, at: EventContext) {
+        (self.arp_on, self.latch) = (at.patch.is_on(P.arp.on), at.patch.is_on(P.arp.latch));
+        if !(self.arp_on && self.latch) {
+            self.arp.unlatch(Address::default(), &mut self.allocator, at);
+        }
+        self.gather_sustained_keys();
+        let (keys, allocator) = (&self.restarting, &mut self.allocator);
+        // These references keep the notes from being reported as ended on the way.
+        keys.iter().for_each(|key| allocator.pool.tracker.retain(key.press.id));
+        allocator.cut_all();
+        self.arp.remove(Address::default(), allocator);
+        for (index, key) in keys.iter().enumerate() {
+            let struck_again = keys[index + 1..].iter().any(|later| later.is_same_key(key));
+            match self.tuning.note_on(key.press.note, &allocator.channels, at.patch) {
+                Some(_) if struck_again && !key.is_down() => {}
+                Some(_) if self.arp_on => self.arp.add(*key, allocator, at),
+                Some(hertz) => allocator.resume(key, hertz, at),
+                None => {}
+            }
+            allocator.pool.tracker.release(key.press.id);
+        }
+        // The pedals take over only now, so that the keys start as one chord and do not glide.
+        allocator.stop(|played| played.at_key_up.is_some(), DEFAULT_RELEASE, at);
+    }
+
+    /// Fills [`Self::restarting`], oldest first. The keys that are down come last, so that a mono
+    /// voice goes to one of them.
+    fn gather_sustained_keys(&mut self) {
+        let sustained = || self.arp.keys().chain(self.allocator.keys());
+        self.restarting.clear();
+        self.restarting.extend(sustained().filter(|key| !key.is_down()));
+        self.restarting.sort_unstable_by_key(|key| key.press.id);
+        self.restarting.extend(self.keys.all().iter().map(|&press| {
+            let known = sustained().find(|key| key.press.id == press.id);
+            known.map_or(SustainedKey::down(press), |key| SustainedKey { press, ..key })
+        }));
     }
 
     fn note_off(&mut self, address: Address, velocity: f32, at: EventContext) {
@@ -211,7 +255,7 @@ impl NoteHandler {
         self.arp.remove(Address::default(), &mut self.allocator);
         for key in self.keys.all() {
             match self.tuning.note_on(key.note, &self.allocator.channels, at.patch) {
-                Some(hertz) if self.arp_on => self.arp.press(*key, hertz, &mut self.allocator, at),
+                Some(_) if self.arp_on => self.arp.press(*key, &mut self.allocator, at),
                 Some(hertz) => self.allocator.start(VoiceNote::new(key, hertz, None), at),
                 None => {}
             }
@@ -219,3 +263,6 @@ impl NoteHandler {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
