@@ -40,10 +40,15 @@ pub(crate) fn approach(value: f32, target: f32, step: f32) -> f32 {
     if (target - value).abs() <= step { target } else { value + step.copysign(target - value) }
 }
 
-/// Moves `value` a `share` of the way to `target`, and snaps to it when very near.
-pub(crate) fn ease(value: f32, target: f32, share: f32) -> f32 {
+/// One step of a one-pole smoother, which snaps to `target` when very near.
+pub(crate) fn ease(value: f32, target: f32, coefficient: f32) -> f32 {
     let gap = target - value;
-    let moved = value + gap * share;
+    let moved = value + gap * coefficient;
     let near = gap.abs() <= 1e-5 || gap.abs() <= 1e-5 * target.abs();
     if near || moved == value { target } else { moved }
+}
+
+/// `3x² - 2x³`: a fade from 0 to 1 whose ends have no corner to click.
+pub(crate) fn smoothstep(x: f32) -> f32 {
+    x * x * (3.0 - 2.0 * x)
 }

@@ -148,6 +148,9 @@ pub fn lfo(patch: &Patch, lfo: &LfoParams) -> LfoSettings {
     }
 }
 
+/// The envelope that moves the filter's cutoff: Env 2.
+pub const FILTER_ENVELOPE: usize = 1;
+
 /// The filter of a note at `hertz`, whose Env 2 stands at `envelope`.
 pub fn filter(patch: &Patch, hertz: f32, envelope: f32) -> FilterSettings {
     const MIDDLE_C: f32 = 261.625_58;

@@ -96,6 +96,7 @@ fn reach(patch: &Patch, param: Param) -> [f32; 2] {
             Source::None => [1.0; 2],
             via => source_range(patch, via),
         };
+        // A curve keeps 0 and ±1 in place, so it keeps a source within its range.
         let [low, high] =
             product(product(source_range(patch, patch.choice(route.source)), via), amount);
         turns = [turns[0] + low, turns[1] + high];

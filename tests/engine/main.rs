@@ -9,6 +9,7 @@ mod denormals;
 mod effects;
 mod envelope;
 mod expression;
+mod filter;
 #[path = "../common/fingerprint.rs"]
 mod fingerprint;
 mod fingerprints;

@@ -2,6 +2,9 @@
 //!
 //! Each is an I-P control loop whose setpoint is its input: I sets the cutoff and P the damping.
 
+pub mod kernel;
+pub mod note_mix;
+
 pub const MIN_CUTOFF: f32 = 20.0;
 pub const MAX_CUTOFF: f32 = 20_000.0;
 /// Full resonance multiplies Q by 2 to this power.
@@ -81,12 +84,15 @@ impl FilterSettings {
 
     /// The overall gain, a negative power of Q that holds a sawtooth's loudness as Q rises.
     fn gain(&self) -> f32 {
+        let octaves_below_top = || (MAX_CUTOFF / self.cutoff).log2();
         let exponent = match self.kind {
             // The peak holds less of the power the higher it stands. At the top the gain is 1, as
             // it is once the filter is open.
-            FilterKind::Low12 | FilterKind::Low24 => 0.05 * (MAX_CUTOFF / self.cutoff).log2(),
+            FilterKind::Low12 => 0.05 * octaves_below_top(),
+            FilterKind::Low24 => 0.04 * octaves_below_top(),
             // The peak holds nearly all the power, which is proportional to Q.
-            FilterKind::Band | FilterKind::High12 | FilterKind::High24 => 0.5,
+            FilterKind::Band | FilterKind::High12 => 0.5,
+            FilterKind::High24 => 0.45,
             FilterKind::Notch => 0.0,
         };
         (-exponent * RESONANCE_OCTAVES * self.resonance).exp2()

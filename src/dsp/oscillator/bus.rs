@@ -15,37 +15,39 @@ const BUSES: usize = 4;
 /// The one-zero filter's delay in seconds, at every rate.
 const ONE_ZERO_DELAY: f64 = 1.0 / 44_100.0;
 
-/// The amp envelope across one block: a line that turns at most once.
+/// The amp envelope across one block: piecewise linear, with at most one knot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct EnvelopeRamp {
-    pub start: f32,
-    /// Per frame.
-    pub rise: f32,
-    /// The frame at which `turn` is added to the rise.
-    pub knot: f32,
-    pub turn: f32,
+pub struct EnvelopeRamp<T = f32> {
+    pub start: T,
+    /// The slope, per frame.
+    pub rise: T,
+    /// The frame at which `turn` is added to the slope.
+    pub knot: T,
+    pub turn: T,
 }
 
 /// The amp envelopes of eight oscillators, and their gains into each bus.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BusSends {
-    envelope: [Row; 4],
+    envelope: EnvelopeRamp<Row>,
     sends: [Ramp; BUSES],
+    /// The gains into the mid and side channel of the note's filter, ahead of the envelope.
+    pub filter: [Ramp; 2],
 }
 
-per_lane!(BusSends: envelope, sends);
+per_lane!(BusSends: envelope, sends, filter);
+per_lane!(EnvelopeRamp<Row>: start, rise, knot, turn);
 
 impl BusSends {
-    pub fn set_envelope(&mut self, lane: usize, slope: EnvelopeRamp) {
-        for (row, value) in
-            self.envelope.iter_mut().zip([slope.start, slope.rise, slope.knot, slope.turn])
-        {
-            row[lane] = value;
-        }
+    pub fn set_envelope(&mut self, lane: usize, ramp: EnvelopeRamp) {
+        let EnvelopeRamp { start, rise, knot, turn } = &mut self.envelope;
+        (start[lane], rise[lane], knot[lane], turn[lane]) =
+            (ramp.start, ramp.rise, ramp.knot, ramp.turn);
     }
 
-    /// Pans at constant power, with a gain of 1 in the centre. `b1` is the one-zero filter's.
-    pub fn set_mix(&mut self, lane: usize, gain: f32, pan: f32, b1: f32) {
+    /// Pans at constant power, with a gain of 1 in the centre. `b1` is the one-zero filter's
+    /// coefficient, and `wet` the fraction that goes through the note's filter.
+    pub fn set_mix(&mut self, lane: usize, gain: f32, pan: f32, b1: f32, wet: f32) {
         let gain = if b1 == 0.0 { gain } else { gain / (1.0 + b1.abs()) };
         let (mid, side) = if pan == 0.0 {
             (gain, 0.0)
@@ -54,14 +56,34 @@ impl BusSends {
             let (left, right) = ((1.0 - pan).sqrt() * gain, (1.0 + pan).sqrt() * gain);
             ((left + right) / 2.0, (left - right) / 2.0)
         };
+        (self.filter[0].target[lane], self.filter[1].target[lane]) = (mid * wet, side * wet);
+        self.set_sends(lane, mid * (1.0 - wet), side * (1.0 - wet), b1);
+    }
+
+    /// Sets the gain of a lane whose mid and side channel come apart, from a note's filter.
+    pub fn set_stereo_gain(&mut self, lane: usize, gain: f32, b1: f32) {
+        self.set_sends(lane, gain, gain, b1);
+    }
+
+    fn set_sends(&mut self, lane: usize, mid: f32, side: f32, b1: f32) {
         for (send, value) in self.sends.iter_mut().zip([mid, side, mid * b1, side * b1]) {
             send.target[lane] = value;
         }
     }
 
+    pub fn feeds_a_filter(&self) -> bool {
+        // A lane with any gain has some in its mid channel.
+        !self.filter[0].is_zero()
+    }
+
+    /// Moves the gains into the buses to their targets, for a block in which some were not used.
+    pub fn end_block(&mut self) {
+        self.sends.iter_mut().for_each(Ramp::end_block);
+    }
+
     /// Moves one lane's gains to their targets at once.
     pub fn snap(&mut self, lane: usize) {
-        self.sends.iter_mut().for_each(|send| send.snap(lane));
+        self.sends.iter_mut().chain(&mut self.filter).for_each(|send| send.snap(lane));
     }
 }
 
@@ -102,8 +124,8 @@ impl Mixer {
         self.buses.iter().all(|bus| bus.decimator.is_silent())
     }
 
-    /// Adds eight oscillators' `signal` to the buses, through their `dc` blocker. `centred` is
-    /// working memory, as long as the signal.
+    /// Adds eight oscillators' `signal` to the buses, through their `dc` blocker, whose output is
+    /// left in `centred`.
     pub fn add(
         &mut self,
         level: Level,
@@ -112,17 +134,33 @@ impl Mixer {
         signal: &[Row],
         centred: &mut [Row],
     ) {
-        let BusSends { envelope, sends } = sends;
-        let mut heard = self.buses.iter_mut().zip(sends).filter(|(_, send)| !send.is_zero());
-        let Some((bus, send)) = heard.next() else { return dc.follow(level, signal) };
-        // The blocker mostly waits for its own last result, so the first bus is mixed meanwhile.
+        let BusSends { envelope, sends, .. } = sends;
+        let mut fed = self.buses.iter_mut().zip(sends).filter(|(_, send)| !send.is_zero());
+        let Some((bus, send)) = fed.next() else { return dc.run(level, signal, centred) };
+        // The DC blocker is latency-bound, so the first bus is mixed in the same loop at no cost.
         dispatch!(level, simd => {
             let mut filter = dc.begin_block(simd, signal.len());
-            bus.add(Gain::new(simd, envelope, send, block), Some(&mut filter), signal, centred, block);
+            bus.add(Gain::new(simd, envelope, send, block), Some((&mut filter, signal)), centred, block);
             dc.end_block(filter);
         });
-        for (bus, send) in heard {
-            dispatch!(level, simd => bus.add(Gain::new(simd, envelope, send, block), None, signal, centred, block));
+        for (bus, send) in fed {
+            dispatch!(level, simd => bus.add(Gain::new(simd, envelope, send, block), None, centred, block));
+        }
+    }
+
+    /// Adds the mid (0) or side (1) `channel` of eight notes' filters to the buses.
+    pub fn add_channel(
+        &mut self,
+        level: Level,
+        block: Block,
+        channel: usize,
+        sends: &mut BusSends,
+        signal: &mut [Row],
+    ) {
+        let BusSends { envelope, sends, .. } = sends;
+        let buses = self.buses.iter_mut().zip(sends).skip(channel).step_by(2);
+        for (bus, send) in buses.filter(|(_, send)| !send.is_zero()) {
+            dispatch!(level, simd => bus.add(Gain::new(simd, envelope, send, block), None, signal, block));
         }
     }
 
@@ -142,41 +180,39 @@ impl Mixer {
 }
 
 impl Bus {
-    /// With a `filter`, adds `signal` through it and keeps the result in `centred`. Without one,
-    /// adds `centred`.
+    /// Adds `centred`. Given a DC `filter` and its input, it computes `centred` on the way.
     #[inline(always)]
     fn add<S: Simd>(
         &mut self,
         gain: Gain<S>,
-        filter: Option<&mut DcFilter<S>>,
-        signal: &[Row],
+        filter: Option<(&mut DcFilter<S>, &[Row])>,
         centred: &mut [Row],
         block: Block,
     ) {
         match block.oversampling {
-            1 => self.add_frames::<S, 1>(gain, filter, signal, centred),
-            2 => self.add_frames::<S, 2>(gain, filter, signal, centred),
-            4 => self.add_frames::<S, 4>(gain, filter, signal, centred),
-            _ => self.add_frames::<S, 8>(gain, filter, signal, centred),
+            1 => self.add_frames::<S, 1>(gain, filter, centred),
+            2 => self.add_frames::<S, 2>(gain, filter, centred),
+            4 => self.add_frames::<S, 4>(gain, filter, centred),
+            _ => self.add_frames::<S, 8>(gain, filter, centred),
         }
     }
 
-    /// A frame has `FRAME` steps, and a gain of its own.
+    /// `FRAME` is the oversampling factor. The gain moves once in each frame.
     #[inline(always)]
     fn add_frames<S: Simd, const FRAME: usize>(
         &mut self,
         mut gain: Gain<S>,
-        mut filter: Option<&mut DcFilter<S>>,
-        signal: &[Row],
+        mut filter: Option<(&mut DcFilter<S>, &[Row])>,
         centred: &mut [Row],
     ) {
         let (simd, is_first) = (gain.frame.simd, !std::mem::replace(&mut self.used, true));
-        let rows = signal.as_chunks::<8>().0.iter().zip(centred.as_chunks_mut::<8>().0);
-        for ((signal, centred), sum) in rows.zip(self.sum.as_chunks_mut::<8>().0) {
+        let rows = centred.as_chunks_mut::<8>().0.iter_mut().zip(self.sum.as_chunks_mut::<8>().0);
+        for (index, (centred, sum)) in rows.enumerate() {
             let mut now = gain.frame;
             for pair in [0, 2, 4, 6] {
                 let values = match &mut filter {
-                    Some(filter) => {
+                    Some((filter, signal)) => {
+                        let signal = &signal.as_chunks::<8>().0[index];
                         filter.process([signal[pair].load(simd), signal[pair + 1].load(simd)])
                     }
                     None => [centred[pair].load(simd), centred[pair + 1].load(simd)],
@@ -202,16 +238,22 @@ impl Bus {
 
 /// The amp envelope times one send, part of the way through a block.
 struct Gain<S: Simd> {
-    envelope: [f32x8<S>; 4],
+    envelope: EnvelopeRamp<f32x8<S>>,
     send: RampSteps<S>,
     frame: f32x8<S>,
 }
 
 impl<S: Simd> Gain<S> {
     #[inline(always)]
-    fn new(simd: S, [start, rise, knot, turn]: &[Row; 4], send: &mut Ramp, block: Block) -> Self {
+    fn new(simd: S, envelope: &EnvelopeRamp<Row>, send: &mut Ramp, block: Block) -> Self {
+        let EnvelopeRamp { start, rise, knot, turn } = envelope;
         Self {
-            envelope: [start.load(simd), rise.load(simd), knot.load(simd), turn.load(simd)],
+            envelope: EnvelopeRamp {
+                start: start.load(simd),
+                rise: rise.load(simd),
+                knot: knot.load(simd),
+                turn: turn.load(simd),
+            },
             send: send.take_steps(simd, block.frames),
             frame: Row::ZERO.load(simd),
         }
@@ -220,7 +262,7 @@ impl<S: Simd> Gain<S> {
     /// The gain for the next frame.
     #[inline(always)]
     fn advance(&mut self) -> f32x8<S> {
-        let [start, rise, knot, turn] = self.envelope;
+        let EnvelopeRamp { start, rise, knot, turn } = self.envelope;
         self.frame += 1.0;
         turn.mul_add((self.frame - knot).max(0.0), rise.mul_add(self.frame, start))
             * self.send.advance()

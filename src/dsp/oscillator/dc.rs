@@ -1,7 +1,7 @@
 //! Removes DC from eight oscillators.
 //!
-//! The artist's own mean is known, and is taken off from the first step. A high-pass catches what
-//! the rails, FM and AM add. It runs at every step, because a slower one would alias.
+//! The artist's mean is known, and is subtracted from the first step on. A one-pole high-pass removes
+//! what the rails, FM and AM add. It runs at the loop's rate, because at a lower one it would alias.
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
@@ -9,10 +9,11 @@ use crate::dsp::lanes::{Ramp, RampSteps, Row, per_lane};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DcBlocker {
-    /// Kept apart from the offset, which then stays small and adds no rounding noise.
+    /// The signal's known mean. It is subtracted first, so the estimated `offset` stays small and
+    /// adds no rounding noise.
     pub mean: Ramp,
     offset: Row,
-    /// The share of the offset that is kept over two steps, and of each input that is taken in.
+    /// The DC estimator's pole over two steps, and its gain on each of their inputs.
     keep: Row,
     take: Row,
 }
@@ -20,10 +21,10 @@ pub struct DcBlocker {
 per_lane!(DcBlocker: mean, offset, keep, take);
 
 impl DcBlocker {
-    /// `corner` is in radians per step. With `on` false, the DC comes back at that pace.
+    /// `corner` is in radians per step. With `on` false, the estimate decays at that rate.
     pub fn set(&mut self, lane: usize, on: bool, corner: f32) {
         self.keep[lane] = 1.0 - corner * (2.0 - corner);
-        // From the rounded value, so that the shares sum to exactly 1.
+        // Derived from the rounded pole, so that the estimator's DC gain is exactly 1.
         self.take[lane] = if on { 0.5 - 0.5 * self.keep[lane] } else { 0.0 };
     }
 
@@ -43,12 +44,14 @@ impl DcBlocker {
         self.offset.store(filter.offset);
     }
 
-    /// Follows a block that is not heard.
-    pub fn follow(&mut self, level: Level, signal: &[Row]) {
+    /// Filters a whole block of `signal` into `centred`.
+    pub fn run(&mut self, level: Level, signal: &[Row], centred: &mut [Row]) {
         dispatch!(level, simd => {
             let mut filter = self.begin_block(simd, signal.len());
-            for [first, second] in signal.as_chunks().0 {
-                filter.process([first.load(simd), second.load(simd)]);
+            for ([first, second], centred) in signal.as_chunks().0.iter().zip(centred.as_chunks_mut::<2>().0) {
+                let pair = filter.process([first.load(simd), second.load(simd)]);
+                centred[0].store(pair[0]);
+                centred[1].store(pair[1]);
             }
             self.end_block(filter);
         });
@@ -65,12 +68,12 @@ pub struct DcFilter<S: Simd> {
 }
 
 impl<S: Simd> DcFilter<S> {
-    /// Takes two steps at once, which halves the time spent waiting for the last offset.
+    /// Filters two steps at once, which halves the recurrence's latency.
     #[inline(always)]
     pub fn process(&mut self, [first, second]: [f32x8<S>; 2]) -> [f32x8<S>; 2] {
         let (Self { offset, keep, take, .. }, mean) = (*self, self.mean.advance());
         let (first, second) = (first - mean, second - mean);
-        // The last term keeps a dying offset from the slow subnormal numbers.
+        // The tiny constant keeps a decaying offset out of the slow subnormal range.
         let taken = take.mul_add(first, 1e-20);
         self.offset = keep.mul_add(offset, take.mul_add(second, taken));
         [first - offset, second - keep.mul_add(0.5, 0.5).mul_add(offset, taken)]

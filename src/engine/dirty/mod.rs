@@ -21,7 +21,8 @@ struct Bits {
 
 const PITCH: Bits = Bits { first: 0, count: 1 };
 const USAGE: Bits = PITCH.followed_by(1);
-const SHAPE: Bits = USAGE.followed_by(RENDERERS);
+const FILTER: Bits = USAGE.followed_by(1);
+const SHAPE: Bits = FILTER.followed_by(RENDERERS);
 const TONE: Bits = SHAPE.followed_by(RENDERERS);
 const MIX: Bits = TONE.followed_by(RENDERERS);
 const ENVELOPE: Bits = MIX.followed_by(ENVELOPES);
@@ -53,6 +54,8 @@ impl DirtyFlags {
     pub const PITCH: Self = PITCH.all();
     /// Which oscillators the voice has to run.
     pub const USAGE: Self = USAGE.all();
+    /// The filter's settings, and which oscillators go through it.
+    pub const FILTER: Self = FILTER.all();
     pub const ALL_TONES: Self = TONE.all();
     pub const ALL_MIXES: Self = MIX.all();
 
@@ -146,6 +149,8 @@ fn flags_of(param: Param) -> DirtyFlags {
                 || [osc.fm, osc.am].contains(&Some(param))
             {
                 DirtyFlags::mix(index) | DirtyFlags::USAGE
+            } else if param == osc.filter {
+                DirtyFlags::FILTER
             } else if osc.plant.cascade == Some(param) {
                 DirtyFlags::tone(index) | DirtyFlags::USAGE
             } else if param == osc.plant.burst {
@@ -163,6 +168,7 @@ fn flags_of(param: Param) -> DirtyFlags {
             }
         }
         Section::Lfo(index) => DirtyFlags::lfo(index),
+        Section::Filter => DirtyFlags::FILTER,
         _ if among(&[P.main.tune, voice.octave, voice.pitch, voice.cents]) => DirtyFlags::PITCH,
         _ if among(&[voice.level, voice.pan, voice.filter, P.main.dc_block]) => {
             DirtyFlags::ALL_MIXES

@@ -17,6 +17,7 @@ const RATE: f32 = 16_000.0;
 fn busy_patch(leader: &str) -> Patch {
     let mut settings =
         vec!["oversampling=1x limiter=off voice.noise=0.1 osc1.fm=0.3 osc2.am=0.3".to_owned()];
+    settings.push("filter.cutoff=3000 filter.resonance=0.2".to_owned());
     for name in ["osc1", "osc2", "osc3", "lfo1", "lfo2", "lfo3", "lfo4"] {
         settings
             .push(format!("{name}.artist=Linear {name}.points=16 {name}.kp=0.1 {name}.ki=0.002"));

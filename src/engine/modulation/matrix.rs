@@ -5,6 +5,7 @@ use crate::engine::dirty::DirtyFlags;
 use crate::engine::modulation::smoothing::SmoothedParams;
 use crate::engine::modulation::sources::InUse;
 use crate::engine::oscillator::usage::{OscillatorUsage, usage};
+use crate::engine::settings::FILTER_ENVELOPE;
 use crate::patch::choices::Source;
 use crate::patch::table::{ROUTES, RouteParams};
 use crate::patch::{P, Param, Patch};
@@ -109,6 +110,9 @@ impl Matrix {
             }
         }
         self.changed = DirtyFlags::of(self.changes.iter().map(|change| change.0));
+        if self.rewired || self.changed.intersects(DirtyFlags::FILTER) {
+            self.in_use = self.sources_in_use(patch);
+        }
         if self.rewired || self.changed.intersects(DirtyFlags::USAGE) {
             let usage = self.usage_of(patch);
             if std::mem::replace(&mut self.usage, usage) == usage {
@@ -120,6 +124,20 @@ impl Matrix {
     /// An oscillator whose level is routed keeps running through zero, so that it keeps its phase.
     pub fn usage_of(&self, patch: &Patch) -> OscillatorUsage {
         usage(|param| patch[param] > 0.0 || self.place(param).is_some())
+    }
+
+    fn sources_in_use(&self, patch: &Patch) -> InUse {
+        let mut in_use = InUse::default();
+        in_use.add(Source::Envelope(0));
+        if patch[P.filter.envelope] != 0.0 || self.place(P.filter.envelope).is_some() {
+            in_use.add(Source::Envelope(FILTER_ENVELOPE));
+        }
+        for route in &self.routes {
+            in_use.add(route.connection.source);
+            in_use.add(route.connection.via);
+        }
+        in_use.add_chains(patch);
+        in_use
     }
 
     fn fade(&mut self, patch: &Patch, seconds: Option<f32>) {
@@ -143,8 +161,6 @@ impl Matrix {
             self.changes.push((param, patch[param]));
         }
         self.routes.clear();
-        self.in_use = InUse::default();
-        self.in_use.add(Source::Envelope(0));
         for (connection, weight) in self.connections {
             let Some(connection) = connection else { continue };
             let place = *self.places[connection.target.index()].get_or_insert_with(|| {
@@ -155,10 +171,7 @@ impl Matrix {
                 self.targets.len() as u8 - 1
             });
             self.routes.push(Route { connection, weight, place: place.into() });
-            self.in_use.add(connection.source);
-            self.in_use.add(connection.via);
         }
-        self.in_use.add_chains(patch);
         self.routed = DirtyFlags::of(self.targets.iter().map(|target| target.0));
         // A parameter that is no longer a target returns to its unmodulated value.
         self.changes.retain(|(param, _)| self.places[param.index()].is_none());

@@ -1,7 +1,7 @@
 //! The parameters as the host set them, smoothed.
 
 use crate::engine::modulation::host::UnmodulatedValues;
-use crate::patch::{Param, Patch};
+use crate::patch::{P, Param, Patch};
 
 /// The ramp time in seconds: long enough to join up automation that a host sends once per buffer.
 const SMOOTHING: f32 = 0.02;
@@ -98,12 +98,18 @@ impl SmoothedParams {
         self.stepped = std::mem::take(&mut self.stepping);
         std::mem::swap(&mut self.moved, &mut self.moving);
         self.moving.clear();
+        let cutoff = P.filter.cutoff;
         for &param in &self.moved {
             let remaining = &mut self.remaining[param.index()];
             *remaining = if at_once { 0 } else { *remaining - 1 };
             let (now, target) = (self.now[param], self.target[param]);
-            let share = f32::from(*remaining) / f32::from(*remaining + 1);
-            self.now.put(param, target + (now - target) * share);
+            let left = f32::from(*remaining) / f32::from(*remaining + 1);
+            // A straight line in Hz would cross the cutoff's low octaves in one block, and click.
+            let value = match param == cutoff {
+                true => target * (now / target).powf(left),
+                false => target + (now - target) * left,
+            };
+            self.now.put(param, value);
             if *remaining > 0 {
                 self.moving.push(param);
             }

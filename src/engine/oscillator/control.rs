@@ -302,9 +302,10 @@ fn mix(target: &mut VoiceOscillator) {
     } else {
         gain / unison::gain(context.structure.unison)
     };
+    let wet = voice.state.filter.wet(context.oscillator);
     target.lanes.for_each(target.slot, |group, lane, copy| {
         let pan = pan + controls.pan + spread * unison::pan(copy, copies);
-        group.sends.set_mix(lane, gain * controls.gain, pan, b1);
+        group.sends.set_mix(lane, gain * controls.gain, pan, b1, wet);
         (group.generator.index.target[lane], group.am.target[lane]) = (fm, am);
     });
 }

@@ -1,9 +1,10 @@
-//! Every voice's oscillators, and the changes that they must fade out for: artist, unison, recycle
+//! Every voice's oscillators and filter, and the changes that they must fade out for: artist, unison, recycle
 //! and oversampling.
 
 mod allocator;
 mod burst;
 mod control;
+mod filters;
 mod plant_control;
 pub mod probe;
 mod reader;
@@ -19,6 +20,7 @@ use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::{Block, approach};
 use crate::engine::dirty::DirtyFlags;
 use crate::engine::oscillator::control::DC_FOLLOW;
+use crate::engine::oscillator::filters::VoiceFilters;
 use crate::engine::oscillator::reader::RenderContext;
 use crate::engine::oscillator::renderer::{OscillatorRenderer, Scratch};
 use crate::engine::settings::{self, RENDERERS};
@@ -37,6 +39,7 @@ pub struct Oscillators {
     /// Whether every renderer has the structure that the patch asks for, and is faded in.
     pub settled: bool,
     renderers: [OscillatorRenderer; RENDERERS],
+    filters: VoiceFilters,
     mixer: Mixer,
     scratch: Box<Scratch>,
     block: Block,
@@ -51,6 +54,7 @@ impl Oscillators {
             level: Level::new(),
             settled: false,
             renderers: std::array::from_fn(|index| OscillatorRenderer::new(index, SLOTS)),
+            filters: VoiceFilters::new(),
             mixer: Mixer::new(sample_rate, frames),
             scratch: Scratch::new(delays),
             block: Block { frames, oversampling: 1 },
@@ -65,6 +69,7 @@ impl Oscillators {
 
     fn clear(&mut self) {
         self.renderers.iter_mut().for_each(|renderer| renderer.clear(&mut self.scratch.delays));
+        self.filters.clear();
     }
 
     pub fn is_silent(&self) -> bool {
@@ -73,6 +78,7 @@ impl Oscillators {
 
     pub fn free_vacated(&mut self, pool: &mut VoicePool) {
         while let Some(slot) = pool.take_vacated() {
+            self.filters.free(slot);
             self.renderers
                 .iter_mut()
                 .for_each(|oscillator| oscillator.free(slot, &mut self.scratch.delays));
@@ -84,12 +90,15 @@ impl Oscillators {
             self.rebuild(patch, pool);
         }
         let mut busy = self.renderers.each_ref().map(|oscillator| !oscillator.is_empty());
+        let rate = self.sample_rate * self.block.oversampling as f32;
+        // All oscillators fade together only for a change of oversampling. A filter's ring must too.
+        let fade = self.renderers.iter().map(|oscillator| oscillator.fade).fold(0.0, f32::max);
         for &slot in &pool.active {
+            self.filters.update_voice(slot, &pool.voices[slot], rate, fade);
             busy.iter_mut()
                 .zip(pool.voices[slot].state.usage)
                 .for_each(|(busy, used)| *busy |= used.any);
         }
-        let rate = self.sample_rate * self.block.oversampling as f32;
         for index in (0..RENDERERS).rev().filter(|&index| busy[index]) {
             let (renderers, later) = self.renderers.split_at_mut(index + 1);
             let (oscillator, next) =
@@ -110,11 +119,26 @@ impl Oscillators {
                 let voice = (slot, &mut pool.voices[slot]);
                 oscillator.update_voice(&context, voice, next, &mut self.scratch.delays);
             }
-            oscillator.render(&context, next, &mut self.scratch, |group, centred, output| {
-                let controls = (&mut group.dc, &mut group.sends);
-                self.mixer.add(self.level, self.block, controls, output, centred);
-            });
+            oscillator.render_groups(
+                &context,
+                next,
+                &mut self.scratch,
+                |group, owners, centred, output| {
+                    let controls = (&mut group.dc, &mut group.sends);
+                    self.mixer.add(self.level, self.block, controls, output, centred);
+                    if group.sends.feeds_a_filter() {
+                        self.filters.feed(
+                            self.level,
+                            self.block,
+                            centred,
+                            &mut group.sends.filter,
+                            owners,
+                        );
+                    }
+                },
+            );
         }
+        self.filters.render(self.level, self.block, &mut self.mixer);
         self.mixer.finish(self.level, self.block, left, right);
     }
 

@@ -131,14 +131,26 @@ impl OscillatorRenderer {
         }
     }
 
-    /// Hands each group to `finish` with its setpoints and its output. `next` has been rendered already.
-    #[inline(always)]
     pub fn render(
         &mut self,
         context: &RenderContext,
         next: Option<&Self>,
         scratch: &mut Scratch,
         mut finish: impl FnMut(&mut LaneGroup, &mut [Row], &[Row]),
+    ) {
+        self.render_groups(context, next, scratch, |group, _, setpoints, output| {
+            finish(group, setpoints, output)
+        });
+    }
+
+    /// Hands each group to `finish` with its owners, its setpoints and its output. `next` has been rendered already.
+    #[inline(always)]
+    pub fn render_groups(
+        &mut self,
+        context: &RenderContext,
+        next: Option<&Self>,
+        scratch: &mut Scratch,
+        mut finish: impl FnMut(&mut LaneGroup, &[LaneOwner], &mut [Row], &[Row]),
     ) {
         let (level, steps, artist) =
             (context.level, context.block.steps(), context.structure.artist);
@@ -193,7 +205,7 @@ impl OscillatorRenderer {
             if am {
                 modulate_amplitude(level, &mut group.am, modulator, output);
             }
-            finish(group, setpoints, output);
+            finish(group, owners, setpoints, output);
         }
     }
 

@@ -1,10 +1,13 @@
 //! One sounding note, at the control rate. The oscillator renderers turn it into audio.
 
+mod filter;
 pub mod pool;
 
-use crate::dsp::approach;
+use filter::VoiceFilter;
+
 use crate::dsp::oscillator::bus::EnvelopeRamp;
 use crate::dsp::random::Random;
+use crate::dsp::{approach, smoothstep};
 use crate::engine::modulation::declick::Declicker;
 use crate::engine::modulation::envelopes::{Envelopes, Loudness};
 use crate::engine::modulation::lfos::Lfos;
@@ -14,7 +17,7 @@ use crate::engine::modulation::smoothing::SmoothedParams;
 use crate::engine::modulation::sources::Sources;
 use crate::engine::notes::state::NoteState;
 use crate::engine::oscillator::usage::OscillatorUsage;
-use crate::engine::settings::interval;
+use crate::engine::settings::{FILTER_ENVELOPE, interval};
 use crate::engine::{Transport, dirty::DirtyFlags};
 use crate::patch::choices::{LfoMode, VoiceMode};
 use crate::patch::table::LFOS;
@@ -53,6 +56,9 @@ pub struct VoiceState {
     /// The gain of the fade-out, once the voice is stolen or choked.
     pub fade_out: Option<f32>,
     pub usage: OscillatorUsage,
+    pub filter: VoiceFilter,
+    /// Whether the filter's settings changed in this block.
+    pub has_filter_changed: bool,
     /// The amp envelope across this block.
     pub amp_ramp: EnvelopeRamp,
     /// The note's frequency, and how many cycles of it came before this block.
@@ -177,6 +183,11 @@ impl Voice {
         self.run_envelopes(context, seconds);
         self.values.apply(context.params, context.matrix, &self.state.sources);
         self.tune(seconds);
+        let state = &mut self.state;
+        let (envelope, fade_time) =
+            (state.sources.envelopes[FILTER_ENVELOPE], state.start.is_none().then_some(seconds));
+        state.has_filter_changed =
+            state.filter.advance(&mut self.values, state.hertz, envelope, fade_time);
         if self.values.take(DirtyFlags::USAGE) {
             self.state.usage = match self.values.has_offsets() {
                 true => context.matrix.usage_of(self.values.patch()),
@@ -220,17 +231,15 @@ impl Voice {
     fn run_envelopes(&mut self, context: &BlockContext, seconds: f32) {
         let gain = self.gain(self.state.note_state.controls.velocity);
         let (state, frames) = (&mut self.state, context.frames as f32);
-        let Loudness { values: [mut start, mut turn, mut end], knot } = state.envelopes.advance(
-            frames,
-            gain,
-            &mut self.values,
-            &context.matrix.in_use,
-            &mut state.sources,
-        );
+        let mut in_use = context.matrix.in_use;
+        // The host may give this note alone an envelope amount.
+        in_use.envelopes[FILTER_ENVELOPE] |=
+            self.values.has_offsets() && self.values.patch()[P.filter.envelope] != 0.0;
+        let Loudness { values: [mut start, mut turn, mut end], knot } =
+            state.envelopes.advance(frames, gain, &mut self.values, &in_use, &mut state.sources);
         if let Some(fade) = &mut state.fade_out {
             let before = std::mem::replace(fade, approach(*fade, 0.0, seconds / KILL_TIME));
-            // A smooth step, whose ends have no corner to click.
-            let [before, after] = [before, *fade].map(|x| x * x * (3.0 - 2.0 * x));
+            let [before, after] = [before, *fade].map(smoothstep);
             (start, turn, end) =
                 (start * before, turn * (before + (after - before) * knot / frames), end * after);
         }

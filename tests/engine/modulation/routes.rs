@@ -96,3 +96,25 @@ fn the_hosts_modulation_of_one_note_does_not_reach_the_next() {
         assert_near(rig.level(), 1.0, 1e-3);
     }
 }
+
+#[test]
+fn a_curve_bends_the_source_and_is_mirrored_below_zero() {
+    // At a curve of 0.5 the slope at zero is 4, so a half becomes 4 / 5. At -0.5 it becomes 1 / 5.
+    for (source, curve, want) in [
+        (0.5, 0.5, 0.8),
+        (-0.5, 0.5, -0.8),
+        (0.5, -0.5, 0.2),
+        (-0.5, -0.5, -0.2),
+        (1.0, 1.0, 1.0),
+        (0.0, 1.0, 0.0),
+    ] {
+        let settings = format!("lfo1.artist=Step lfo1.p1.y={source} route1.curve={curve}");
+        assert_near(reading(probe("LFO1", &settings).down(60)), want, 1e-3);
+    }
+}
+
+#[test]
+fn a_curve_leaves_the_second_source_straight() {
+    let mut rig = probe("Macro1", "macro1=0.5 macro2=0.5 route1.via=Macro2 route1.curve=0.5");
+    assert_near(reading(rig.down(60)), 0.4, 1e-3);
+}
