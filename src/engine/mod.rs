@@ -14,6 +14,7 @@ mod output;
 pub mod preview;
 mod settings;
 mod snapshot;
+mod sound_change;
 mod tail;
 mod voice;
 
@@ -32,6 +33,7 @@ use modulation::smoothing::SmoothedParams;
 use notes::handler::NoteHandler;
 use oscillator::Oscillators;
 use output::Output;
+use sound_change::SoundChange;
 use tail::CachedRelease;
 use voice::BlockContext;
 
@@ -55,6 +57,7 @@ pub struct Engine {
     global: GlobalModulation,
     oscillators: Oscillators,
     output: Output,
+    sound_change: SoundChange,
     release: CachedRelease,
     /// The transport at the start of the block that is gathering events.
     transport: Transport,
@@ -85,16 +88,18 @@ impl Engine {
         dirty::build_table();
         let sample_rate = usable_rate(sample_rate);
         let frames = block_frames(sample_rate);
+        let block_seconds = frames as f32 / sample_rate;
         Self {
             sample_rate,
             frames,
             block_seconds: frames as f64 / f64::from(sample_rate),
-            params: SmoothedParams::new(patch, frames as f32 / sample_rate),
+            params: SmoothedParams::new(patch, block_seconds),
             matrix: Matrix::new(),
             notes: NoteHandler::new(sample_rate, patch),
             global: GlobalModulation::new(patch),
             oscillators: Oscillators::new(sample_rate, frames),
             output: Output::new(sample_rate, frames),
+            sound_change: SoundChange::new(block_seconds),
             release: CachedRelease::unknown(),
             transport: Transport::default(),
             audio: SILENT,
@@ -120,6 +125,7 @@ impl Engine {
         self.notes.reset();
         self.oscillators.reset();
         self.output.reset();
+        self.sound_change.cancel();
         self.global.reset(self.params.target());
         (self.transport, self.audio, self.cursor, self.awake, self.elapsed) =
             (Transport::default(), SILENT, 0, false, 0);
@@ -146,15 +152,11 @@ impl Engine {
         }
     }
 
-    /// Sets every parameter.
-    pub fn load(&mut self, patch: &Patch) {
-        Param::all().for_each(|param| self.set(param, patch[param]));
-    }
-
     /// Overwrites both channels, which have the same length.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let (mut done, length) = (0, left.len().min(right.len()));
         while done < length {
+            self.start_new_sound();
             if self.is_idle() {
                 left[done..length].fill(0.0);
                 right[done..length].fill(0.0);
@@ -224,8 +226,10 @@ impl Engine {
         self.oscillators.settled &= !self.params.has_stepped();
         self.oscillators.free_vacated(&mut self.notes.allocator.pool);
 
-        let (was_awake, voiced) = (self.awake, !self.oscillators.is_silent());
-        self.awake = self.has_notes() || voiced || !self.output.is_silent();
+        let was_awake = self.awake && !self.sound_change.is_starting();
+        let voiced = !self.oscillators.is_silent();
+        self.awake =
+            self.has_notes() || voiced || !self.output.is_silent() || self.sound_change.is_fading();
         if self.awake {
             self.notes.tuning.follow_master(&mut self.notes.allocator, self.params.target());
             self.render_voices();
@@ -239,7 +243,7 @@ impl Engine {
                 draining,
                 &mut self.audio,
             );
-            return;
+            return self.sound_change.crossfade(&mut self.audio, self.frames);
         }
         if was_awake {
             self.audio = SILENT;

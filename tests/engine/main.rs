@@ -25,6 +25,7 @@ mod random;
 #[path = "../common/releases.rs"]
 mod releases;
 mod rig;
+mod sound_change;
 mod sources;
 mod stability;
 
