@@ -4,6 +4,7 @@
 //! `paint` and change the sound through `model`.
 
 mod app;
+pub(crate) mod computer_keys;
 mod files;
 mod graphs;
 mod host;
@@ -15,9 +16,9 @@ pub mod size;
 mod widgets;
 
 pub use app::Editor;
+pub use computer_keys::play_from_computer_keys;
 pub use host::Host;
-pub use keys::key_capture;
 pub use paint::theme::install;
 
-// The window is in `plugin`, but was released under this path.
-pub use crate::plugin::window::Window;
+// These are in `plugin`, but were released under this path. Nothing in the editor uses them.
+pub use crate::plugin::window::{Window, key_capture};

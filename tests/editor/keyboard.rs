@@ -2,6 +2,7 @@
 
 use egui::{Key, Modifiers, Pos2, pos2, vec2};
 use nice_plug_egui::KeyCapture;
+use setpoint::editor::play_from_computer_keys;
 use setpoint::engine::Event;
 use setpoint::patch::P;
 
@@ -29,6 +30,96 @@ fn host_gets(rig: &Rig, key: &str) -> bool {
         capture => *capture == KeyCapture::CaptureAll,
     };
     !(kept && rig.ui.ctx.egui_wants_keyboard_input())
+}
+
+const NO_NOTES: [i16; 0] = [];
+
+/// An editor in the app, with a US layout.
+fn app() -> Rig {
+    let mut rig = Rig::new();
+    play_from_computer_keys(&rig.ui.ctx, |position| position.name().parse().ok());
+    rig.settle();
+    rig
+}
+
+/// Presses or releases keys by position, and returns the notes that this sent.
+fn keys(rig: &mut Rig, positions: &[Key], pressed: bool, modifiers: Modifiers) -> Vec<i16> {
+    for &key in positions {
+        let physical_key = Some(key);
+        rig.ui.event(egui::Event::Key { key, physical_key, pressed, repeat: false, modifiers });
+    }
+    rig.settle();
+    notes(rig)
+}
+
+fn down(rig: &mut Rig, positions: &[Key]) -> Vec<i16> {
+    keys(rig, positions, true, Modifiers::NONE)
+}
+
+fn up(rig: &mut Rig, positions: &[Key]) -> Vec<i16> {
+    keys(rig, positions, false, Modifiers::NONE)
+}
+
+#[test]
+fn two_rows_play_a_chromatic_scale_in_the_app_and_nothing_in_a_plugin() {
+    let rows = "awsedftgyhujkolp;'".chars().map(|name| Key::from_name(&name.to_string()).unwrap());
+    let (rows, mut rig) = (Vec::from_iter(rows), app());
+    assert_eq!(down(&mut rig, &rows), Vec::from_iter(60..78));
+    assert_eq!(down(&mut rig, &rows), NO_NOTES, "auto-repeat");
+    assert_eq!(up(&mut rig, &rows), Vec::from_iter((60..78).map(|note| -note)));
+    assert!(rig.texts_in("Keys").iter().any(|(text, _)| text == "W"));
+
+    let mut plugin = Rig::new();
+    assert_eq!(down(&mut plugin, &rows), NO_NOTES);
+    assert!(plugin.texts_in("Keys").iter().all(|(text, _)| text.starts_with('C')));
+}
+
+#[test]
+fn the_octave_keys_and_buttons_move_the_rows_and_leave_held_notes_alone() {
+    let mut rig = app();
+    assert_eq!(down(&mut rig, &[Key::K, Key::X, Key::A]), [72, 72]);
+    rig.click("Octave up");
+    assert_eq!(down(&mut rig, &[Key::S]), [86]);
+    assert_eq!(up(&mut rig, &[Key::K, Key::X, Key::A, Key::S]), [-72, -72, -86]);
+    for (octave_key, last_key, last_note) in [(Key::X, Key::Quote, 113), (Key::Z, Key::W, 1)] {
+        for _ in 0..10 {
+            down(&mut rig, &[octave_key]);
+            up(&mut rig, &[octave_key]);
+        }
+        assert_eq!(down(&mut rig, &[last_key]), [last_note]);
+        assert_eq!(up(&mut rig, &[last_key]), [-last_note]);
+        assert!(rig.texts_in("Keys").iter().any(|(text, _)| text == "P"), "the rows are in view");
+    }
+}
+
+#[test]
+fn the_rows_play_while_a_knob_is_worked_but_not_in_a_field_or_with_ctrl() {
+    let mut rig = app();
+    let knob = rig.rect("Osc 1 Ki").center();
+    rig.pull(knob, knob - vec2(0.0, 30.0));
+    assert_eq!(down(&mut rig, &[Key::A]), [60]);
+    rig.button(knob, false);
+    rig.focus("Osc 1 Level");
+    assert_eq!(down(&mut rig, &[Key::S]), [62]);
+    assert_eq!(keys(&mut rig, &[Key::D, Key::X], true, Modifiers::COMMAND), NO_NOTES);
+    assert_eq!(keys(&mut rig, &[Key::D, Key::X, Key::S], false, Modifiers::COMMAND), [-62]);
+
+    rig.menu("Osc 1 Ki", &["Type a value"]);
+    assert_eq!(down(&mut rig, &[Key::F, Key::Z]), NO_NOTES);
+    assert_eq!(up(&mut rig, &[Key::F, Key::Z, Key::A]), [-60]);
+    rig.enter("0.1");
+    assert_eq!(down(&mut rig, &[Key::A]), [60]);
+}
+
+#[test]
+fn the_rows_notes_end_when_the_focus_leaves_or_the_window_closes() {
+    let mut rig = app();
+    down(&mut rig, &[Key::A, Key::D]);
+    rig.ui.event(egui::Event::WindowFocused(false));
+    assert_eq!(up(&mut rig, &[]), [-60, -64]);
+    assert_eq!(down(&mut rig, &[Key::A]), [60]);
+    rig.ui.state_mut().0.close();
+    assert_eq!(notes(&rig), [-60]);
 }
 
 #[test]
@@ -92,7 +183,10 @@ fn the_host_gets_space_and_playing_keys_outside_a_text_field() {
     assert!([" ", "a", "z", "ArrowUp", "Enter"].iter().all(|key| host_gets(&rig, key)));
 
     rig.hold(Modifiers::COMMAND);
-    assert!(!host_gets(&rig, "z") && host_gets(&rig, "s"));
+    for key in ["z", "y", "s", "c", "v", "+", "=", "-", "0"] {
+        assert!(!host_gets(&rig, key), "{key}");
+    }
+    assert!(host_gets(&rig, "o"));
     rig.hold(Modifiers::NONE);
 
     rig.focus("Amp Windup");

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{PointerButton, Pos2, Rect, Role, Shape, Vec2, ViewportId, vec2};
+use egui::{Key, Modifiers, PointerButton, Pos2, Rect, Role, Shape, Vec2, ViewportId, vec2};
 use setpoint::editor::{Host, size};
 use setpoint::engine::Event;
 use setpoint::patch::preset::Preset;
@@ -109,6 +109,62 @@ fn zoom_and_the_corner_resize_the_window_and_the_size_is_recalled() {
     host.set_session(Session { window: Some([1, u32::MAX]), ..Session::default() });
     reopened.wait(4);
     assert_eq!(reopened.size, vec2(size::SMALLEST.x, size::LARGEST.y));
+}
+
+/// Reports a screen's work area in logical pixels, as the plugin's window does.
+struct WorkArea(Vec2);
+
+impl egui::Plugin for WorkArea {
+    fn debug_name(&self) -> &'static str {
+        "work area"
+    }
+
+    fn on_begin_pass(&mut self, ui: &mut egui::Ui) {
+        let points = self.0 / ui.ctx().zoom_factor();
+        ui.input_mut(|input| {
+            input.raw.viewports.entry(ViewportId::ROOT).or_default().monitor_size = Some(points);
+        });
+    }
+}
+
+/// Presses each key with Ctrl, and returns the window's width after each.
+fn widths_after<const N: usize>(screen: &mut Screen, keys: [Key; N]) -> [f32; N] {
+    keys.map(|key| {
+        let (physical_key, modifiers) = (None, Modifiers::COMMAND);
+        let event =
+            |pressed| egui::Event::Key { key, physical_key, pressed, repeat: false, modifiers };
+        screen.frame(vec![event(true), event(false)]);
+        screen.wait(3);
+        screen.size.x
+    })
+}
+
+#[test]
+fn ctrl_with_plus_minus_and_0_steps_through_the_zooms() {
+    let mut screen = open(&Mock::new(), 1.0);
+    let keys = [Key::Plus, Key::Equals, Key::Num0, Key::Minus, Key::Minus, Key::Minus];
+    assert_eq!(widths_after(&mut screen, keys), [1500.0, 1800.0, 1200.0, 1080.0, 900.0, 900.0]);
+}
+
+#[test]
+fn a_small_screen_limits_the_zoom_and_the_project_keeps_its_larger_size() {
+    let host = Mock::new();
+    let resize = |window| host.set_session(Session { window: Some(window), ..Session::default() });
+    resize([2100, 1330]);
+    let mut screen = open(&host, 1.0);
+    screen.ctx.add_plugin(WorkArea(vec2(1366.0, 728.0)));
+    screen.wait(4);
+    assert_eq!((screen.size, host.session().window), (vec2(1020.0, 644.0), Some([2100, 1330])));
+    resize([2400, 600]);
+    screen.wait(4);
+    assert_eq!((screen.size, host.session().window), (vec2(1348.0, 600.0), Some([2400, 600])));
+
+    let keys = [Key::Minus, Key::Plus, Key::Plus, Key::Minus, Key::Num0];
+    assert_eq!(widths_after(&mut screen, keys), [900.0, 1020.0, 1020.0, 900.0, 1020.0]);
+    assert_eq!(host.session().window, Some([1020, 646]));
+    screen.click("Zoom");
+    let offers = |percent| screen.widgets().any(|(_, name, _)| name == percent);
+    assert!(offers("85 %") && !offers("175 %"));
 }
 
 #[test]

@@ -1,6 +1,13 @@
 //! The editor embedded in a host's window. This needs an X display with OpenGL:
 //! `xvfb-run cargo test --test host -- --ignored window`
 
+mod app;
+pub mod keys;
+#[allow(dead_code, reason = "the editor's tests use the rest")]
+#[path = "../editor/mock.rs"]
+mod mock;
+mod size;
+
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -31,7 +38,7 @@ fn serve(daw: &mut Daw) {
     daw.instance.call_on_main_thread_callback();
 }
 
-fn close(daw: &mut Daw, parent: Parent) {
+fn close(daw: &mut Daw, parent: &Parent) {
     daw.extension::<PluginGui>().destroy(&daw.instance.plugin_handle());
     parent.assert_empty();
 }
@@ -52,26 +59,6 @@ fn resources() -> (usize, usize, usize) {
 
 #[test]
 #[ignore = "needs an X display"]
-fn the_host_gets_the_keys_that_the_editor_does_not_use() {
-    const ESCAPE: u8 = 9;
-    const TAB: u8 = 23;
-    const A: u8 = 38;
-    const SPACE: u8 = 65;
-    let _alone = take_display();
-    let mut daw = Daw::new();
-    let parent = open(&mut daw, Duration::ZERO);
-    // The logo, which only takes the keyboard, and the reading of Kp, which opens a text field.
-    parent.click([100, 22], || serve(&mut daw));
-    parent.tap(SPACE, || serve(&mut daw));
-    assert_eq!(parent.keys_until(SPACE), [(SPACE, true), (SPACE, false)]);
-    parent.click([725, 378], || serve(&mut daw));
-    [SPACE, ESCAPE, TAB, A].into_iter().for_each(|key| parent.tap(key, || serve(&mut daw)));
-    assert_eq!(parent.keys_until(A), [(A, true), (A, false)]);
-    close(&mut daw, parent);
-}
-
-#[test]
-#[ignore = "needs an X display"]
 fn two_editors_open_and_close_100_times_and_give_back_what_they_took() {
     let _alone = take_display();
     let mut daws = [Daw::new(), Daw::new()];
@@ -81,7 +68,7 @@ fn two_editors_open_and_close_100_times_and_give_back_what_they_took() {
             let parents = daws.each_mut().map(|daw| open(daw, delay));
             for (parent, daw) in parents.into_iter().zip(&mut daws) {
                 assert!(daw.play(0.02, &[(0.0, on(60)), (0.015, off(60))]).peak(0.0..0.02) > 0.01);
-                close(daw, parent);
+                close(daw, &parent);
             }
         }
         // The system lists a thread for a moment after it has ended.
@@ -104,7 +91,7 @@ fn the_editor_works_in_a_host_without_extensions() {
     let mut daw = Daw::hosted(&BUNDLE, RATE, Handler { is_bare: true, ..Handler::default() });
     let (parent, before) = (open(&mut daw, Duration::ZERO), daw.save());
     parent.click(NEXT_PRESET, || serve(&mut daw));
-    close(&mut daw, parent);
+    close(&mut daw, &parent);
     assert_ne!(daw.save(), before);
 }
 
@@ -118,5 +105,5 @@ fn choosing_a_preset_marks_the_project_as_changed_on_the_main_thread() {
     parent.click(NEXT_PRESET, || serve(&mut daw));
     parent.wait(Duration::from_secs(2), || serve(&mut daw));
     assert!(matches!(daw.calls.mark_dirty.take(), [(1..), 0]));
-    close(&mut daw, parent);
+    close(&mut daw, &parent);
 }

@@ -88,6 +88,11 @@ pub struct HostWindow(pub HWND);
 impl HostWindow {
     pub fn new() -> Self {
         display_scale();
+        // The editor keeps its zoom in the preset folder, which must not be the user's. Setting a
+        // variable is always safe on Windows.
+        let presets = concat!(env!("CARGO_TARGET_TMPDIR"), "/window-presets");
+        std::fs::remove_dir_all(presets).ok();
+        unsafe { env::set_var("SETPOINT_PRESETS", presets) };
         let name = w!("Setpoint's tests");
         let class =
             WNDCLASSW { lpfnWndProc: Some(window_proc), lpszClassName: name, ..Default::default() };

@@ -73,7 +73,7 @@ mod devices {
             Some(name) => {
                 eprintln!("MIDI input: {}. Choose another with --midi-input.", printable(name))
             }
-            None => eprintln!("No MIDI device was found. The on-screen keyboard still plays."),
+            None => eprintln!("No MIDI device was found. The computer's keys still play."),
         }
         port
     }

@@ -3,6 +3,7 @@
 use egui::{CornerRadius, Key, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use crate::editor::Host;
+use crate::editor::computer_keys::{ComputerKeys, shift_octave};
 use crate::editor::model::Model;
 use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
@@ -18,6 +19,9 @@ const OCTAVES: u8 = 6;
 const WHITE_KEYS: usize = 7 * OCTAVES as usize + 1;
 /// Each key's centre, in white keys from the left edge of C.
 const CENTRES: [f32; 12] = [0.5, 0.95, 1.5, 2.05, 2.5, 3.5, 3.92, 4.5, 5.0, 5.5, 6.08, 6.5];
+/// The semitones on screen below the base note, unless that is near an end of the range.
+const BELOW_BASE: u8 = 36;
+const HIGHEST_LEFT_KEY: u8 = 120 - 12 * OCTAVES;
 const MOD_WHEEL: u8 = 1;
 
 fn is_black(key: u8) -> bool {
@@ -25,7 +29,9 @@ fn is_black(key: u8) -> bool {
 }
 
 pub struct Keyboard {
-    lowest: u8,
+    /// The C that the octave buttons move, and on which the computer's keys start.
+    base: u8,
+    computer: ComputerKeys,
     /// The sounding note. It is remembered so that an octave shift cannot leave it stuck.
     held: Option<u8>,
     /// The key that Enter plays, counted from the lowest.
@@ -36,7 +42,14 @@ pub struct Keyboard {
 
 impl Default for Keyboard {
     fn default() -> Self {
-        Self { lowest: 24, held: None, cursor: 36, bend: 0.0, wheel: 0.0 }
+        Self {
+            base: 60,
+            computer: ComputerKeys::default(),
+            held: None,
+            cursor: BELOW_BASE,
+            bend: 0.0,
+            wheel: 0.0,
+        }
     }
 }
 
@@ -50,21 +63,37 @@ impl Keyboard {
         let [bend, wheel] = side.columns(6.0);
         self.wheels(ui, model, bend, wheel);
 
+        self.computer.play(ui, &*model.sound.host, &mut self.base);
         text::centred(ui.painter(), octave.cut_top(16.0), "Octave", 10.5, MUTED);
         let [down, up] = octave.columns(2.0);
-        if button::icon(ui, down, Icon::Left, "Octave down", None).clicked() {
-            self.lowest = self.lowest.saturating_sub(12);
+        for (cell, icon, name, octaves) in
+            [(down, Icon::Left, "Octave down", -1), (up, Icon::Right, "Octave up", 1)]
+        {
+            let mut response = button::icon(ui, cell, icon, name, None);
+            if let Some(label) = self.computer.octave_label(octaves) {
+                response = response.on_hover_text(format!("{name} ({label})"));
+            }
+            if response.clicked() {
+                self.base = shift_octave(self.base, octaves);
+            }
         }
-        if button::icon(ui, up, Icon::Right, "Octave up", None).clicked() {
-            self.lowest = (self.lowest + 12).min(120 - 12 * OCTAVES);
+        // Without the computer's keys, an octave that does not scroll would change nothing.
+        if !self.computer.is_enabled() {
+            self.base = self.lowest() + BELOW_BASE;
         }
         self.keys(ui, model, rect);
     }
 
-    /// Ends the held note and centres the pitch wheel.
+    /// Ends the held notes and centres the pitch wheel.
     pub fn release(&mut self, host: &dyn Host) {
+        self.computer.release(host);
         self.hold(host, None);
         self.set_bend(host, 0.0);
+    }
+
+    /// The leftmost key on screen.
+    fn lowest(&self) -> u8 {
+        self.base.saturating_sub(BELOW_BASE).min(HIGHEST_LEFT_KEY)
     }
 
     fn hold(&mut self, host: &dyn Host, note: Option<(u8, f32)>) {
@@ -114,7 +143,7 @@ impl Keyboard {
 
     fn key_rect(&self, rect: Rect, key: u8) -> Rect {
         let width = rect.width() / WHITE_KEYS as f32;
-        let whites = f32::from((key - self.lowest) / 12 * 7) + CENTRES[usize::from(key % 12)];
+        let whites = f32::from((key - self.lowest()) / 12 * 7) + CENTRES[usize::from(key % 12)];
         let size = if is_black(key) {
             vec2(0.6 * width, 0.6 * rect.height())
         } else {
@@ -125,13 +154,13 @@ impl Keyboard {
 
     fn keys(&mut self, ui: &Ui, model: &Model, rect: Rect) {
         let response = ui.interact(rect, ui.scope_id().with("keys"), Sense::drag());
-        let mut keys: Vec<u8> = (self.lowest..=self.lowest + 12 * OCTAVES).collect();
+        let mut keys: Vec<u8> = (self.lowest()..=self.lowest() + 12 * OCTAVES).collect();
         keys.sort_by_key(|&key| is_black(key));
 
         let arrows = arrow_keys(ui, &response);
         self.cursor = (f32::from(self.cursor) + arrows.x + 12.0 * arrows.y)
             .clamp(0.0, f32::from(12 * OCTAVES)) as u8;
-        let cursor = self.lowest + self.cursor;
+        let cursor = self.lowest() + self.cursor;
         let pointer = response.interact_pointer_pos().filter(|_| is_held(ui, &response));
         let struck = pointer.and_then(|at| {
             let under = |&&key: &&u8| self.key_rect(rect, key).expand2(vec2(0.5, 0.0)).contains(at);
@@ -146,7 +175,9 @@ impl Keyboard {
         let painter = ui.painter();
         for key in keys {
             let shape = self.key_rect(rect, key);
-            let down = self.held == Some(key) || model.live.snapshot.keys >> key & 1 == 1;
+            let down = self.held == Some(key)
+                || self.computer.holds(key)
+                || model.live.snapshot.keys >> key & 1 == 1;
             let fill = match (down, is_black(key)) {
                 (true, _) => ACCENT,
                 (false, true) => PANEL,
@@ -158,6 +189,17 @@ impl Keyboard {
             if key % 12 == 0 {
                 let foot = shape.with_min_y(shape.bottom() - 15.0);
                 text::centred(painter, foot, &text::key_name(key.into()), 9.5, RAISED);
+            }
+            if let Some(label) = key.checked_sub(self.base).and_then(|at| self.computer.label(at)) {
+                let (top, colour) = match (is_black(key), down) {
+                    (true, false) => (shape.height() - 15.0, SETPOINT),
+                    (true, true) => (shape.height() - 15.0, BACKGROUND),
+                    // A C has its name at the foot.
+                    (false, _) => (shape.height() - 24.0, BACKGROUND),
+                };
+                let place =
+                    Rect::from_min_size(shape.min + vec2(0.0, top), vec2(shape.width(), 14.0));
+                text::centred(painter, place, label, 9.5, colour);
             }
             if response.has_focus() && key == cursor {
                 painter.circle(

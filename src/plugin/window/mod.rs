@@ -1,19 +1,26 @@
 //! The editor in a native window.
 //!
-//! On updating baseview 0.4.2, check each row, and delete what is no longer needed.
+//! On updating baseview 0.4.2 or egui-baseview 0.9, check each row, and delete what is no longer needed.
 //!
 //! | upstream fault | workaround |
 //! |---|---|
+//! | All: keys lack their position, and capitals and signs such as plus are dropped | `key_router.rs`; partly, on macOS, `input.rs` |
+//! | All: pasted text arrives as if it were typed | `input.rs` |
+//! | All: the screen's size is not reported | `x11/screen.rs`, `win32/window_size.rs` |
 //! | X11: a window stays blank if a repaint is asked for before it is mapped | `x11/first_frame.rs` |
 //! | X11: keys that the editor passes on never reach the host | `x11/key_forwarding.rs` |
 //! | X11: closing a window does not wait for its thread | `teardown.rs` |
+//! | X11: auto-repeat looks like new keystrokes, and Ctrl shortcuts assume the US layout | `x11/key_forwarding.rs` |
 //! | Windows: after a click, no key reaches the host | `win32/key_forwarding.rs` |
 //! | Windows: on a scaled display, the VST3's first window is cropped | `win32/window_size.rs` |
 //! | macOS 13 and older: opening a window crashes the host | `editor_support.rs` |
 
+mod app;
 pub mod editor_support;
+mod input;
 #[cfg(any(target_os = "linux", windows))]
-mod keys;
+mod key_router;
+mod settings;
 pub mod teardown;
 #[cfg(windows)]
 mod win32;
@@ -25,23 +32,20 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use atomic_float::AtomicF32;
-use egui::{Context, Ui, Vec2, vec2};
+use egui::Vec2;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{self, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, RepaintNotifier, baseview,
     create_egui_editor,
 };
 
-use crate::editor::{Editor, Host, install, key_capture, size};
+use crate::editor::{Editor, Host, size};
 use crate::storage::library::Library;
 use crate::sync::lock;
-#[cfg(windows)]
-use win32::KeyForwarder as NativeWorkarounds;
-#[cfg(target_os = "linux")]
-use x11::X11Workarounds as NativeWorkarounds;
+use app::App;
+pub use input::key_capture;
 
 /// Connects a window to the host, until the result is dropped.
 type Connect = dyn Fn(GuiContext) -> Box<dyn Send> + Send;
@@ -66,14 +70,35 @@ struct WindowState {
 }
 
 impl WindowState {
-    /// The size in logical pixels that the next window opens at.
+    /// The size in logical pixels that the next window opens at: the project's, or else the user's
+    /// last zoom, within the screen.
     fn opening_size(&self) -> Vec2 {
         let session = self.host.session();
-        #[cfg(windows)]
-        if session.window.is_none() {
-            return win32::fit_screen(size::DEFAULT).max(size::SMALLEST);
+        let wanted = match session.window {
+            Some(_) => size::recalled(&session),
+            None => size::DEFAULT * settings::zoom(&Library::user_folder()).unwrap_or(1.0),
+        };
+        let work_area = self.look_at_screen();
+        size::fit(wanted, work_area.map(|pixels| pixels / self.scale.load(Relaxed)))
+    }
+
+    /// Returns the work area, in physical pixels, of the screen that a new window is likely to open
+    /// on. On X11 this also learns the scale, which no host need give.
+    fn look_at_screen(&self) -> Option<Vec2> {
+        #[cfg(target_os = "linux")]
+        {
+            let screen = x11::Screen::connect()?;
+            screen.scale().inspect(|&scale| self.scale.store(scale, Relaxed));
+            screen.work_area(None)
         }
-        size::recalled(&session)
+        #[cfg(windows)]
+        {
+            win32::work_area(None)
+        }
+        #[cfg(not(any(target_os = "linux", windows)))]
+        {
+            None
+        }
     }
 }
 
@@ -129,13 +154,7 @@ impl editor::Editor for Window {
         let state = EguiEditorState::from_size(logical(self.shared.opening_size()), 1.0);
         let settings =
             EguiNiceSettings::new().with_tile("Setpoint").with_resize_hint(self.resize_hint());
-        let app = App {
-            shared: self.shared.clone(),
-            ctx: None,
-            #[cfg(any(target_os = "linux", windows))]
-            native: None,
-            _connection: (self.connect)(gui.clone()),
-        };
+        let app = App::new(self.shared.clone(), (self.connect)(gui.clone()));
         let editor = create_egui_editor(state, self.repaint.clone(), settings, app);
         editor.ok_or("no editor")?.spawn(parent, wait_for_parent, fallback_scale, gui, host)
     }
@@ -154,69 +173,5 @@ impl editor::Editor for Window {
     unsafe fn assume_standalone_in_process(&self) {
         // SAFETY: the caller promises just what this function asks for.
         unsafe { baseview::assume_standalone_in_process() }
-    }
-}
-
-/// The egui app of one window, dropped when that window closes.
-struct App {
-    shared: Arc<WindowState>,
-    ctx: Option<Context>,
-    #[cfg(any(target_os = "linux", windows))]
-    native: Option<NativeWorkarounds>,
-    _connection: Box<dyn Send>,
-}
-
-impl App {
-    fn record_size(&self, size: WindowSize, scale: f32) -> Vec2 {
-        let window = vec2(size.physical.width as f32, size.physical.height as f32) / scale;
-        self.shared.scale.store(scale, Relaxed);
-        *lock(&self.shared.size) = Some(window);
-        window
-    }
-}
-
-impl NiceEguiApp for App {
-    fn build(
-        &mut self,
-        ctx: Context,
-        _: GuiContext,
-        frame: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        #[cfg(any(target_os = "linux", windows))]
-        {
-            use crate::editor::keys::{NAVIGATION, SHORTCUTS, TAB};
-            use keys::EditorKeys;
-            let keys = EditorKeys { always: &[TAB], focused: &NAVIGATION, control: &SHORTCUTS };
-            self.native = NativeWorkarounds::new(frame.baseview_window(), keys);
-        }
-        install(self.ctx.insert(ctx));
-        let size = frame.baseview_window().size();
-        self.record_size(size, size.scale_factor as f32);
-        Ok(())
-    }
-
-    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
-        let size = frame.baseview_window().size();
-        let window = self.record_size(size, size.scale_factor as f32);
-        let create = || Editor::new(self.shared.host.clone(), Library::user_folder());
-        lock(&self.shared.editor).get_or_insert_with(create).show(ui, window);
-        frame.set_key_capture(key_capture(ui));
-        #[cfg(any(target_os = "linux", windows))]
-        self.native.iter_mut().for_each(|native| native.after_frame(ui.ctx()));
-    }
-
-    fn resized(&mut self, size: WindowSize) {
-        // In this callback `scale_factor` includes egui's zoom.
-        let zoom = self.ctx.as_ref().map_or(1.0, Context::zoom_factor);
-        self.record_size(size, size.scale_factor as f32 / zoom);
-    }
-}
-
-impl Drop for App {
-    fn drop(&mut self) {
-        *lock(&self.shared.size) = None;
-        if let Some(editor) = &mut *lock(&self.shared.editor) {
-            editor.close();
-        }
     }
 }

@@ -6,77 +6,70 @@
 //! if that window had the focus, so its shortcuts and its computer keyboard work.
 
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ptr::null_mut;
 
-use egui::Context;
+use egui::{Context, Key, Modifiers, Vec2};
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::Foundation::{LPARAM, LRESULT, WPARAM};
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 
-use crate::plugin::window::keys::{EditorKeys, KeyFilter};
+use crate::plugin::window::key_router::{Action, KeyRouter, Keystroke, scan_code};
 
 /// In a key message's `lParam`: the key was down already, so this is an auto-repeat.
 const REPEAT: LPARAM = 1 << 30;
+/// In a key message's `lParam`, from bit 16: the scan code, and the flag of an extended key.
+const SCAN_CODE: LPARAM = 0x1ff;
 
 // A hook belongs to a thread, and its procedure takes no pointer of ours.
 thread_local! {
     /// The open editors, by window handle.
-    static EDITORS: RefCell<BTreeMap<isize, Keyboard>> = RefCell::default();
+    static EDITORS: RefCell<BTreeMap<isize, KeyRouter>> = RefCell::default();
     /// One hook serves all of them, and is set while there are any.
     static HOOK: Cell<HHOOK> = const { Cell::new(null_mut()) };
 }
 
-struct Keyboard {
-    filter: KeyFilter,
-    /// The keys whose press the editor kept. It keeps their repeats and their release too. Every
-    /// other release goes to the host, whose computer keyboard would otherwise leave a note stuck.
-    kept: BTreeSet<VIRTUAL_KEY>,
-}
-
-impl Keyboard {
-    fn keeps(&mut self, message: &MSG) -> bool {
-        let key = message.wParam as VIRTUAL_KEY;
-        if matches!(message.message, WM_KEYUP | WM_SYSKEYUP) {
-            return self.kept.remove(&key);
-        }
-        if message.lParam & REPEAT == 0 {
-            // SAFETY: this only reads the thread's keyboard state.
-            let control = unsafe { GetKeyState(VK_CONTROL.into()) } < 0;
-            let name = key_name(key);
-            // Alt with any key, as in Alt+F4, is a command to the host's window.
-            if message.message == WM_KEYDOWN && self.filter.keeps(|key| key.0 == name, control) {
-                self.kept.insert(key);
-            } else {
-                self.kept.remove(&key);
-            }
-        }
-        self.kept.contains(&key)
+fn keystroke(message: &MSG) -> Keystroke {
+    // SAFETY: this only reads the thread's keyboard state.
+    let is_down = |key: VIRTUAL_KEY| unsafe { GetKeyState(key.into()) < 0 };
+    let (code, alt) = (message.wParam as VIRTUAL_KEY, is_down(VK_MENU));
+    // Ctrl with Alt is AltGr, which types characters.
+    let ctrl = is_down(VK_CONTROL) && !alt;
+    Keystroke {
+        code,
+        scan_code: ((message.lParam >> 16) & SCAN_CODE) as u16,
+        key: egui_key(code),
+        action: match message.message {
+            WM_KEYUP | WM_SYSKEYUP => Action::Release,
+            _ if message.lParam & REPEAT == 0 => Action::Press,
+            _ => Action::Repeat,
+        },
+        modifiers: Modifiers { alt, ctrl, shift: is_down(VK_SHIFT), mac_cmd: false, command: ctrl },
+        is_system: message.message == WM_SYSKEYDOWN,
     }
 }
 
-/// A key's name in the window layer, or an empty string for one that only a text field uses.
-fn key_name(key: VIRTUAL_KEY) -> String {
-    let name = match key {
-        VK_A..=VK_Z => return char::from(key as u8).to_ascii_lowercase().into(),
-        VK_TAB => "Tab",
-        VK_RETURN => "Enter",
-        VK_ESCAPE => "Escape",
-        VK_INSERT => "Insert",
-        VK_DELETE => "Delete",
-        VK_HOME => "Home",
-        VK_END => "End",
-        VK_PRIOR => "PageUp",
-        VK_NEXT => "PageDown",
-        VK_LEFT => "ArrowLeft",
-        VK_UP => "ArrowUp",
-        VK_RIGHT => "ArrowRight",
-        VK_DOWN => "ArrowDown",
-        _ => "",
-    };
-    name.to_owned()
+fn egui_key(key: VIRTUAL_KEY) -> Option<Key> {
+    Some(match key {
+        VK_A..=VK_Z | VK_0..=VK_9 => return Key::from_name(&char::from(key as u8).to_string()),
+        VK_OEM_PLUS | VK_ADD => Key::Plus,
+        VK_OEM_MINUS | VK_SUBTRACT => Key::Minus,
+        VK_NUMPAD0 => Key::Num0,
+        VK_TAB => Key::Tab,
+        VK_RETURN => Key::Enter,
+        VK_ESCAPE => Key::Escape,
+        VK_INSERT => Key::Insert,
+        VK_DELETE => Key::Delete,
+        VK_HOME => Key::Home,
+        VK_END => Key::End,
+        VK_LEFT => Key::ArrowLeft,
+        VK_UP => Key::ArrowUp,
+        VK_RIGHT => Key::ArrowRight,
+        VK_DOWN => Key::ArrowDown,
+        _ => return None,
+    })
 }
 
 /// Forwards one window's keys until it is dropped. It must stay on the window's thread.
@@ -86,7 +79,7 @@ pub struct KeyForwarder {
 
 impl KeyForwarder {
     /// Call this after baseview has set its hook, as the newest hook runs first.
-    pub fn new(window: &impl HasWindowHandle, keys: EditorKeys) -> Option<Self> {
+    pub fn new(window: &impl HasWindowHandle, _is_app: bool) -> Option<Self> {
         let RawWindowHandle::Win32(handle) = window.window_handle().ok()?.as_raw() else {
             return None;
         };
@@ -97,16 +90,37 @@ impl KeyForwarder {
             });
         }
         let window = handle.hwnd.get();
-        let keyboard = Keyboard { filter: KeyFilter::new(keys), kept: BTreeSet::new() };
-        EDITORS.with_borrow_mut(|editors| editors.insert(window, keyboard));
+        EDITORS.with_borrow_mut(|editors| editors.insert(window, KeyRouter::default()));
         Some(Self { window })
+    }
+
+    /// Gives the editor the keys that came since the last frame.
+    pub fn before_frame(&mut self, ctx: &Context) {
+        EDITORS.with_borrow_mut(|editors| {
+            editors.entry(self.window).and_modify(|router| router.before_frame(ctx));
+        });
     }
 
     /// Notes what has the keyboard focus. Call this after each frame.
     pub fn after_frame(&mut self, ctx: &Context) {
         EDITORS.with_borrow_mut(|editors| {
-            editors.entry(self.window).and_modify(|keyboard| keyboard.filter.note_focus(ctx));
+            editors.entry(self.window).and_modify(|router| router.after_frame(ctx));
         });
+    }
+
+    /// The character that the user's layout has at a key's position.
+    pub fn label(&self, position: Key) -> Option<char> {
+        let scan_code = u32::from(scan_code(position)?);
+        // SAFETY: these only read the thread's keyboard layout.
+        let character =
+            unsafe { MapVirtualKeyW(MapVirtualKeyW(scan_code, MAPVK_VSC_TO_VK), MAPVK_VK_TO_CHAR) };
+        // The top bit marks a dead key.
+        char::from_u32(character & 0xffff)
+    }
+
+    /// The work area of the window's display, in physical pixels.
+    pub fn work_area(&self) -> Option<Vec2> {
+        super::work_area(Some(self.window))
     }
 }
 
@@ -127,8 +141,8 @@ impl Drop for KeyForwarder {
 /// The message as the host is to get it, if it is a key for an editor that does not use it.
 fn for_host(message: MSG) -> Option<MSG> {
     let is_key = matches!(message.message, WM_KEYDOWN | WM_KEYUP | WM_SYSKEYDOWN | WM_SYSKEYUP);
-    let is_kept = |editors: &RefCell<BTreeMap<isize, Keyboard>>| {
-        Some(editors.borrow_mut().get_mut(&(message.hwnd as isize))?.keeps(&message))
+    let is_kept = |editors: &RefCell<BTreeMap<isize, KeyRouter>>| {
+        Some(!editors.borrow_mut().get_mut(&(message.hwnd as isize))?.route(&keystroke(&message)))
     };
     if !is_key || EDITORS.try_with(is_kept).ok()?? {
         return None;

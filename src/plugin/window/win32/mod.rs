@@ -4,4 +4,4 @@ mod key_forwarding;
 mod window_size;
 
 pub use key_forwarding::KeyForwarder;
-pub use window_size::{fit_screen, parent_scale, report_size_when_open, system_scale};
+pub use window_size::{parent_scale, report_size_when_open, system_scale, work_area};

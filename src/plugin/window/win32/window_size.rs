@@ -14,12 +14,13 @@ use std::rc::Rc;
 use egui::{Vec2, vec2};
 use nice_plug::editor::dpi::Size;
 use nice_plug::editor::{HostCallbacks, HostMethods, ParentWindowHandle};
-use windows_sys::Win32::Foundation::{HWND, RECT};
+use windows_sys::Win32::Foundation::HWND;
+use windows_sys::Win32::Graphics::Gdi::{
+    GetMonitorInfoW, MONITOR_DEFAULTTOPRIMARY, MONITORINFO, MonitorFromWindow,
+};
 use windows_sys::Win32::UI::HiDpi::{GetDpiForSystem, GetDpiForWindow};
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 
-/// The room that a host's border, title bar and toolbar take, in logical pixels.
-const HOST_FRAME: Vec2 = vec2(16.0, 80.0);
 const POLL_MILLISECONDS: u32 = 15;
 
 /// The main display's scale. It is 1 in a host that leaves scaling to Windows.
@@ -37,17 +38,17 @@ pub fn parent_scale(parent: Option<&ParentWindowHandle>) -> Option<f64> {
     (dpi > 0).then(|| f64::from(dpi) / f64::from(USER_DEFAULT_SCREEN_DPI))
 }
 
-/// Shrinks a size in logical pixels to fit the main display. A 1080p laptop at 150 % needs this.
-pub fn fit_screen(size: Vec2) -> Vec2 {
-    let mut area = RECT::default();
-    // SAFETY: this query writes one `RECT`.
-    if unsafe { SystemParametersInfoW(SPI_GETWORKAREA, 0, (&raw mut area).cast(), 0) } == 0 {
-        return size;
-    }
-    let pixels = vec2((area.right - area.left) as f32, (area.bottom - area.top) as f32);
-    let shrink = ((pixels / system_scale() - HOST_FRAME) / size).min_elem().min(1.0);
-    // Multiples of 4 are whole pixels at every scale in Windows' list, which goes in steps of 25 %.
-    (size * shrink / 4.0).floor() * 4.0
+/// The size of a window's display without the taskbar, in physical pixels. Without a window, it is
+/// the display of the one that the user is working in.
+pub fn work_area(window: Option<isize>) -> Option<Vec2> {
+    let mut info = MONITORINFO { cbSize: size_of::<MONITORINFO>() as u32, ..Default::default() };
+    // SAFETY: a handle that is not a window's gives the main display, and `info` states its size.
+    let is_found = unsafe {
+        let window = window.map_or(GetForegroundWindow(), |window| window as HWND);
+        GetMonitorInfoW(MonitorFromWindow(window, MONITOR_DEFAULTTOPRIMARY), &raw mut info) != 0
+    };
+    let area = info.rcWork;
+    is_found.then(|| vec2((area.right - area.left) as f32, (area.bottom - area.top) as f32))
 }
 
 thread_local! {
