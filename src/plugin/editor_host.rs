@@ -3,8 +3,6 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::PluginApi;
 use nice_plug_egui::RepaintNotifier;
 
 use super::editor_channel::{EditorQueues, EditorStatus};
@@ -21,7 +19,6 @@ pub(super) struct EditorHost {
     shared: Arc<SharedState>,
     status: Arc<EditorStatus>,
     queues: Mutex<EditorQueues>,
-    gui: Mutex<Option<GuiContext>>,
     /// Bit `k` is set while on-screen key `k` is down.
     held_keys: Mutex<u128>,
 }
@@ -35,13 +32,7 @@ impl EditorHost {
         status: Arc<EditorStatus>,
         queues: EditorQueues,
     ) -> Self {
-        Self {
-            shared,
-            status,
-            queues: queues.into(),
-            gui: Mutex::default(),
-            held_keys: Mutex::default(),
-        }
+        Self { shared, status, queues: queues.into(), held_keys: Mutex::default() }
     }
 
     /// Asks for a repaint whenever the audio thread has something new to show.
@@ -49,37 +40,24 @@ impl EditorHost {
         self.status.repaint.clone()
     }
 
-    /// Connects a window until the result is dropped: edits reach the host, and display data
-    /// reaches the editor. Call it on the main thread.
-    pub fn open(self: &Arc<Self>, gui: GuiContext) -> WindowGuard {
+    /// Sends the editor display data until the result is dropped. Call it on the main thread.
+    pub fn open(self: &Arc<Self>) -> WindowGuard {
         // Discard display data that was queued for the previous window.
         self.receive(&mut Vec::new());
         self.take_peaks();
-        *lock(&self.gui) = Some(gui);
         self.shared.main_thread.adopt_thread();
         self.status.open_windows.fetch_add(1, Relaxed);
         WindowGuard(self.clone())
     }
 
+    /// A value takes effect at once, because a host that is not processing never hands it back.
     fn edit(&self, param: Param, edit: Edit) {
-        // Cloned, because the host may call back into the plugin before it returns.
-        let Some(gui) = lock(&self.gui).clone() else { return };
-        if gui.plugin_api() == PluginApi::Vst3 {
-            // The value is stored here too, since a host that is not processing never hands it back.
-            if let Edit::Set(position) = edit {
-                self.shared.params.set_position(param, position);
-            }
-            return self.shared.main_thread.push_edit(param, edit);
+        // Pushed first, so that no automation overwrites the value before the host has it.
+        self.shared.main_thread.edits.push(param, edit);
+        if let Edit::Set(position) = edit {
+            self.shared.edit(param, position);
         }
-        let pointer = self.shared.params.pointer(param);
-        // SAFETY: the pointer is into `self.shared`, which the framework got its own from.
-        unsafe {
-            match edit {
-                Edit::Begin => gui.raw_begin_set_parameter(pointer),
-                Edit::Set(position) => gui.raw_set_parameter_normalized(pointer, position),
-                Edit::End => gui.raw_end_set_parameter(pointer),
-            }
-        }
+        self.shared.main_thread.announce_edits();
     }
 }
 
@@ -88,8 +66,12 @@ impl Drop for WindowGuard {
         let editor_host = &self.0;
         // A host may open the next window before it has destroyed the last.
         if editor_host.status.open_windows.fetch_sub(1, Relaxed) == 1 {
-            *lock(&editor_host.gui) = None;
             editor_host.learn(None);
+        }
+        // A host that has fetched no edits would close the project without offering to save them.
+        let main_thread = &editor_host.shared.main_thread;
+        if Param::all().any(|param| main_thread.edits.has_untold_value(param)) {
+            main_thread.set_dirty();
         }
         let held_keys = *lock(&editor_host.held_keys);
         (0..128)
@@ -113,6 +95,14 @@ impl Host for EditorHost {
 
     fn end_gesture(&self, param: Param) {
         self.edit(param, Edit::End);
+    }
+
+    fn begin_sound_change(&self) {
+        self.shared.sound_changes.begin();
+    }
+
+    fn end_sound_change(&self) {
+        self.shared.sound_changes.end();
     }
 
     fn session(&self) -> Session {

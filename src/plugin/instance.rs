@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::thread;
+use std::time::Instant;
 
 use try_lock::{Locked, TryLock};
 
@@ -10,7 +11,7 @@ use super::editor_channel::{EditorChannel, EditorStatus};
 use super::event_queue::EventQueue;
 use super::processor::Processor;
 use super::shared_state::SharedState;
-use crate::engine::{self, MidiSetup};
+use crate::engine::{self, MidiSetup, Note};
 use crate::patch::{Param, Patch};
 use crate::plugin::{HostEvent, Instrument, MainThreadQueue};
 
@@ -149,9 +150,34 @@ impl Instrument for Instance {
         params.moved_by_controllers.take(|param| visit(param, params.position(param)));
     }
 
-    fn set_position(&self, param: Param, position: f32) {
-        self.shared.params.set_position(param, position);
+    fn take_ended_notes(&self, visit: &mut dyn FnMut(Note)) {
+        let Some(mut audio) = self.audio() else { return };
+        while let Some(note) = audio.processor.as_mut().and_then(|it| it.engine.take_ended()) {
+            visit(note);
+        }
+    }
+
+    fn load_state(&self, json: &[u8]) -> bool {
+        let is_loaded = self.shared.load_state(json);
         self.status.repaint.request_repaint();
+        is_loaded
+    }
+
+    fn position(&self, param: Param) -> f32 {
+        self.shared.params.position(param)
+    }
+
+    fn is_echo(&self, param: Param, position: f32) -> bool {
+        self.shared.main_thread.edits.echoes.is_echo(param, position, Instant::now())
+    }
+
+    fn set_position(&self, param: Param, position: f32) {
+        self.shared.automate(param, position);
+        self.status.repaint.request_repaint();
+    }
+
+    fn sample_rate(&self) -> f32 {
+        self.status.sample_rate.load(Relaxed)
     }
 
     fn set_sample_rate(&self, sample_rate: f32) {

@@ -3,32 +3,30 @@
 //! On X11 the editor has a thread of its own, and nice-plug calls a VST3 host's edit handler from
 //! there. It also has no way to mark a project as changed, in either format.
 
-use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, ThreadId};
 
+use super::edits::{Edit, PendingEdits};
 use crate::patch::Param;
 use crate::sync::lock;
 
-/// A step of an edit gesture.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Edit {
-    Begin,
-    /// Sets the knob position, from 0 to 1.
-    Set(f32),
-    End,
-}
-
 /// A host, as one plugin format reaches it.
 pub trait HostCalls: Send + Sync {
-    fn edit(&self, param: Param, edit: Edit);
+    /// Asks the host, from any thread but the audio thread, to fetch the waiting edits. Returns
+    /// false in a format where they are delivered to [`Self::edit`] instead.
+    fn request_flush(&self) -> bool {
+        false
+    }
+    fn edit(&self, _: Param, _: Edit) {}
     fn mark_dirty(&self);
 }
 
 #[derive(Default)]
 pub struct MainThreadQueue {
-    edits: Mutex<VecDeque<(Param, Edit)>>,
+    pub edits: PendingEdits,
+    /// Whether `edits` wait for [`Self::deliver`].
+    has_edits_to_deliver: AtomicBool,
     dirty: AtomicBool,
     /// `None` in the standalone app.
     host: Mutex<Option<Arc<dyn HostCalls>>>,
@@ -52,9 +50,16 @@ impl MainThreadQueue {
         *lock(&self.main_thread) = Some(thread::current().id());
     }
 
-    pub fn push_edit(&self, param: Param, edit: Edit) {
-        lock(&self.edits).push_back((param, edit));
-        self.request_delivery();
+    /// Has the host told of what was pushed to [`Self::edits`].
+    pub fn announce_edits(&self) {
+        let host = lock(&self.host).clone();
+        if host.is_some_and(|host| host.request_flush()) {
+            return;
+        }
+        // One wake serves all of a preset's edits.
+        if !self.has_edits_to_deliver.swap(true, Ordering::AcqRel) || self.is_main_thread() {
+            self.request_delivery();
+        }
     }
 
     /// Notes that the project has changed, for the next delivery. Safe on the audio thread.
@@ -64,7 +69,8 @@ impl MainThreadQueue {
 
     /// Delivers what is waiting: at once on the main thread, and soon from any other.
     pub fn request_delivery(&self) {
-        let waiting = self.dirty.load(Ordering::Acquire) || !lock(&self.edits).is_empty();
+        let waiting =
+            self.dirty.load(Ordering::Acquire) || self.has_edits_to_deliver.load(Ordering::Acquire);
         if !waiting || lock(&self.host).is_none() {
             return;
         }
@@ -81,9 +87,11 @@ impl MainThreadQueue {
         let host = lock(&self.host).clone();
         let Some(host) = host.filter(|_| self.is_main_thread()) else { return };
         // No lock is held during a call, since the host may call back into the plugin.
-        let next_edit = || lock(&self.edits).pop_front();
-        while let Some((param, edit)) = next_edit() {
-            host.edit(param, edit);
+        if self.has_edits_to_deliver.swap(false, Ordering::AcqRel) {
+            self.edits.take(|param, edit| {
+                host.edit(param, edit);
+                true
+            });
         }
         if self.dirty.swap(false, Ordering::AcqRel) {
             host.mark_dirty();

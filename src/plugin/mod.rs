@@ -1,8 +1,8 @@
 //! The host adapter: CLAP, VST3 and the standalone app.
 //!
 //! `clap` and `vst3` are the formats' event layers. They export the framework's function tables with
-//! some entries replaced, read the host's events themselves, and reach the plugin through
-//! [`Instrument`]. The framework does the rest: ports, buffers, parameter lists and state.
+//! some entries replaced, read the host's events and states themselves, and reach the plugin through
+//! [`Instrument`]. The framework does the rest: ports, buffers, parameter lists and saving.
 //!
 //! On updating nice-plug 0.4.2, check each row here and in `window`, and delete what is no longer
 //! needed.
@@ -12,24 +12,36 @@
 //! | Both: the tail is 0 until a block has run, and CLAP hosts never hear that it changed | `clap/plugin.rs`, `vst3/component.rs` |
 //! | Both: setting the latency on activation asks for a restart | `clap/plugin.rs`, `vst3/component.rs` |
 //! | Both: notes and controllers in a call without frames are dropped | `clap/events.rs`, `vst3/events.rs` |
-//! | Both: the audio thread cannot report a parameter that it has moved | `clap/events.rs`, `vst3/events.rs` |
+//! | Both: the audio thread cannot report a parameter that it has moved | `clap/output.rs`, `vst3/events.rs` |
 //! | Both: there is no call to mark the project as changed | `main_thread.rs` |
+//! | Both: an edit takes effect only once the host processes, and CLAP's queue of them overflows | `edits.rs`, `clap/output.rs` |
+//! | Both: one unreadable value refuses a whole state | `state/json.rs` |
+//! | Both: the audio thread can see half of a state | `sound_change.rs`, `shared_state.rs` |
+//! | Both: a null channel pointer crashes the host | `output_bus.rs` |
+//! | Both: a loop that ends inside a block does not wrap there | `song.rs` |
 //! | CLAP: modulation is folded into the value, which is then reported wrongly or lost | `clap/events.rs` |
 //! | CLAP: a transport event inside a block has its frame added to its position twice | `clap/events.rs` |
 //! | CLAP: opening the editor aborts if the host has no gui extension | `clap/host_proxy.rs` |
 //! | CLAP: changing the render mode asks for a restart | `clap/host_proxy.rs` |
 //! | CLAP: `get_info` aborts on the index after the last | `clap/plugin.rs` |
 //! | VST3: note expressions reach the last 32 notes only, and two types are swapped | `vst3/events.rs` |
+//! | VST3: every note expression claims a default of 0.5 | `vst3/interfaces.rs` |
 //! | VST3: a note-on's tuning is ignored | `vst3/events.rs` |
 //! | VST3: every controller is said to stand at 0.5 | `vst3/events.rs` |
+//! | VST3: automation points are steps, where the format has ramps | `vst3/ramp.rs` |
 //! | VST3: automation while the editor opens can panic the framework's worker thread | `vst3/events.rs` |
 //! | VST3: RPN messages on one frame lose their order | `vst3/rpn_order.rs` |
 //! | VST3: edits reach the host on the editor's thread | `main_thread.rs`, `vst3/edit_handler.rs` |
 //! | VST3: values are lost while a host pauses its `process` calls | `vst3/automation_guard.rs` |
+//! | VST3: `setBusArrangements` refuses a null pointer for no inputs | `vst3/component.rs` |
+//! | VST3: a second view takes the calls of the one that is open | `vst3/view.rs` |
+//! | VST3: on Linux each view leaks a run-loop handler and two descriptors | `vst3/frame.rs` |
 
 mod clap;
+mod echo_guard;
 mod editor_channel;
 mod editor_host;
+mod edits;
 mod entry;
 mod event_queue;
 mod host_event;
@@ -37,12 +49,16 @@ mod instance;
 mod instrument;
 mod main_thread;
 mod midi_learn;
+mod mts;
+mod output_bus;
 mod param_ids;
 mod param_set;
 mod params;
 mod processor;
 mod remote_controls;
 mod shared_state;
+mod song;
+mod sound_change;
 #[cfg(any(test, feature = "standalone"))]
 pub(crate) mod standalone;
 mod state;
@@ -53,19 +69,19 @@ pub(crate) mod window;
 
 use std::sync::Arc;
 
-use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::*;
 
-use crate::engine::Note;
 use crate::patch::table::MAX_POLYPHONY;
 use editor_channel::EditorChannel;
 use editor_host::EditorHost;
+use edits::Edit;
 pub use entry::*;
 use host_event::HostEvent;
 use instance::{AudioState, Instance};
 use instrument::{Instrument, register};
-use main_thread::{Edit, MainThreadQueue};
+use main_thread::MainThreadQueue;
 use shared_state::SharedState;
+use song::Song;
 use window::Window;
 use window::editor_support::editor_can_open;
 use window::teardown::JoinOnClose;
@@ -122,7 +138,7 @@ impl Plugin for Setpoint {
         }
         let (host, main_thread) = (self.editor_host.clone(), self.shared.main_thread.clone());
         main_thread.set_waker(move || executor.execute_gui(()));
-        let window = Window::new(host.clone(), host.repaint(), move |gui| host.open(gui));
+        let window = Window::new(host.clone(), host.repaint(), move |_| host.open());
         Some(JoinOnClose::new(window, main_thread))
     }
 
@@ -171,9 +187,12 @@ impl Plugin for Setpoint {
         // standalone app's come through the framework.
         let api = context.plugin_api();
         if api != PluginApi::Clap {
-            let song = context.transport();
-            let beats = song.pos_beats().filter(|_| song.playing);
-            self.instance.queue(0, HostEvent::transport(song.tempo, beats));
+            let host = context.transport();
+            let beats = host.pos_beats().filter(|_| host.playing);
+            let song = Song { tempo: host.tempo, beats, cycle: host.loop_range_beats() };
+            for (frame, event) in song.events(0..buffer.samples() as u32, host.sample_rate) {
+                self.instance.queue(frame, event);
+            }
         }
         while let Some(message) = context.next_event() {
             if let Some(event) = HostEvent::from_midi(message) {
@@ -187,11 +206,6 @@ impl Plugin for Setpoint {
             buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
             return ProcessStatus::Normal;
         };
-        // Output events must be in time order, and the framework adds the editor's at frame 0 after
-        // these, so a voice's end is told at the start of the next block.
-        while let Some(note) = processor.engine.take_ended() {
-            context.try_send_event(voice_terminated(note)).ok();
-        }
         processor.play(channel, events.drain(), left, right);
 
         context.set_current_voice_capacity(processor.voice_count());
@@ -202,16 +216,6 @@ impl Plugin for Setpoint {
         // Never `Normal`, on which a CLAP host may put the plugin to sleep: the on-screen keyboard
         // could not wake it, and waking resets the wheel and the pedals. Silence costs little.
         ProcessStatus::KeepAlive
-    }
-}
-
-/// Tells the host, at the start of a block, that a note's voice has ended.
-fn voice_terminated(note: Note) -> NoteEvent<()> {
-    NoteEvent::VoiceTerminated {
-        timing: 0,
-        voice_id: note.id.map_or(VoiceID::Wildcard, VoiceID::ID),
-        channel: Channel::Number(note.channel),
-        key: Key::Number(note.key),
     }
 }
 

@@ -9,7 +9,6 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{FloatParam, FloatRange, IntParam, IntRange, ParamPtr};
 
 use super::param_set::AtomicParamSet;
-use crate::engine::Engine;
 use crate::patch::table::Section;
 use crate::patch::{P, Param, Patch};
 
@@ -74,10 +73,10 @@ impl HostParams {
         Param::all().for_each(|param| patch.set(param, self.value(param)));
     }
 
-    pub fn send_to(&self, engine: &mut Engine, param: Param) {
+    /// The plain value without the host's modulation, if there is any.
+    pub fn unmodulated(&self, param: Param) -> Option<f32> {
         let is_modulated = self.modulation[param.index()].load(Relaxed) != 0.0;
-        let unmodulated = is_modulated.then(|| param.spec().range.plain(self.position(param)));
-        engine.set_modulated(param, self.value(param), unmodulated);
+        is_modulated.then(|| param.spec().range.plain(self.position(param)))
     }
 
     /// The knob position, without the host's modulation.
@@ -136,6 +135,15 @@ impl HostParam {
 /// voices, and the arpeggiator on all the keys.
 fn is_per_note(param: Param) -> bool {
     param != P.main.volume && !matches!(param.section(), Section::Effect(_) | Section::Arpeggiator)
+}
+
+/// The knob position for a saved value, as [`sanitize`] reads it.
+pub(super) fn stored_position(param: Param, stored: Option<&ParamValue>) -> f32 {
+    match sanitize(param, stored) {
+        ParamValue::F32(position) => position,
+        ParamValue::I32(value) => param.spec().range.normalize(value as f32),
+        ParamValue::Bool(_) | ParamValue::String(_) => 0.0,
+    }
 }
 
 /// Clamps a saved value to the range of `param`. A missing or unreadable one gives the default.

@@ -15,36 +15,47 @@ use crate::plugin::HostEvent;
 pub(super) struct Processor {
     pub engine: Engine,
     shared: Arc<SharedState>,
+    /// The number of the sound that the engine has.
+    sound_number: u32,
+    /// Values on their way to the engine: each with the host's modulation, and without it.
+    changes: Vec<(Param, f32, Option<f32>)>,
     /// Whether a controller was learned since [`Self::take_learned`].
     learned: bool,
 }
 
 impl Processor {
     pub fn new(shared: Arc<SharedState>, sample_rate: f32) -> Self {
-        let mut patch = Patch::default();
+        let (sound_number, mut patch) = (shared.sound_changes.sound_number(), Patch::default());
         shared.params.copy_to(&mut patch);
         let mut engine = Engine::new(sample_rate, &patch);
         engine.set_keys(&shared.keys());
-        engine.set_mts_client(shared.mts.clone());
-        let mut processor = Self { engine, shared, learned: false };
+        engine.set_mts_client(shared.mts.as_ref().map(|library| Arc::new(library.client())));
         // Each parameter is sent again, because `patch` does not hold the values without the host's
         // modulation.
-        Param::all().for_each(|param| processor.update(param));
+        Param::all().for_each(|param| shared.params.changed.insert(param));
+        let changes = Vec::with_capacity(Param::all().len());
+        let mut processor = Self { engine, shared, sound_number, changes, learned: false };
         processor.apply_changes();
         processor
     }
 
-    /// Passes the engine the parameters and tuning that changed since the last call.
+    /// Passes the engine the parameters and tuning that changed since the last call. While a preset
+    /// or a state is being written, they all wait.
     pub fn apply_changes(&mut self) {
-        let params = &self.shared.params;
-        params.changed.take(|param| params.send_to(&mut self.engine, param));
+        let (params, changes) = (&self.shared.params, &mut self.changes);
+        let read = |param| changes.push((param, params.value(param), params.unmodulated(param)));
+        let Some(number) = self.shared.sound_changes.read(|| params.changed.take(read)) else {
+            return changes.drain(..).for_each(|(param, ..)| params.changed.insert(param));
+        };
+        if mem::replace(&mut self.sound_number, number) != number {
+            self.engine.change_sound();
+        }
+        for (param, value, unmodulated) in changes.drain(..) {
+            self.engine.set_modulated(param, value, unmodulated);
+        }
         if self.shared.take_tuning_changed() {
             self.engine.set_keys(&self.shared.keys());
         }
-    }
-
-    fn update(&mut self, param: Param) {
-        self.shared.params.send_to(&mut self.engine, param);
     }
 
     /// Renders a block into `left` and `right`, applying each event at its frame.
@@ -88,12 +99,12 @@ impl Processor {
                 status.repaint.request_repaint_with(tempo_before != transport.tempo);
             }
             HostEvent::Value(param, position) => {
-                status.repaint.request_repaint_with(params.set_position(param, position));
-                self.update(param);
+                status.repaint.request_repaint_with(self.shared.automate(param, position));
+                self.apply_changes();
             }
             HostEvent::Modulation(param, amount) => {
                 params.modulate(param, amount);
-                self.update(param);
+                self.apply_changes();
             }
             HostEvent::NoteOn { note, velocity, detune } => {
                 self.engine.note_on(note, velocity, detune);
@@ -124,7 +135,7 @@ impl Processor {
         if shared.params.set_position(param, midi_learn::position(value)) {
             shared.params.moved_by_controllers.insert(param);
         }
-        self.update(param);
+        self.apply_changes();
         true
     }
 

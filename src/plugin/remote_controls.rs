@@ -53,6 +53,9 @@ fn effect_pages() -> Vec<Page> {
 fn sections() -> [(&'static str, Vec<Page>); 6] {
     let v = P.voice;
     let voice = [v.mode, v.glide, v.octave, v.velocity, v.noise, v.filter, v.pan, P.main.volume];
+    let (f, env) = (P.filter, P.env[1]);
+    let filter =
+        [f.cutoff, f.resonance, f.envelope, f.kind, f.keytrack, env.kr, env.decay, env.sustain];
     let oscillators = P.osc.map(|osc| {
         let (pids, g) = (osc.pids, osc.pids.gains);
         let limit = pids.integral_limit;
@@ -74,7 +77,7 @@ fn sections() -> [(&'static str, Vec<Page>); 6] {
         page([g.kp, g.ki, g.kd, lfo.pids.artist, lfo.rate, lfo.sync, lfo.division, lfo.fade])
     });
     [
-        ("Performance", vec![page(P.macros), page(voice)]),
+        ("Performance", vec![page(P.macros), page(filter), page(voice)]),
         ("Oscillators", oscillators.into()),
         ("Envelopes", envelopes.into()),
         ("LFOs", lfos.into()),

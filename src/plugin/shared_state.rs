@@ -10,9 +10,10 @@ use nice_plug::nice_warn;
 use nice_plug::prelude::{ParamPtr, Params};
 
 use super::midi_learn::MidiLearn;
-use super::params::HostParams;
-use super::state::StateFields;
-use crate::engine::MtsClient;
+use super::mts::MtsLibrary;
+use super::params::{HostParams, stored_position};
+use super::sound_change::SoundChanges;
+use super::state::{self, StateFields};
 use crate::patch::session::Session;
 use crate::patch::text::printable;
 use crate::patch::{KeyTable, Param};
@@ -21,10 +22,11 @@ use crate::sync::lock;
 
 pub(super) struct SharedState {
     pub params: HostParams,
+    pub sound_changes: SoundChanges,
     pub midi_learn: MidiLearn,
     pub main_thread: Arc<MainThreadQueue>,
     /// Present if the MTS-ESP library is installed.
-    pub mts: Option<Arc<MtsClient>>,
+    pub mts: Option<Arc<MtsLibrary>>,
     /// The audio thread never takes this lock, so `session.controllers` in here can be out of date:
     /// `midi_learn` has the current bindings.
     fields: Mutex<StateFields>,
@@ -40,9 +42,10 @@ impl SharedState {
     pub fn new() -> Self {
         let shared = Self {
             params: HostParams::new(),
+            sound_changes: SoundChanges::default(),
             midi_learn: MidiLearn::new(),
             main_thread: Arc::default(),
-            mts: MtsClient::connect().map(Arc::new),
+            mts: MtsLibrary::connect().map(Arc::new),
             fields: Mutex::default(),
             revision: AtomicU64::new(0),
             keys: array::from_fn(|_| AtomicF32::new(0.0)),
@@ -50,6 +53,39 @@ impl SharedState {
         };
         shared.set_keys(&KeyTable::default());
         shared
+    }
+
+    /// Moves a knob for the editor or a state load. Never on the audio thread.
+    pub fn edit(&self, param: Param, position: f32) {
+        self.sound_changes.note_move(param, position - self.params.position(param));
+        self.params.set_position(param, position);
+    }
+
+    /// Moves a knob for the host, unless the editor has moved it and the host does not know yet.
+    /// Returns whether its value changed.
+    pub fn automate(&self, param: Param, position: f32) -> bool {
+        !self.main_thread.edits.has_untold_value(param) && self.params.set_position(param, position)
+    }
+
+    /// Loads a host's state as one change of sound. Returns false, and changes nothing, if `json`
+    /// is no state.
+    pub fn load_state(&self, json: &[u8]) -> bool {
+        let mut state = match state::parse(json) {
+            Ok(state) => state,
+            Err(cause) => {
+                nice_warn!("This project's saved state cannot be read: {}", printable(&cause));
+                return false;
+            }
+        };
+        state::filter(&mut state);
+        self.sound_changes.begin();
+        for param in Param::all() {
+            self.main_thread.edits.discard_value(param);
+            self.edit(param, stored_position(param, state.params.get(&param.spec().id)));
+        }
+        self.deserialize_fields(&state.fields);
+        self.sound_changes.end();
+        true
     }
 
     pub fn session(&self) -> Session {

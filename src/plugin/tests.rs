@@ -4,48 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::{mem, thread};
 
-use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::{GuiContextInner, ParamPtr, Params, Plugin, PluginApi, PluginState};
+use nice_plug::prelude::{Params, Plugin, PluginState};
 
 use super::editor_host::WindowGuard;
-use super::{AudioState, Setpoint};
+use super::{AudioState, Edit, Instrument, Setpoint};
 use crate::editor::Host;
 use crate::engine::Event;
 use crate::patch::session::{ScalaFile, Session};
 use crate::patch::{P, Param};
 use crate::plugin::HostEvent;
-use crate::plugin::main_thread::{Edit, HostCalls};
-
-/// Records the edits that would go to the host.
-struct Recorder(Mutex<Vec<(&'static str, ParamPtr, f32)>>, PluginApi);
-
-impl Default for Recorder {
-    fn default() -> Self {
-        Self(Mutex::default(), PluginApi::Clap)
-    }
-}
-
-impl GuiContextInner for Recorder {
-    fn plugin_api(&self) -> PluginApi {
-        self.1
-    }
-    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
-        self.0.lock().unwrap().push(("begin", param, 0.0));
-    }
-    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
-        self.0.lock().unwrap().push(("set", param, normalized));
-    }
-    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
-        self.0.lock().unwrap().push(("end", param, 0.0));
-    }
-    fn get_state(&self) -> PluginState {
-        unreachable!()
-    }
-    fn set_state(&self, _state: PluginState) {
-        unreachable!("it can hang when the host is not processing")
-    }
-    fn request_restart(&self) {}
-}
+use crate::plugin::main_thread::HostCalls;
 
 fn active() -> Setpoint {
     let plugin = Setpoint::default();
@@ -54,7 +22,7 @@ fn active() -> Setpoint {
 }
 
 fn open(plugin: &Setpoint) -> WindowGuard {
-    plugin.editor_host.open(GuiContext::new(Arc::new(Recorder::default())))
+    plugin.editor_host.open()
 }
 
 /// Plays `events` at the start of a tenth of a second, and returns the left channel.
@@ -74,16 +42,77 @@ fn controller(number: u8, value: u8) -> Event {
     Event::Controller { channel: 3, number, value }
 }
 
+fn turn(plugin: &Setpoint, knob: Param, position: f32) {
+    plugin.editor_host.begin_gesture(knob);
+    plugin.editor_host.set_position(knob, position);
+    plugin.editor_host.end_gesture(knob);
+}
+
+/// Fetches the edits, as a CLAP host does.
+fn fetch_edits(plugin: &Setpoint) -> Vec<(Param, Edit)> {
+    let mut told = Vec::new();
+    plugin.shared.main_thread.edits.take(|param, edit| {
+        told.push((param, edit));
+        true
+    });
+    told
+}
+
 #[test]
-fn a_gesture_reaches_the_host() {
-    let (plugin, recorder) = (active(), Arc::new(Recorder::default()));
-    let _open = plugin.editor_host.open(GuiContext::new(recorder.clone()));
-    plugin.editor_host.begin_gesture(P.macros[2]);
-    plugin.editor_host.set_position(P.macros[2], 0.25);
-    plugin.editor_host.end_gesture(P.macros[2]);
-    let knob = plugin.shared.params.pointer(P.macros[2]);
-    let expected = [("begin", knob, 0.0), ("set", knob, 0.25), ("end", knob, 0.0)];
-    assert_eq!(*recorder.0.lock().unwrap(), expected);
+fn edits_are_kept_at_once_and_outweigh_the_hosts_values_until_it_has_fetched_them() {
+    let (plugin, knob) = (active(), P.macros[2]);
+    let automate = |position| {
+        plugin.instance.queue(0, HostEvent::Value(knob, position));
+        plugin.instance.finish_block(false);
+        plugin.editor_host.position(knob)
+    };
+    (0..=4000).for_each(|step| turn(&plugin, knob, step as f32 / 16_000.0));
+    assert_eq!((plugin.editor_host.position(knob), automate(0.0)), (0.25, 0.25));
+    assert_eq!(fetch_edits(&plugin), [Edit::Begin, Edit::Set(0.25), Edit::End].map(|e| (knob, e)));
+    assert!(plugin.instance.is_echo(knob, 0.25) && !plugin.instance.is_echo(knob, 0.0));
+    assert_eq!(automate(0.0), 0.0);
+}
+
+#[test]
+fn a_loaded_state_replaces_the_edits_that_the_host_has_not_fetched() {
+    let (plugin, knob) = (active(), P.macros[2]);
+    turn(&plugin, knob, 0.25);
+    assert!(plugin.instance.load_state(br#"{"params": {"macro3": {"f32": 0.5}}, "fields": {}}"#));
+    assert_eq!(plugin.editor_host.position(knob), 0.5);
+    assert_eq!(fetch_edits(&plugin), [(knob, Edit::Begin), (knob, Edit::End)]);
+}
+
+#[test]
+fn the_engine_hears_nothing_of_a_preset_until_it_is_whole() {
+    let [mut changed, mut untouched] = [active(), active()];
+    let key = [Event::key_down(60, 1.0)];
+    assert_eq!(play(&mut changed, &key), play(&mut untouched, &key));
+    changed.editor_host.begin_sound_change();
+    turn(&changed, P.main.volume, 0.3);
+    fetch_edits(&changed);
+    // Nor does a value from the host get through meanwhile.
+    changed.instance.queue(0, HostEvent::Value(P.main.volume, 0.2));
+    changed.instance.finish_block(false);
+    assert!(play(&mut changed, &[]) == play(&mut untouched, &[]));
+    turn(&changed, P.osc[0].level, 0.3);
+    changed.editor_host.end_sound_change();
+    assert!(play(&mut changed, &[]) != play(&mut untouched, &[]));
+}
+
+#[test]
+fn only_a_change_that_moves_several_knobs_is_a_new_sound() {
+    let plugin = active();
+    let is_new_sound = |moves: &[(usize, f32)]| {
+        let before = plugin.shared.sound_changes.sound_number();
+        plugin.editor_host.begin_sound_change();
+        moves.iter().for_each(|&(index, position)| turn(&plugin, P.macros[index], position));
+        plugin.editor_host.end_sound_change();
+        plugin.shared.sound_changes.sound_number() != before
+    };
+    assert!(is_new_sound(&[(0, 0.5), (1, 0.5)]));
+    assert!(!is_new_sound(&[(0, 0.500_001), (1, 0.499_999)]));
+    turn(&plugin, P.macros[4], 0.9);
+    assert!(!is_new_sound(&[(0, 0.1), (0, 0.2), (1, 0.5)]));
 }
 
 #[test]
@@ -171,7 +200,8 @@ fn the_user_is_told_once_of_a_state_that_was_not_read_whole() {
     let cases = [
         ("1", "{}", None),
         ("2", "{}", None),
-        ("3", "{}", Some("newer Setpoint (9.0.0)")),
+        ("3", "{}", None),
+        ("99", "{}", Some("newer Setpoint (9.0.0)")),
         ("1", r#"{"window": "wide"}"#, Some("saved window")),
         ("1", r#"{"tuning": {"scale": {"name": "bad.scl", "text": "?"}}}"#, Some("bad.scl")),
     ];
@@ -187,6 +217,13 @@ fn the_user_is_told_once_of_a_state_that_was_not_read_whole() {
         assert!(notice.unwrap_or_default().contains(words.unwrap_or_default()), "{session}");
         assert_eq!(plugin.editor_host.take_notice(), None);
     }
+}
+
+#[test]
+fn an_unreadable_value_is_named() {
+    let plugin = Setpoint::default();
+    assert!(plugin.instance.load_state(br#"{"params": {"osc1.kp": {"f32": null}}, "fields": {}}"#));
+    assert!(plugin.editor_host.take_notice().unwrap().contains("value of osc1.kp"));
 }
 
 /// Records the calls for the main thread. `None` stands for marking the project as changed.
@@ -206,8 +243,7 @@ impl HostCalls for MainThreadRecorder {
 fn open_vst3(plugin: &Setpoint) -> (WindowGuard, impl Fn() -> Vec<Option<Edit>> + use<>) {
     let host = Arc::new(MainThreadRecorder::default());
     plugin.shared.main_thread.set_host(Some(host.clone()));
-    let gui = GuiContext::new(Arc::new(Recorder(Mutex::default(), PluginApi::Vst3)));
-    (plugin.editor_host.open(gui), move || mem::take(&mut *host.0.lock().unwrap()))
+    (plugin.editor_host.open(), move || mem::take(&mut *host.0.lock().unwrap()))
 }
 
 #[test]

@@ -107,3 +107,12 @@ pub fn transport(time: u32, tempo: f64, beats: f64) -> TransportEvent {
         time_signature_denominator: 4,
     }
 }
+
+pub fn looping(transport: TransportEvent, cycle: Option<(f64, f64)>) -> TransportEvent {
+    cycle.map_or(transport, |(start, end)| TransportEvent {
+        flags: transport.flags | TransportFlags::IS_LOOP_ACTIVE,
+        loop_start_beats: BeatTime::from_float(start),
+        loop_end_beats: BeatTime::from_float(end),
+        ..transport
+    })
+}

@@ -51,6 +51,8 @@ pub struct Track {
     pub rate: f64,
     /// The tempo, and the position in beats while the song plays.
     pub song: Option<(f64, f64)>,
+    /// The start and end of the song's loop, in beats. Blocks are not split there.
+    pub cycle: Option<(f64, f64)>,
     ids: Arc<[ClapId]>,
     ports: AudioPorts,
     input: EventBuffer,
@@ -141,6 +143,7 @@ impl Daw {
             processor: processor.start_processing().unwrap(),
             rate,
             song: None,
+            cycle: None,
             ids: self.ids.clone(),
             ports: AudioPorts::with_capacity(2, 1),
             input: EventBuffer::with_capacity(1024),
@@ -269,6 +272,11 @@ impl Drop for Daw {
     }
 }
 
+/// A position that has run past the end of the loop, moved back into it.
+pub fn wrapped(beats: f64, cycle: Option<(f64, f64)>) -> f64 {
+    cycle.filter(|&(_, end)| beats >= end).map_or(beats, |(start, end)| beats - end + start)
+}
+
 impl Track {
     /// Adds a cue to the next block.
     pub fn cue(&mut self, frame: usize, cue: Cue) {
@@ -278,8 +286,10 @@ impl Track {
     /// Renders one block. The host allocates nothing here, so any allocation is the plugin's.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let transport = self.song.map(|(tempo, beats)| cue::transport(0, tempo, beats));
+        let transport = transport.map(|transport| cue::looping(transport, self.cycle));
         if let Some((tempo, beats)) = &mut self.song {
             *beats += left.len() as f64 / self.rate * *tempo / 60.0;
+            *beats = wrapped(*beats, self.cycle);
         }
         let channels = AudioPortBufferType::f32_output_only([left, right].into_iter());
         let mut audio = self.ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
@@ -290,6 +300,11 @@ impl Track {
             .process(&none, &mut audio, &input, &mut output, None, transport.as_ref())
             .unwrap();
         self.input.clear();
+    }
+
+    /// The events that the last block reported.
+    pub fn reported(&self) -> &EventBuffer {
+        &self.output
     }
 
     /// The values that the last block reported, and asked the host not to record.

@@ -42,6 +42,8 @@ pub struct Calls {
     pub latency_changed: Counter,
     pub tail_changed: Counter,
     pub mark_dirty: Counter,
+    pub request_flush: Counter,
+    pub rescan: Counter,
 }
 
 /// Grants every request, and acts on none: the tests call back and flush by themselves.
@@ -65,11 +67,15 @@ impl MainThreadHandler<'_> for Handler {}
 impl AudioProcessorHandler<'_> for Handler {}
 
 impl HostParamsImplShared for Handler {
-    fn request_flush(&self) {}
+    fn request_flush(&self) {
+        self.calls.request_flush.count();
+    }
 }
 
 impl HostParamsImplMainThread for Handler {
-    fn rescan(&self, _flags: ParamRescanFlags) {}
+    fn rescan(&self, _flags: ParamRescanFlags) {
+        self.calls.rescan.count();
+    }
     fn clear(&self, _param: ClapId, _flags: ParamClearFlags) {}
 }
 

@@ -6,12 +6,15 @@
 mod arpeggiator;
 mod cue;
 mod daw;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod edits;
 mod expression;
 #[path = "../common/fingerprint.rs"]
 mod fingerprint;
 mod frozen;
 mod handler;
 mod lifecycle;
+mod loops;
 mod measure;
 mod modulation;
 mod mts;
@@ -22,6 +25,7 @@ mod projects;
 #[path = "../common/releases.rs"]
 mod releases;
 mod soak;
+mod sound_change;
 #[path = "../common/spectrum.rs"]
 mod spectrum;
 mod state;

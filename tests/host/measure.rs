@@ -18,6 +18,11 @@ pub fn peak(samples: &[f32]) -> f64 {
     samples.iter().fold(0.0, |peak, &sample| f64::from(sample).abs().max(peak))
 }
 
+/// The largest second difference. A smooth wave bends little from frame to frame, and a click much.
+pub fn sharpest(samples: &[f32]) -> f64 {
+    peak(&samples.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect::<Vec<_>>())
+}
+
 fn hann(samples: &[f32]) -> impl Iterator<Item = f64> {
     let step = TAU / samples.len() as f64;
     samples.iter().enumerate().map(move |(n, &x)| f64::from(x) * (1.0 - (n as f64 * step).cos()))

@@ -34,6 +34,8 @@ fn the_host_lists_the_table_at_its_defaults() {
     let mut per_note = |id| {
         daw.info(param(id), |info| info.flags.contains(ParamInfoFlags::IS_MODULATABLE_PER_NOTE_ID))
     };
+    let filter = ["filter.cutoff", "filter.resonance", "filter.keytrack", "filter.envelope"];
+    assert!(filter.into_iter().all(&mut per_note));
     assert!(per_note("osc1.ki") && !per_note("reverb.mix") && !per_note("osc1.artist"));
 }
 
@@ -93,7 +95,7 @@ fn automating_kp_darkens_the_note_from_its_frame_on() {
 }
 
 #[test]
-fn remote_control_pages_are_full_and_start_with_the_macros() {
+fn remote_control_pages_are_full_and_start_with_the_macros_and_the_filter() {
     let mut daw = Daw::new();
     let (pages, ids) = (daw.extension::<PluginRemoteControls>(), daw.ids.clone());
     let handle = daw.instance.plugin_handle();
@@ -105,6 +107,8 @@ fn remote_control_pages_are_full_and_start_with_the_macros() {
         knobs.extend(page.param_ids.map(Option::unwrap));
     }
     assert_eq!(knobs[..8], P.macros.map(|knob| ids[knob.index()]));
+    let filter = ["filter.cutoff", "filter.resonance", "filter.envelope", "filter.type"];
+    assert_eq!(knobs[8..12], filter.map(|id| ids[param(id).index()]));
     for id in ["osc1.kp", "osc3.ki", "amp.kr", "lfo4.rate", "echo.mix", "osc2.shift"] {
         assert!(knobs.contains(&ids[param(id).index()]), "{id}");
     }

@@ -6,7 +6,7 @@ use setpoint::patch::{Param, Patch};
 
 use crate::cue::{ANY, Cue, bend, cc, off, on, set};
 use crate::daw::{BUNDLE, Daw, RATE};
-use crate::measure::{assert_near, peak};
+use crate::measure::{assert_near, sharpest};
 use crate::notes::SINE;
 
 /// Noise, random phases, an LFO and every effect.
@@ -107,10 +107,6 @@ fn latency_is_the_same_at_every_oversampling() {
 
 #[test]
 fn a_parameter_jump_during_a_note_does_not_click() {
-    // A sine bends smoothly from frame to frame, so a step shows in its second difference.
-    let sharpest = |samples: &[f32]| {
-        peak(&samples.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect::<Vec<_>>())
-    };
     let flat = "osc1.p1.y=0 osc1.p2.y=0";
     let jumps = [
         ("volume", "-60"),

@@ -112,6 +112,8 @@ impl Performer {
                     "osc1.stiction",
                     "osc1.burst",
                     "osc1.decay",
+                    "filter.cutoff",
+                    "filter.resonance",
                 ];
                 let param = crate::cue::param(random.choice(ids).unwrap());
                 Cue::Modulate(held, param, random.f64() - 0.5)

@@ -8,8 +8,9 @@ use crate::cue::{Cue, cc, off, on, param};
 use crate::daw::Daw;
 use crate::measure::assert_near;
 use crate::notes::SINE;
+use crate::{releases, vst3};
 
-fn saved(daw: &mut Daw) -> Value {
+pub fn saved(daw: &mut Daw) -> Value {
     serde_json::from_str(&daw.save()).unwrap()
 }
 
@@ -32,6 +33,7 @@ fn every_parameter_comes_back() {
     assert_ne!(other.save(), daw.save());
     assert!(other.load(&daw.save()));
     assert_eq!(other.save(), daw.save());
+    assert_eq!(other.calls.rescan.take(), [1, 0]);
     Param::all().for_each(|param| assert_eq!(other.value(param), daw.value(param)));
 }
 
@@ -75,7 +77,7 @@ fn a_state_that_is_not_one_is_refused_and_changes_nothing() {
 fn a_newer_or_damaged_state_loads_in_part_and_is_kept_whole() {
     let labels = r#""labels": {"name": "Mine"}"#;
     let cases = [
-        ("3", format!(r#"{{{labels}, "wavetables": [1]}}"#), "Mine"),
+        ("99", format!(r#"{{{labels}, "wavetables": [1]}}"#), "Mine"),
         ("2", format!(r#"{{{labels}, "wavetables": [1]}}"#), "Mine"),
         ("one", format!("{{{labels}}}"), "Mine"),
         ("1", format!(r#"{{{labels}, "window": "wide"}}"#), "Mine"),
@@ -96,6 +98,81 @@ fn a_newer_or_damaged_state_loads_in_part_and_is_kept_whole() {
         let original = again["fields"]["original"].as_str().unwrap();
         assert_eq!(serde_json::from_str::<Value>(original).unwrap(), state);
     }
+}
+
+#[test]
+fn one_unreadable_value_costs_that_value_alone() {
+    let mut state = saved(&mut Daw::with("osc1.kp=0.1 osc1.kd=0.5"));
+    state["params"]["osc1.kd"] = "HERE".into();
+    state["fields"]["session"] = json!({"labels": {"name": "\"NaN\\"}}).to_string().into();
+    let values = ["null", "[]", "{}", r#""high""#, r#"{"f32": null}"#, r#"{"f64": 0.5}"#];
+    let no_json = [r#"{"f32": NaN}"#, r#"{"f32": -Infinity}"#, r#"{"f32": 1e999}"#];
+    for value in values.into_iter().chain(no_json) {
+        let text = state.to_string().replace(r#""HERE""#, value);
+        let (mut daw, vst3) = (Daw::with("osc1.kd=0.2"), vst3::daw::Daw::with(""));
+        assert!(daw.load(&text), "{value}");
+        assert_eq!([daw.shown("osc1.kp"), daw.shown("osc1.kd")], ["0.1", "0"], "{value}");
+        vst3.load(&text);
+        assert_eq!(vst3.save(), daw.save());
+
+        let again = daw.save();
+        assert!(daw.load(&again));
+        assert_eq!(session(&saved(&mut daw)).labels.name, "\"NaN\\");
+        assert_eq!(saved(&mut daw)["fields"]["original"], text);
+    }
+}
+
+#[test]
+fn a_state_that_another_program_rewrote_reads_as_it_was_meant() {
+    let mut daw = Daw::new();
+    assert!(daw.load(
+        "\u{feff}{\"version\": 2, \"params\": {\"polyphony\": {\"i32\": 5.0}}, \"fields\": \
+         {\"format\": 2, \"session\": {\"labels\": {\"name\": \"Mine\"}}}}\0"
+    ));
+    assert_eq!(daw.shown("polyphony"), "5");
+    assert_eq!(session(&saved(&mut daw)).labels.name, "Mine");
+}
+
+/// What the release of `format` saves after it has opened `state`, which is newer.
+fn saved_again_by(format: usize, state: &Value) -> Value {
+    let project = if format == 1 { "projects/ringing.json" } else { "projects/seeded-9.json" };
+    let known: Value = serde_json::from_str(&releases::read(format, project)).unwrap();
+    let mut older = state.clone();
+    older["params"].as_object_mut().unwrap().retain(|id, _| !known["params"][id].is_null());
+    older["fields"]["format"] = format.to_string().into();
+    older["fields"]["original"] = state.to_string().into();
+    older
+}
+
+const OF_THREE_FORMATS: &str = "osc1.kp=0.1 osc2.level=0.4 voice.glide=0.2 osc1.shift=7 \
+    filter.cutoff=500 route1.curve=0.5";
+
+#[test]
+fn a_project_that_an_older_setpoint_saved_again_gets_its_newer_values_back() {
+    let ours = saved(&mut Daw::with(OF_THREE_FORMATS));
+    let edited = saved(&mut Daw::with(&format!("{OF_THREE_FORMATS} osc1.kp=0.3")));
+    for formats in [&[2][..], &[1], &[2, 1]] {
+        let mut older = formats.iter().fold(ours.clone(), |state, &n| saved_again_by(n, &state));
+        older["params"]["osc1.kp"] = edited["params"]["osc1.kp"].clone();
+        let mut daw = Daw::new();
+        assert!(daw.load(&older.to_string()));
+        assert!(saved(&mut daw) == edited, "{formats:?}");
+    }
+}
+
+#[test]
+fn newer_values_follow_a_renamed_sound_but_not_another_preset() {
+    let mut older = saved_again_by(2, &saved(&mut Daw::with(OF_THREE_FORMATS)));
+    older["fields"]["session"] = json!({"labels": {"name": "Other"}}).to_string().into();
+    let mut daw = Daw::new();
+    assert!(daw.load(&older.to_string()));
+    assert_eq!(daw.shown("filter.cutoff"), "500 Hz");
+
+    let other = saved(&mut Daw::with("osc1.artist=Sine osc3.level=1"));
+    older["params"] = saved_again_by(2, &other)["params"].take();
+    assert!(daw.load(&older.to_string()));
+    assert!(saved(&mut daw)["params"] == other["params"]);
+    assert_eq!(saved(&mut daw)["fields"]["original"], older["fields"]["original"]);
 }
 
 #[test]

@@ -35,7 +35,7 @@ impl KeyTuning {
     pub fn note_on(&mut self, note: Note, channels: &Channels, patch: &Patch) -> Option<f32> {
         let channel = master_channel(note, channels, patch);
         self.following |= self.master(patch).is_some();
-        let filtered = self.master(patch).is_some_and(|mts| mts.is_filtered(note.key, channel));
+        let filtered = self.master(patch).is_some_and(|mts| (mts.is_filtered)(note.key, channel));
         self.frequency(note, channels, patch).filter(|_| !filtered)
     }
 
@@ -50,12 +50,12 @@ impl KeyTuning {
     }
 
     fn master(&self, patch: &Patch) -> Option<&MtsClient> {
-        self.mts.as_deref().filter(|mts| patch.is_on(P.main.mts_esp) && mts.has_master())
+        self.mts.as_deref().filter(|mts| patch.is_on(P.main.mts_esp) && (mts.has_master)())
     }
 
     fn frequency(&self, note: Note, channels: &Channels, patch: &Patch) -> Option<f32> {
         match self.master(patch) {
-            Some(mts) => playable(mts.frequency(note.key, master_channel(note, channels, patch))),
+            Some(mts) => playable((mts.frequency)(note.key, master_channel(note, channels, patch))),
             None => *self.table.0.get(usize::from(note.key))?,
         }
     }

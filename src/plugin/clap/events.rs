@@ -5,58 +5,76 @@
 //! that for all notes. It also drops the notes in a call without frames, and moves the position
 //! of a transport event by the event's frame a second time.
 
-use std::ptr;
-
 use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
+use clap_sys::process::clap_process;
 use nice_plug::prelude::NoteEvent;
 
 use crate::engine::{Address, Event, Expression};
 use crate::patch::Param;
 use crate::plugin::host_event::{HostEvent, address};
+use crate::plugin::song::Song;
 use crate::plugin::{Instrument, param_ids};
 
 /// Queues all the input of one `process` call.
 ///
 /// # Safety
-/// Each pointer must be null or valid.
-pub unsafe fn read(
-    song: *const clap_event_transport,
-    list: *const clap_input_events,
-    instrument: &dyn Instrument,
-) {
-    // SAFETY: as the caller promises.
+/// The pointers in `block` must be null or valid.
+pub unsafe fn read(block: &clap_process, instrument: &dyn Instrument) {
+    let queue_song = |song: Song, frames| {
+        let events = song.events(frames, instrument.sample_rate());
+        events.for_each(|(frame, event)| instrument.queue(frame, event));
+    };
+    // SAFETY: as the caller promises, and a header begins the event that its type names.
     unsafe {
-        instrument.queue(0, song.as_ref().map_or(HostEvent::transport(None, None), transport));
-        read_list(list, instrument);
+        let (mut start, mut playing) = (0, block.transport.as_ref().map_or(Song::default(), song));
+        let is_transport =
+            |&header: &*const clap_event_header| (*header).type_ == CLAP_EVENT_TRANSPORT;
+        for header in core_events(block.in_events).filter(is_transport) {
+            // A host that reports the loop's wrap itself may round it to the frame after ours.
+            queue_song(playing, start..(*header).time.min(block.frames_count).saturating_sub(1));
+            (start, playing) = ((*header).time, song(&*header.cast()));
+        }
+        queue_song(playing, start..block.frames_count);
+        read_list(block.in_events, instrument);
     }
 }
 
+/// Queues all of a list's events but the transport's.
+///
 /// # Safety
 /// `list` must be null or valid.
 pub unsafe fn read_list(list: *const clap_input_events, instrument: &dyn Instrument) {
-    // SAFETY: the list's functions are the host's, and each event is valid during this call.
+    // SAFETY: as the caller promises.
     unsafe {
-        let Some(&clap_input_events { size: Some(size), get: Some(get), .. }) = list.as_ref()
-        else {
-            return;
-        };
-        for header in (0..size(list)).map(|index| get(list, index)) {
-            if !header.is_null()
-                && let Some(event) = translate(header)
-            {
-                instrument.queue((*header).time, event);
+        for header in core_events(list) {
+            match translate(header) {
+                Some(HostEvent::Value(param, position)) if instrument.is_echo(param, position) => {}
+                Some(event) => instrument.queue((*header).time, event),
+                None => {}
             }
         }
     }
 }
 
-unsafe fn translate(header: *const clap_event_header) -> Option<HostEvent> {
-    // SAFETY: a header begins the event that its space and type name.
+/// The events that CLAP itself defines.
+unsafe fn core_events(
+    list: *const clap_input_events,
+) -> impl Iterator<Item = *const clap_event_header> {
+    // SAFETY: the list's functions are the host's, and the caller uses the events during its call.
     unsafe {
-        if (*header).space_id != CLAP_CORE_EVENT_SPACE_ID {
-            return None;
-        }
+        let functions = list.as_ref().and_then(|list| list.size.zip(list.get));
+        let headers = functions
+            .into_iter()
+            .flat_map(move |(size, get)| (0..size(list)).map(move |index| get(list, index)));
+        headers
+            .filter(|&header| !header.is_null() && (*header).space_id == CLAP_CORE_EVENT_SPACE_ID)
+    }
+}
+
+unsafe fn translate(header: *const clap_event_header) -> Option<HostEvent> {
+    // SAFETY: a header begins the event that its type names.
+    unsafe {
         match (*header).type_ {
             kind @ (CLAP_EVENT_NOTE_ON | CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE) => {
                 note(kind, &*header.cast())
@@ -64,7 +82,6 @@ unsafe fn translate(header: *const clap_event_header) -> Option<HostEvent> {
             CLAP_EVENT_NOTE_EXPRESSION => expression(&*header.cast()),
             CLAP_EVENT_PARAM_VALUE => value(&*header.cast()),
             CLAP_EVENT_PARAM_MOD => modulation(&*header.cast()),
-            CLAP_EVENT_TRANSPORT => Some(transport(&*header.cast())),
             CLAP_EVENT_MIDI => {
                 let bytes = (*header.cast::<clap_event_midi>()).data;
                 HostEvent::from_midi(NoteEvent::from_midi(0, &bytes).ok()?)
@@ -100,7 +117,7 @@ fn expression(event: &clap_event_note_expression) -> Option<HostEvent> {
 }
 
 /// The host's value at the end of the knob's travel: 1, or for a stepped parameter its steps.
-fn host_range(param: Param) -> f32 {
+pub fn host_range(param: Param) -> f32 {
     let range = &param.spec().range;
     let (min, max) = range.bounds();
     if range.is_continuous() { 1.0 } else { max - min }
@@ -127,46 +144,22 @@ fn modulation(event: &clap_event_param_mod) -> Option<HostEvent> {
     }
 }
 
-fn transport(event: &clap_event_transport) -> HostEvent {
+fn song(event: &clap_event_transport) -> Song {
     let has = |flag| event.flags & flag != 0;
     let tempo = has(CLAP_TRANSPORT_HAS_TEMPO).then_some(event.tempo);
-    let beats = if has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE) {
-        Some(event.song_pos_beats as f64 / CLAP_BEATTIME_FACTOR as f64)
-    } else {
-        let seconds = event.song_pos_seconds as f64 / CLAP_SECTIME_FACTOR as f64;
+    let in_beats = |beats: i64, seconds: i64| {
+        if has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE) {
+            return Some(beats as f64 / CLAP_BEATTIME_FACTOR as f64);
+        }
+        let seconds = seconds as f64 / CLAP_SECTIME_FACTOR as f64;
         tempo.filter(|_| has(CLAP_TRANSPORT_HAS_SECONDS_TIMELINE)).map(|bpm| seconds * bpm / 60.0)
     };
-    HostEvent::transport(tempo, beats.filter(|_| has(CLAP_TRANSPORT_IS_PLAYING)))
-}
-
-/// Tells the host which parameters learned controllers have moved. It is not to record them, since
-/// it records the controllers themselves.
-///
-/// # Safety
-/// `list` must be null or valid.
-pub unsafe fn write_controller_moves(list: *const clap_output_events, instrument: &dyn Instrument) {
-    // SAFETY: as the caller promises.
-    let Some(push) = unsafe { list.as_ref() }.and_then(|list| list.try_push) else { return };
-    instrument.take_controller_moves(&mut |param, position| {
-        let value = position * host_range(param);
-        let event = clap_event_param_value {
-            header: clap_event_header {
-                size: size_of::<clap_event_param_value>() as u32,
-                // Output must be in time order, and all the rest is on frame 0.
-                time: 0,
-                space_id: CLAP_CORE_EVENT_SPACE_ID,
-                type_: CLAP_EVENT_PARAM_VALUE,
-                flags: CLAP_EVENT_DONT_RECORD,
-            },
-            param_id: param_ids::host_id(param),
-            cookie: ptr::null_mut(),
-            note_id: -1,
-            port_index: -1,
-            channel: -1,
-            key: -1,
-            value: if param.spec().range.is_continuous() { value } else { value.round() }.into(),
-        };
-        // SAFETY: the host copies the event before it returns.
-        unsafe { push(list, ptr::from_ref(&event).cast()) };
-    });
+    let beats = in_beats(event.song_pos_beats, event.song_pos_seconds);
+    let start = in_beats(event.loop_start_beats, event.loop_start_seconds);
+    let end = in_beats(event.loop_end_beats, event.loop_end_seconds);
+    Song {
+        tempo,
+        beats: beats.filter(|_| has(CLAP_TRANSPORT_IS_PLAYING)),
+        cycle: start.zip(end).filter(|_| has(CLAP_TRANSPORT_IS_LOOP_ACTIVE)),
+    }
 }

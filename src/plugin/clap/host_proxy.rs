@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::ext::thread_check::{CLAP_EXT_THREAD_CHECK, clap_host_thread_check};
@@ -18,8 +18,7 @@ use clap_sys::ext::voice_info::{CLAP_EXT_VOICE_INFO, clap_host_voice_info};
 use clap_sys::host::clap_host;
 
 use super::is;
-use crate::patch::Param;
-use crate::plugin::main_thread::{Edit, HostCalls};
+use crate::plugin::main_thread::HostCalls;
 
 struct Extensions {
     gui: Option<clap_host_gui>,
@@ -99,11 +98,19 @@ impl HostProxy {
     pub fn tail_changed(&self) {
         call!(self, tail.changed());
     }
+
+    /// Tells the host to read every value again. CLAP allows this only on the main thread.
+    pub fn values_changed(&self) {
+        call!(self, params.rescan(CLAP_PARAM_RESCAN_VALUES));
+    }
 }
 
 impl HostCalls for HostProxy {
-    /// CLAP takes edits as output events, which the framework sends correctly.
-    fn edit(&self, _: Param, _: Edit) {}
+    /// CLAP takes edits as output events, from `process` or `flush`.
+    fn request_flush(&self) -> bool {
+        call!(self, params.request_flush());
+        true
+    }
 
     fn mark_dirty(&self) {
         call!(self, state.mark_dirty());
@@ -123,8 +130,6 @@ static GUI: clap_host_gui = clap_host_gui {
     request_hide: None,
     closed: Some(closed),
 };
-static PARAMS: clap_host_params =
-    clap_host_params { rescan: Some(rescan), clear: None, request_flush: Some(request_flush) };
 static THREAD_CHECK: clap_host_thread_check =
     clap_host_thread_check { is_main_thread: Some(is_main_thread), is_audio_thread: None };
 static VOICE_INFO: clap_host_voice_info = clap_host_voice_info { changed: Some(voices_changed) };
@@ -132,9 +137,8 @@ static VOICE_INFO: clap_host_voice_info = clap_host_voice_info { changed: Some(v
 unsafe extern "C" fn get_extension(host: *const clap_host, id: *const c_char) -> *const c_void {
     // Without the host's own answer, the framework compares thread IDs.
     let checks_threads = proxy(host).extensions.get().is_some_and(|all| all.thread_check.is_some());
-    let tables: [(&CStr, *const c_void); 4] = [
+    let tables: [(&CStr, *const c_void); 3] = [
         (CLAP_EXT_GUI, ptr::from_ref(&GUI).cast()),
-        (CLAP_EXT_PARAMS, ptr::from_ref(&PARAMS).cast()),
         (CLAP_EXT_VOICE_INFO, ptr::from_ref(&VOICE_INFO).cast()),
         (
             CLAP_EXT_THREAD_CHECK,
@@ -164,14 +168,6 @@ extern "C" fn request_resize(host: *const clap_host, width: u32, height: u32) ->
 
 extern "C" fn closed(host: *const clap_host, was_destroyed: bool) {
     call!(proxy(host), gui.closed(was_destroyed));
-}
-
-extern "C" fn rescan(host: *const clap_host, flags: u32) {
-    call!(proxy(host), params.rescan(flags));
-}
-
-extern "C" fn request_flush(host: *const clap_host) {
-    call!(proxy(host), params.request_flush());
 }
 
 extern "C" fn is_main_thread(host: *const clap_host) -> bool {

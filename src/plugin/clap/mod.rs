@@ -1,8 +1,10 @@
-//! The CLAP entry, and a layer over the function tables of nice-plug's CLAP wrapper.
+//! The CLAP entry, and the event layer over the function tables of nice-plug's CLAP wrapper.
 
 mod events;
 mod host_proxy;
+mod output;
 mod plugin;
+mod stream;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;

@@ -2,7 +2,7 @@
 
 use std::ptr;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
 use nice_plug::prelude::Vst3Plugin;
@@ -11,16 +11,19 @@ use try_lock::TryLock;
 use vst3::Steinberg::Vst::ChannelContext::IInfoListener;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{
-    FIDString, IBStream, IPlugView, TBool, TUID, kInvalidArgument, kResultOk, tresult,
+    FIDString, IBStream, IPlugView, TBool, TUID, kInvalidArgument, kResultFalse, kResultOk, tresult,
 };
-use vst3::{Class, ComRef};
+use vst3::{Class, ComPtr, ComRef};
 
 use super::automation_guard::AutomationGuard;
 use super::edit_handler::EditHandler;
 use super::events::{self, EventReader};
 use super::forward::forward;
+use super::stream;
+use super::view::SharedView;
 use crate::plugin::host_event::unit;
 use crate::plugin::instrument::{Instrument, capture};
+use crate::plugin::output_bus::prepare_stereo;
 use crate::plugin::param_ids;
 use crate::sync::lock;
 
@@ -30,6 +33,8 @@ pub struct Component<P: Vst3Plugin> {
     reader: TryLock<EventReader>,
     automation: AutomationGuard,
     handler: Mutex<Option<Arc<EditHandler>>>,
+    /// `None` inside where no editor can open.
+    view: OnceLock<Option<SharedView>>,
     /// The latency that the host last read, or 0 if it has read none.
     reported_latency: AtomicU32,
 }
@@ -57,6 +62,7 @@ impl<P: Vst3Plugin> Component<P> {
             instrument,
             automation: AutomationGuard::new(),
             handler: Mutex::default(),
+            view: OnceLock::new(),
             reported_latency: 0.into(),
         })
     }
@@ -78,8 +84,12 @@ impl<P: Vst3Plugin> IComponentTrait for Component<P> {
         getBusInfo(media: i32, direction: i32, index: i32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: i32, direction: i32, index: i32, on: TBool) -> tresult;
-        setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
+    }
+
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        let Some(json) = (unsafe { stream::read_state(stream) }) else { return kInvalidArgument };
+        if self.instrument.load_state(&json) { kResultOk } else { kResultFalse }
     }
 
     /// Asks for a restart only if the host holds a wrong latency. The framework knows the latency
@@ -109,7 +119,13 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
         normalizedParamToPlain(id: u32, value: f64) -> f64;
         plainParamToNormalized(id: u32, value: f64) -> f64;
         getParamNormalized(id: u32) -> f64;
-        createView(name: FIDString) -> *mut IPlugView;
+    }
+
+    unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+        let create =
+            || unsafe { ComPtr::from_raw(self.inner.createView(name)) }.map(SharedView::new);
+        let shared = self.view.get_or_init(create).as_ref();
+        shared.and_then(SharedView::create_view).unwrap_or(ptr::null_mut())
     }
 
     unsafe fn setParamNormalized(&self, id: u32, value: f64) -> tresult {
@@ -117,7 +133,9 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
             return unsafe { self.inner.setParamNormalized(id, value) };
         };
         let Some(position) = unit(value as f32) else { return kInvalidArgument };
-        if !self.automation.is_automated(param, Instant::now()) {
+        if !self.automation.is_automated(param, Instant::now())
+            && !self.instrument.is_echo(param, position)
+        {
             self.instrument.set_position(param, position);
         }
         kResultOk
@@ -135,9 +153,21 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
 
 impl<P: Vst3Plugin> IAudioProcessorTrait for Component<P> {
     forward! { IAudioProcessorTrait:
-        setBusArrangements(inputs: *mut u64, ins: i32, outputs: *mut u64, outs: i32) -> tresult;
         getBusArrangement(direction: i32, index: i32, speakers: *mut u64) -> tresult;
         canProcessSampleSize(size: i32) -> tresult;
+    }
+
+    /// The framework wants a pointer even for no buses.
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut u64,
+        ins: i32,
+        outputs: *mut u64,
+        outs: i32,
+    ) -> tresult {
+        let mut none = SpeakerArr::kEmpty;
+        let inputs = if ins == 0 { &raw mut none } else { inputs };
+        unsafe { self.inner.setBusArrangements(inputs, ins, outputs, outs) }
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
@@ -169,15 +199,35 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Component<P> {
         if let Some(mut reader) = self.reader.try_lock() {
             unsafe { reader.read(block, &*self.instrument, touch) };
         }
-        let (no_changes, no_events) = (ptr::null_mut(), ptr::null_mut());
-        let mut audio =
-            ProcessData { inputParameterChanges: no_changes, inputEvents: no_events, ..*block };
-        let result = unsafe { self.inner.process(&mut audio) };
+        let result = unsafe { stereo_output(block) }.map_or(kResultOk, |mut bus| {
+            let mut audio = ProcessData {
+                inputParameterChanges: ptr::null_mut(),
+                inputEvents: ptr::null_mut(),
+                numOutputs: 1,
+                outputs: &raw mut bus,
+                ..*block
+            };
+            unsafe { self.inner.process(&mut audio) }
+        });
         self.instrument.finish_block(block.numSamples > 0);
         self.instrument.take_controller_moves(&mut |param, position| {
             touch(param);
             unsafe { events::write_value(block.outputParameterChanges, param, position) };
         });
         result
+    }
+}
+
+/// The bus to render into, if the block has frames and two channels for them.
+unsafe fn stereo_output(block: &ProcessData) -> Option<AudioBusBuffers> {
+    if block.numSamples <= 0 || block.numOutputs <= 0 {
+        return None;
+    }
+    // SAFETY: the host's buffers are as many and as long as it says.
+    unsafe {
+        let bus = *block.outputs.as_ref()?;
+        let count = bus.numChannels.max(0) as usize;
+        prepare_stereo(bus.__field0.channelBuffers32, count, block.numSamples as usize)
+            .then_some(AudioBusBuffers { numChannels: 2, ..bus })
     }
 }

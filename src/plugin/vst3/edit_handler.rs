@@ -4,7 +4,8 @@ use vst3::ComPtr;
 use vst3::Steinberg::Vst::*;
 
 use crate::patch::Param;
-use crate::plugin::main_thread::{Edit, HostCalls};
+use crate::plugin::edits::Edit;
+use crate::plugin::main_thread::HostCalls;
 use crate::plugin::param_ids::host_id;
 
 pub struct EditHandler(pub ComPtr<IComponentHandler>);

@@ -15,6 +15,7 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::kResultOk;
 
+use super::ramp::Ramp;
 use super::rpn_order::{self, RpnOrder};
 use crate::engine::{Address, Event, Expression, Note};
 use crate::patch::Param;
@@ -56,14 +57,13 @@ impl EventReader {
         let queue = |frame: u32, event| instrument.queue(frame, HostEvent::Play(event));
         // SAFETY: as the caller promises.
         unsafe {
+            let frames = block.numSamples.max(1) as u32;
+            let curves = queues(block.inputParameterChanges).count() as u32;
             for (id, points) in queues(block.inputParameterChanges) {
                 if let Some(param) = param_ids::param(id) {
                     automated(param);
-                    for (frame, position) in points {
-                        // Ardour ends a ramp on the frame after the block's last.
-                        let frame = frame.min(block.numSamples.max(1) as u32 - 1);
-                        instrument.queue(frame, HostEvent::Value(param, position));
-                    }
+                    let ramp = Ramp::new(instrument.position(param), frames, curves);
+                    queue_automation(instrument, param, points, ramp, frames);
                 } else if let Some((channel, number)) = self.controller(id)
                     && rpn_order::is_involved(number)
                 {
@@ -103,6 +103,30 @@ impl EventReader {
     fn controller(&self, id: u32) -> Option<(u8, u8)> {
         let index = id.checked_sub(self.first_controller_id).filter(|&at| at < 16 * CONTROLLERS)?;
         Some(((index / CONTROLLERS) as u8, (index % CONTROLLERS) as u8))
+    }
+}
+
+/// Queues a parameter's points, and for a continuous one the lines between them.
+fn queue_automation(
+    instrument: &dyn Instrument,
+    param: Param,
+    points: impl Iterator<Item = (u32, f32)>,
+    mut ramp: Ramp,
+    frames: u32,
+) {
+    // Ardour ends a ramp on the frame after the block's last.
+    let queue = |(frame, position): (u32, f32)| {
+        instrument.queue(frame.min(frames - 1), HostEvent::Value(param, position));
+    };
+    for (frame, position) in points.map(|(frame, position)| (frame.min(frames), position)) {
+        if instrument.is_echo(param, position) {
+            ramp.hold_until(frame);
+            continue;
+        }
+        if param.spec().range.is_continuous() {
+            ramp.line_to(frame, position).for_each(queue);
+        }
+        queue((frame, position));
     }
 }
 

@@ -1,4 +1,4 @@
-//! The VST3 factory, and a layer over the interfaces of nice-plug's VST3 wrapper.
+//! The VST3 factory, and the event layer over the interfaces of nice-plug's VST3 wrapper.
 
 // The SDK's enums are signed on Windows and unsigned elsewhere, so a cast is needed on some only.
 #![allow(clippy::unnecessary_cast)]
@@ -8,7 +8,12 @@ mod component;
 mod edit_handler;
 mod events;
 mod forward;
+mod frame;
+mod interfaces;
+mod ramp;
 mod rpn_order;
+mod stream;
+mod view;
 
 use std::ffi::c_void;
 use std::marker::PhantomData;

@@ -1,5 +1,6 @@
 //! A small VST3 host, which loads the same library as the CLAP host.
 
+use std::cell::Cell;
 use std::ffi::c_void;
 use std::sync::LazyLock;
 use std::{mem, ptr};
@@ -12,7 +13,7 @@ use vst3::{ComPtr, ComWrapper, Interface};
 
 use super::lists::{Changes, Events, Handler, Stream, pointer};
 use crate::cue::param;
-use crate::daw::{MAX_BLOCK, RATE, Take, library_path};
+use crate::daw::{MAX_BLOCK, RATE, Take, library_path, wrapped};
 
 type GetFactory = extern "system" fn() -> *mut c_void;
 
@@ -54,6 +55,8 @@ pub enum Cue {
     Controller(u8, i16, f64),
     /// Automation of a parameter, by its ID, to a value as it is typed.
     Set(&'static str, &'static str),
+    /// An automation point, as the host's ID and a knob position.
+    Point(u32, f64),
 }
 
 pub fn on(key: i16, id: i32) -> Cue {
@@ -85,6 +88,12 @@ pub struct Daw {
     pub keeps_last_point_only: bool,
     /// The channel that notes are played on.
     pub channel: i16,
+    /// The tempo, and the position in beats while the song plays.
+    pub song: Cell<Option<(f64, f64)>>,
+    /// The start and end of the song's loop, in beats. Blocks are not split there.
+    pub cycle: Option<(f64, f64)>,
+    /// The frames in each block of [`Self::play`].
+    pub block: usize,
     events: ComWrapper<Events>,
     changes: ComWrapper<Changes>,
     rate: f64,
@@ -121,6 +130,9 @@ impl Daw {
                 reported: ComWrapper::new(Changes::default()),
                 keeps_last_point_only: false,
                 channel: 0,
+                song: Cell::new(None),
+                cycle: None,
+                block: 256,
                 events: ComWrapper::new(Events::default()),
                 changes: ComWrapper::new(Changes::default()),
                 rate: RATE,
@@ -226,25 +238,53 @@ impl Daw {
                 point(id, value);
             }
             Cue::Set(id, text) => point(self.id(id), position(id, text)),
+            Cue::Point(id, value) => point(id, value),
         }
     }
 
     /// One call. Without `channels` it has no output, as when a host bypasses or only flushes.
     pub fn process(&self, frames: usize, channels: Option<[&mut [f32]; 2]>) {
         let mut pointers = channels.map(|both| both.map(|channel| channel[..frames].as_mut_ptr()));
+        self.process_pointers(frames, pointers.as_mut().map(|both| &mut both[..]));
+    }
+
+    /// One call, with any number of channel pointers, which may be null.
+    pub fn process_pointers(&self, frames: usize, pointers: Option<&mut [*mut f32]>) {
+        let mut context = self.advance_song(frames);
         let mut bus: AudioBusBuffers = unsafe { mem::zeroed() };
         let mut block = ProcessData {
             numSamples: frames as i32,
             inputParameterChanges: pointer(&self.changes),
             outputParameterChanges: pointer(&self.reported),
             inputEvents: pointer(&self.events),
+            processContext: context.as_mut().map_or(ptr::null_mut(), ptr::from_mut),
             ..unsafe { mem::zeroed() }
         };
-        if let Some(pointers) = &mut pointers {
-            (bus.numChannels, bus.__field0.channelBuffers32) = (2, pointers.as_mut_ptr());
+        if let Some(pointers) = pointers {
+            (bus.numChannels, bus.__field0.channelBuffers32) =
+                (pointers.len() as i32, pointers.as_mut_ptr());
             (block.numOutputs, block.outputs) = (1, &raw mut bus);
         }
         assert_eq!(unsafe { self.processor.process(&mut block) }, kResultOk);
+    }
+
+    /// Describes the playing song at the start of a block, and moves it to the block's end.
+    fn advance_song(&self, frames: usize) -> Option<ProcessContext> {
+        use ProcessContext_::StatesAndFlags_::*;
+        let (tempo, beats) = self.song.get()?;
+        let after = beats + frames as f64 / self.rate * tempo / 60.0;
+        self.song.set(Some((tempo, wrapped(after, self.cycle))));
+        let looping = self.cycle.map_or(0, |_| kCycleActive | kCycleValid);
+        let (start, end) = self.cycle.unwrap_or_default();
+        Some(ProcessContext {
+            state: (kPlaying | kTempoValid | kProjectTimeMusicValid | looping) as u32,
+            sampleRate: self.rate,
+            projectTimeMusic: beats,
+            cycleStartMusic: start,
+            cycleEndMusic: end,
+            tempo,
+            ..unsafe { mem::zeroed() }
+        })
     }
 
     /// Empties the next block's lists.
@@ -260,7 +300,7 @@ impl Daw {
             self.process(channels[0].len(), Some(channels));
             self.clear_cues();
         };
-        Take::record(self.rate, seconds, cues, || 256, process)
+        Take::record(self.rate, seconds, cues, || self.block, process)
     }
 }
 

@@ -3,6 +3,8 @@
 // The SDK's enums are signed on Windows and unsigned elsewhere, so a cast is needed on some only.
 #![allow(clippy::unnecessary_cast)]
 
+mod automation;
+mod buses;
 pub mod daw;
 pub mod lists;
 mod notes;

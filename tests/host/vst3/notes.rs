@@ -1,8 +1,10 @@
 //! Notes, note expressions and controllers.
 
 use vst3::Steinberg::Vst::NoteExpressionTypeIDs_::*;
+use vst3::Steinberg::Vst::{INoteExpressionController, INoteExpressionControllerTrait};
 
 use super::daw::{Cue, Daw, bend, cc, on};
+use crate::daw::RATE;
 use crate::expression::octave_up;
 use crate::measure::{assert_near, peak};
 use crate::notes::SINE;
@@ -21,6 +23,8 @@ fn a_phrase_sounds_exactly_as_in_clap() {
     use crate::cue as clap;
     let cues = [
         (0.0013, on(60, -1), clap::on(60)),
+        // In VST3 a jump is two points, a frame apart.
+        (0.0213 - 1.0 / RATE, Cue::Set("osc1.kp", "1"), clap::set("osc1.kp", "1")),
         (0.0213, Cue::Set("osc1.kp", "0.03"), clap::set("osc1.kp", "0.03")),
         (0.05, bend(0, 12000), clap::bend(0, 12000)),
         (0.0777, Cue::Off { key: 60, id: -1 }, clap::off(60)),
@@ -57,6 +61,26 @@ fn each_expression_moves_its_own_note_only() {
     let right = [on(60, 0), Cue::Express { id: 0, kind: kPanTypeID, value: 1.0 }];
     let take = Daw::with(SINE).play(0.3, &right.map(|cue| (0.0, cue)));
     assert!(take.peak(0.2..0.3) < 1e-3 && peak(&take.right) > 0.1);
+}
+
+#[test]
+fn each_expression_at_its_default_changes_nothing() {
+    let routes = "route1.source=Timbre route1.target=voice.pitch route1.amount=0.1 \
+        route2.source=Wheel route2.target=voice.pitch route2.amount=0.1";
+    let plain = Daw::with(routes).play(0.1, &[(0.0, on(60, 1))]);
+    for index in 0..6 {
+        let daw = Daw::with(routes);
+        let expressions = daw.controller.cast::<INoteExpressionController>().unwrap();
+        // SAFETY: the struct is plain data, and the pointer is to a local.
+        let mut info = unsafe { std::mem::zeroed() };
+        assert_eq!(unsafe { expressions.getNoteExpressionInfo(0, 0, index, &mut info) }, 0);
+        let default = Cue::Express { id: 1, kind: info.typeId, value: info.valueDesc.defaultValue };
+        assert_eq!(
+            plain.distance(&daw.play(0.1, &[(0.0, on(60, 1)), (0.0, default)])),
+            0.0,
+            "{index}"
+        );
+    }
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn a_format_1_project_opens_as_in_clap_and_its_learned_controller_is_reported() 
     daw.load(&state);
     assert!(clap.load(&state));
     assert_eq!(daw.save(), clap.save());
-    assert!(daw.save().contains(r#""format":"2""#) && !daw.save().contains("original"));
+    assert!(daw.save().contains(r#""format":"3""#) && !daw.save().contains("original"));
 
     daw.play(0.01, &[(0.0, cc(0, 21, 127))]);
     let reported = daw.reported.0.borrow();

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::time::Duration;
+use std::{fs, ptr, thread};
 
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::IEditControllerTrait;
@@ -10,7 +11,7 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 use x11rb::protocol::xproto::{BUTTON_PRESS_EVENT, MOTION_NOTIFY_EVENT};
 
-use super::daw::Daw;
+use super::daw::{Cue, Daw};
 use super::lists::{Call, pointer};
 use crate::x11::{FIRST_MACRO, NEXT_PRESET, Parent, take_display};
 
@@ -54,11 +55,15 @@ struct Editor {
     parent: Parent,
 }
 
+fn create_view(daw: &Daw) -> ComPtr<IPlugView> {
+    unsafe { ComPtr::from_raw(daw.controller.createView(c"editor".as_ptr())) }.unwrap()
+}
+
 impl Editor {
     fn open(daw: &Daw) -> Self {
         let run_loop = ComWrapper::new(RunLoop::default());
         let editor = unsafe {
-            let view = ComPtr::from_raw(daw.controller.createView(c"editor".as_ptr())).unwrap();
+            let view = create_view(daw);
             let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
             view.getSize(&mut size);
             view.setFrame(pointer(&run_loop));
@@ -80,6 +85,7 @@ impl Editor {
     fn close(self) {
         assert_eq!(unsafe { self.view.removed() }, kResultOk);
         self.parent.assert_empty();
+        assert!(self.run_loop.0.borrow().is_empty(), "a handler is still registered");
     }
 }
 
@@ -126,4 +132,85 @@ fn closing_the_window_during_a_drag_ends_its_gesture() {
     let (calls, id) = (daw.handler.take(), daw.id("macro1"));
     assert_eq!([calls.first(), calls.last()], [Some(&Call::Begin(id)), Some(&Call::End(id))]);
     assert!(daw.value(id) > 0.05);
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn a_window_leaves_no_descriptor_or_handler_behind_however_the_host_closes_it() {
+    let _alone = take_display();
+    let closings: [fn(Editor); 3] = [
+        Editor::close,
+        |editor| {
+            unsafe { editor.view.setFrame(ptr::null_mut()) };
+            editor.close();
+        },
+        |Editor { view, run_loop, parent }| {
+            drop(view);
+            parent.assert_empty();
+            assert!(run_loop.0.borrow().is_empty());
+        },
+    ];
+    let descriptors_after_a_round = || {
+        let daw = Daw::with("");
+        closings.iter().for_each(|close| close(Editor::open(&daw)));
+        drop(daw);
+        // The system lists a thread's descriptors for a moment after it has ended.
+        thread::sleep(Duration::from_millis(500));
+        fs::read_dir("/proc/self/fd").unwrap().count()
+    };
+    // The graphics driver opens its own first.
+    let before = descriptors_after_a_round();
+    assert!(descriptors_after_a_round() <= before);
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn a_second_view_leaves_the_open_one_working_and_opens_after_it() {
+    let _alone = take_display();
+    let daw = Daw::with("");
+    let reports_edits = |editor: &Editor| {
+        editor.parent.click(NEXT_PRESET, || editor.serve());
+        editor.parent.wait(Duration::from_secs(2), || editor.serve());
+        daw.handler.take().iter().any(|call| matches!(call, Call::Edit(..)))
+    };
+    let (first, view) = (Editor::open(&daw), create_view(&daw));
+    let run_loop = ComWrapper::new(RunLoop::default());
+    let attach = |parent: &Parent| unsafe {
+        view.setFrame(pointer(&run_loop));
+        view.attached(parent.id as usize as *mut c_void, kPlatformTypeX11EmbedWindowID)
+    };
+    assert_eq!([attach(&first.parent), unsafe { view.removed() }], [kResultFalse; 2]);
+    drop(create_view(&daw));
+    assert!(reports_edits(&first));
+
+    let Editor { view: first_view, parent, .. } = first;
+    assert_eq!([unsafe { first_view.removed() }, attach(&parent)], [kResultOk; 2]);
+    let second = Editor { view, run_loop, parent };
+    second.parent.wait_for_picture(|| second.serve());
+    assert!(reports_edits(&second));
+    second.close();
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn a_late_echo_of_a_preset_does_not_reach_the_sound_that_followed_it() {
+    let _alone = take_display();
+    let daw = Daw::with("");
+    let (editor, init) = (Editor::open(&daw), daw.save());
+    let mut echoed = 0;
+    let mut serve = || {
+        editor.serve();
+        for call in daw.handler.take() {
+            if let Call::Edit(id, value) = call {
+                daw.load(&init);
+                daw.play(0.001, &[(0.0, Cue::Point(id, value))]);
+                assert!(daw.value(id) != value);
+                echoed += 1;
+            }
+        }
+    };
+    editor.parent.click(NEXT_PRESET, &mut serve);
+    editor.parent.wait(Duration::from_secs(2), &mut serve);
+    assert!(echoed > 0);
+    editor.close();
 }
