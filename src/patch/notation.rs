@@ -1,5 +1,9 @@
 //! Parameter values as people read and type them.
 
+mod typed;
+
+pub(crate) use typed::{Quantity, fraction};
+
 use super::range::{Range, Unit};
 
 impl Unit {
@@ -72,16 +76,6 @@ impl Range {
         } else {
             Ok(value)
         }
-    }
-
-    /// Reads what was typed into a knob, taking the nearest value in range.
-    pub fn parse_typed(&self, text: &str) -> Option<f32> {
-        let value = self.read(text).ok()?;
-        // A bare 50 in a field that shows "25 %" can only mean 50 %.
-        let bare_percent = matches!(self, Self::Continuous { unit: Unit::Percent, .. })
-            && value.abs() > 1.0
-            && !text.contains('%');
-        Some(self.constrain(if bare_percent { value / 100.0 } else { value }))
     }
 
     fn read(&self, text: &str) -> Result<f32, String> {

@@ -17,6 +17,22 @@ fn typed_text_gives_the_value_meant() {
     let cases = [
         ("osc1.level", "50", 0.5),
         ("amp.tail", "250 ms", 0.25),
+        ("amp.decay", "500", 0.5),
+        ("amp.decay", "20", 20.0),
+        ("echo.time", "375", 0.375),
+        ("voice.glide", "80", 0.08),
+        ("eq.mid.frequency", "2k", 2000.0),
+        ("filter.cutoff", "1,5 kHz", 1500.0),
+        ("filter.cutoff", "1,500", 1500.0),
+        ("filter.cutoff", "12 000 Hz", 12_000.0),
+        ("filter.cutoff", "A3", 220.0),
+        ("lfo1.rate", "1,500", 1.5),
+        ("lfo1.rate", "500 ms", 2.0),
+        ("osc1.semitones", "-2 oct", -24.0),
+        ("osc1.cents", "0.5 st", 50.0),
+        ("osc1.ratio", "3/2", 1.5),
+        ("regulator.ratio", "4:1", 4.0),
+        ("volume", "-inf dB", -60.0),
         ("volume", "\u{2212}6 DB", -6.0),
         ("volume", "99", 6.0),
         ("osc1.artist", "sine", 2.0),
@@ -25,7 +41,7 @@ fn typed_text_gives_the_value_meant() {
     for (id, text, want) in cases {
         assert_eq!(typed(id, text), Some(want), "{text}");
     }
-    for junk in ["", "abc", "nan", "inf", "1e999", "1.2.3", "5 Hz", "--1", "é"] {
+    for junk in ["", "abc", "nan", "inf", "1e999", "1.2.3", "5 Hz", "--1", "é", "1/0", "A4"] {
         assert_eq!(typed("osc1.kp", junk), None, "{junk}");
     }
 }
@@ -69,6 +85,8 @@ fn a_bad_setting_names_its_cause_and_changes_nothing() {
         ("osc1.kq", "1", "osc1.kp"),
         ("osc1.kp", "2", "0 to 1"),
         ("polyphony", "2.5", "whole"),
+        ("amp.decay", "500", "0.005 to 30"),
+        ("filter.cutoff", "2k", "unit"),
         ("osc1.artist", "Saw", "Linear"),
         ("route1.target", "osc1.kii", "osc1.ki"),
     ];
