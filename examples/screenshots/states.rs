@@ -8,6 +8,7 @@ use std::time::Duration;
 use egui::{Event, Key, Modifiers, PointerButton};
 use setpoint::editor::Host;
 use setpoint::patch::preset::Preset;
+use setpoint::patch::session::Session;
 use setpoint::patch::{KeyTable, P};
 
 use crate::{Outcome, SHOWCASE, Screenshots};
@@ -16,6 +17,8 @@ impl Screenshots {
     /// `presets` is the editor's preset folder.
     pub fn other_states(&mut self, presets: &Path) -> Outcome {
         self.menus_and_dialogs()?;
+        self.filter()?;
+        self.routes()?;
         self.effects()?;
         self.plant_parts()?;
         self.modulators()?;
@@ -31,6 +34,7 @@ impl Screenshots {
             (&["Preset menu", "Import…"], "picker"),
             (&["Preset menu"], "preset-menu"),
             (&["Zoom"], "zoom"),
+            (&["Filter Type"], "filter-types"),
             (&["Route 1 Source"], "sources"),
             (&["Route 1 Target", "Osc 1"], "targets"),
             (&["Route 16 Target", "Osc 1"], "targets-at-the-edge"),
@@ -61,6 +65,47 @@ impl Screenshots {
         self.shoot("drag")?;
         self.key(Key::Escape);
         self.screen.press(egui::Pos2::ZERO, PointerButton::Primary, false);
+        Ok(())
+    }
+
+    /// Draws the filter's other types, and the filter while it is off.
+    fn filter(&mut self) -> Outcome {
+        for (name, settings) in [
+            ("band", "type=Band cutoff=900 resonance=0.7"),
+            ("high", "type=High24 cutoff=300 resonance=1 keytrack=1"),
+            ("notch", "type=Notch cutoff=2000 resonance=0.2"),
+            ("off", "on=off cutoff=2000"),
+        ] {
+            self.load(Preset::default(), "filter.", settings)?;
+            self.shoot(&format!("filter-{name}"))?;
+        }
+        Ok(())
+    }
+
+    /// Draws a knob with more routes than dials, their list, and controls that have been learned.
+    fn routes(&mut self) -> Outcome {
+        let route = |(slot, source): (u8, &str)| {
+            let curve = f32::from(slot % 5) / 2.5 - 0.8;
+            [("source", source), ("target", "filter.cutoff"), ("amount", "-0.05")]
+                .map(|(id, value)| format!("route{slot}.{id}={value} "))
+                .concat()
+                + &format!("route{slot}.curve={curve} ")
+        };
+        let routes: String =
+            (10..).zip(["LFO2", "Env3", "Velocity", "Key", "Wheel", "Macro1"]).map(route).collect();
+        self.load(Preset::parse(SHOWCASE)?, "", &routes)?;
+        let host = self.screen.host.clone();
+        let learned = ["filter.resonance", "osc1.kd", "macro1", "volume", "amp.windup"];
+        let controllers = (70..).zip(learned.map(String::from)).collect();
+        host.set_session(Session { controllers, ..host.session() });
+        self.screen.click("Show Osc 1");
+        self.screen.click("Route list of Filter Cutoff");
+        self.shoot("route-list")?;
+        self.key(Key::Escape);
+        self.screen.click("Env 2 Leader");
+        self.shoot("leaders")?;
+        self.key(Key::Escape);
+        host.set_session(Session { controllers: Default::default(), ..host.session() });
         Ok(())
     }
 

@@ -20,13 +20,14 @@ use super::panels::matching::Matching;
 use super::panels::mixer::Mixer;
 use super::panels::oscillator::Oscillators;
 use super::panels::voice::Voice;
-use super::panels::{arpeggiator, header, output, routes, sources};
+use super::panels::{arpeggiator, filter, header, output, routes, sources};
 use super::size::Size;
 use super::widgets::{button, control, panel};
+use crate::patch::P;
 use crate::patch::choices::Source;
 use crate::patch::table::ROUTES;
 
-/// The width of the left column, which holds the macros and the sources.
+/// The width of the left column, which holds the oscilloscope, the macros and the sources.
 const SIDEBAR_WIDTH: f32 = 164.0;
 
 /// What the lower half of the window shows.
@@ -48,6 +49,8 @@ pub struct Editor {
     files: Files,
     size: Size,
     page: Page,
+    /// Which four macros are shown.
+    macro_page: usize,
     oscillators: Oscillators,
     envelopes: Envelopes,
     lfos: Lfos,
@@ -66,6 +69,7 @@ impl Editor {
             files: Files::new(presets),
             size: Size::default(),
             page: Page::default(),
+            macro_page: 0,
             oscillators: Oscillators::default(),
             envelopes: Envelopes::default(),
             lfos: Lfos::default(),
@@ -145,13 +149,21 @@ impl Editor {
             self.files.browser(ui, model, rest);
         } else {
             let mut top = rest.cut_top(upper);
-            let monitor = top.take_right((0.262 * top.width()).round());
+            let right = top.take_right((0.258 * top.width()).round());
             self.oscillators.show(ui, model, top);
-            output::show(ui, model, monitor, self.oscillators.ring(model));
+            let amount = model.patch()[P.filter.envelope];
+            filter::show(ui, model, right, self.oscillators.ring(model));
+            // Whoever turns up the filter's envelope wants its shape next.
+            if amount == 0.0 && model.patch()[P.filter.envelope] != 0.0 {
+                self.envelopes.selected = 1;
+            }
             self.tabs(ui, rest.take_top(28.0));
             self.page(ui, rest);
         }
-        sources::macros(ui, &mut self.model, side.take_top(upper));
+        let mut top = side.take_top(upper);
+        let macros = top.take_bottom((0.55 * upper).round());
+        output::show(ui, &self.model, top);
+        sources::macros(ui, &mut self.model, macros, &mut self.macro_page);
         match sources::show(ui, &mut self.model, side) {
             Some(Source::Lfo(index)) => (self.page, self.lfos.selected) = (Page::Modulators, index),
             Some(Source::Envelope(index) | Source::Error(index)) => {

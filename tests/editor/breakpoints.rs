@@ -106,3 +106,31 @@ fn each_shape_button_draws_its_wave() {
         assert!(drawn.iter().zip(heights).all(|(a, b)| (a - b).abs() < 0.03), "{shape}: {drawn:?}");
     }
 }
+
+#[test]
+fn a_double_click_turns_a_sine_into_points_that_draw_the_same_wave() {
+    let mut rig = Rig::new();
+    let sine = preview::lfo(&rig.patch(), 0).output;
+    rig.double_click(rig.rect("LFO 1 chart").center());
+    assert!(rig.has("LFO 1 Point 13"));
+    let drawn = preview::lfo(&rig.patch(), 0).output;
+    assert!(sine.iter().zip(drawn).all(|(sine, drawn)| (sine - drawn).abs() < 0.04));
+    rig.click("Undo");
+    assert_eq!(rig.patch(), Patch::default());
+}
+
+#[test]
+fn dragging_a_sine_moves_its_nearest_point_in_one_undo_step() {
+    let mut rig = Rig::new();
+    let at = chart(&rig);
+    rig.click("Osc 1 Sine shape");
+    let before = rig.patch();
+    rig.drag(at(0.25, 1.0), at(0.28, 0.2));
+    assert_eq!(points(&rig)[2..5], [[0.1667, 0.866], [0.28, 0.2], [0.3333, 0.866]]);
+    rig.click("Undo");
+    assert_eq!(rig.patch(), before);
+
+    rig.choose(&["Osc 1 Artist", "Noise"]);
+    rig.double_click(at(0.5, 0.0));
+    assert!(rig.shown("Notice").starts_with("Noise has no breakpoints"));
+}

@@ -64,7 +64,7 @@ fn every_parameter_has_a_control_with_a_name_and_a_value() {
         tour.look_with(lfo.pids.artist, "Linear");
         tour.points(lfo.pids.points);
     }
-    ["Mixer + FM", "Voice + Tuning", "Arp", "Routes", "Effects"]
+    ["5-8", "Mixer + FM", "Voice + Tuning", "Arp", "Routes", "Effects"]
         .into_iter()
         .for_each(|tab| tour.open(tab));
     for effect in crate::effects::NAMES {

@@ -10,16 +10,16 @@ use crate::rig::Rig;
 
 #[test]
 fn a_drag_is_one_gesture_and_one_undo_step() {
-    let (mut rig, ki) = (Rig::new(), P.osc[0].pids.gains.ki);
-    rig.drag_by("Osc 1 Ki", vec2(0.0, -110.0));
-    assert!((rig.host.position(ki) - 0.5).abs() < 0.001);
-    assert_eq!(rig.gestures(), [ki]);
+    let (mut rig, kd) = (Rig::new(), P.osc[0].pids.gains.kd);
+    rig.drag_by("Osc 1 Kd", vec2(0.0, -110.0));
+    assert!((rig.host.position(kd) - 0.5).abs() < 0.001);
+    assert_eq!(rig.gestures(), [kd]);
 
-    let dragged = rig.host.value(ki);
+    let dragged = rig.host.value(kd);
     rig.click("Undo");
-    assert_eq!((rig.patch(), rig.gestures()), (Patch::default(), vec![ki]));
+    assert_eq!((rig.patch(), rig.gestures()), (Patch::default(), vec![kd]));
     rig.click("Redo");
-    assert_eq!((rig.host.value(ki), rig.gestures()), (dragged, vec![ki]));
+    assert_eq!((rig.host.value(kd), rig.gestures()), (dragged, vec![kd]));
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn a_double_click_resets() {
 #[test]
 fn typed_values_are_read_as_meant_and_junk_changes_nothing() {
     let (mut rig, level) = (Rig::new(), P.osc[0].level);
-    for (typed, value) in [("0,5", 0.5), ("25 %", 0.25), ("5e-1", 0.5)] {
+    for (typed, value) in [("50,0", 0.5), ("25 %", 0.25), ("5e1", 0.5)] {
         rig.menu("Osc 1 Level", &["Type a value"]);
         rig.enter(typed);
         assert_eq!((rig.host.value(level), rig.gestures()), (value, vec![level]), "{typed}");
@@ -106,7 +106,7 @@ fn the_loop_map_moves_both_gains_and_says_what_they_do() {
     assert!(rig.shown("Loop response").starts_with("Follows the setpoint"));
     let map = rig.rect("Osc 1 loop map");
     rig.drag(map.center(), map.lerp_inside(vec2(0.25, 0.5)));
-    assert_eq!(rig.gestures(), [gains.kp, gains.ki]);
+    assert_eq!(rig.gestures(), [gains.kp, gains.ki, P.osc[0].pids.headroom]);
     assert!((rig.host.position(gains.kp) - 0.25).abs() < 0.03);
     assert!((rig.host.position(gains.ki) - 0.5).abs() < 0.01);
 
@@ -151,7 +151,11 @@ fn midi_learn_is_started_cancelled_and_forgotten() {
 
     let controllers = [(74, "osc1.ki".into()), (75, "volume".into())].into();
     rig.host.set_session(Session { controllers, ..Session::default() });
+    rig.settle();
+    let is_marked = |rig: &Rig| rig.texts_in("Osc 1 Ki").iter().any(|(text, _)| text == "CC");
+    assert!(is_marked(&rig));
     rig.menu("Osc 1 Ki", &["Forget CC 74"]);
+    assert!(!is_marked(&rig));
     assert_eq!(rig.host.session().controllers, [(75, "volume".into())].into());
 }
 
@@ -171,8 +175,47 @@ fn a_tooltip_says_what_a_knob_does_and_why_it_is_dimmed() {
 #[test]
 fn closing_the_window_in_a_drag_ends_the_gesture() {
     let mut rig = Rig::new();
-    let knob = rig.rect("Osc 1 Ki").center();
+    let knob = rig.rect("Osc 1 Kd").center();
     rig.pull(knob, knob - vec2(0.0, 40.0));
     rig.ui.state_mut().0.close();
-    assert_eq!(rig.gestures(), [P.osc[0].pids.gains.ki]);
+    assert_eq!(rig.gestures(), [P.osc[0].pids.gains.kd]);
+}
+
+#[test]
+fn a_charts_tooltip_leaves_the_knobs_under_it_in_sight() {
+    let mut rig = Rig::new();
+    for (chart, words, knob) in [
+        ("Osc 1 loop map", "Drag up for more Ki", "Osc 1 Kp"),
+        ("Amp loop map", "Drag up for more Ki", "Amp Kp"),
+        ("Show Tank", "Its level is the output", "Osc 1 Key Track"),
+    ] {
+        rig.node(chart).hover();
+        (0..3).for_each(|_| rig.pause());
+        let tooltip = rig.ui.get_by_label_contains(words).rect();
+        assert!(tooltip.bottom() < rig.rect(knob).top() - 10.0, "{chart}");
+    }
+}
+
+#[test]
+fn the_mixer_runs_as_the_tabs_do_and_detune_is_beside_unison() {
+    let mut rig = Rig::new();
+    assert_eq!(rig.rect("Osc 1 Detune").left(), rig.rect("Osc 1 Unison").right());
+    rig.click("Show Mixer + FM");
+    let names = ["Osc 1 Pan", "Osc 1 FM", "Osc 2 Pan", "Osc 2 FM", "Osc 3 Pan"];
+    assert!(names.is_sorted_by_key(|name| rig.rect(name).left() as i32));
+}
+
+#[test]
+fn every_oscillator_envelope_lfo_and_effect_has_the_menu_that_resets_it() {
+    let mut rig = Rig::with(&[
+        ("osc2.kd", "0.5"),
+        ("env3.decay", "2"),
+        ("lfo4.rate", "7"),
+        ("reverb.size", "0.1"),
+    ]);
+    rig.choose(&["Show Osc 2", "Wave menu", "Reset Osc 2"]);
+    rig.choose(&["Show Env 3", "Env 3 menu", "Reset Env 3"]);
+    rig.choose(&["Show LFO 4", "LFO 4 menu", "Reset LFO 4"]);
+    rig.choose(&["Show Effects", "Reverb menu", "Reset Reverb"]);
+    assert_eq!(rig.patch(), Patch::default());
 }

@@ -46,6 +46,7 @@ fn a_part_is_off_until_a_knob_or_a_route_uses_it() {
         ("osc1.recycle", "Tube"),
         ("route1.source", "LFO 1"),
         ("route1.target", "osc1.tap"),
+        ("route1.amount", "0.5"),
     ]);
     assert_eq!(states(&rig), ["Off", "On", "On", "On"]);
 }

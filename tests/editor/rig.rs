@@ -197,6 +197,13 @@ impl Rig {
         self.press(Key::Enter);
     }
 
+    /// Opens a control's field from the keyboard, and enters `text`.
+    pub fn type_into(&mut self, name: &str, text: &str) {
+        self.focus(name);
+        self.press(Key::Enter);
+        self.enter(text);
+    }
+
     /// The parameters edited since the last call, once for each gesture. Every gesture must have
     /// ended, and every change must lie inside one.
     pub fn gestures(&mut self) -> Vec<Param> {

@@ -16,10 +16,10 @@ fn route(rig: &Rig, index: usize) -> [String; 4] {
 #[test]
 fn dropping_an_lfo_on_a_knob_routes_it_in_one_undo_step() {
     let (mut rig, slot) = (Rig::new(), P.routes[0]);
-    rig.connect("LFO 2", "Osc 1 Ki");
-    assert_eq!(route(&rig, 0), ["LFO 2", "osc1.ki", "25 %", "None"]);
+    rig.connect("LFO 2", "Osc 1 Kd");
+    assert_eq!(route(&rig, 0), ["LFO 2", "osc1.kd", "25 %", "None"]);
     assert_eq!(rig.gestures(), [slot.source, slot.target, slot.amount]);
-    rig.connect("LFO 2", "Osc 1 Ki");
+    rig.connect("LFO 2", "Osc 1 Kd");
     assert_eq!(rig.gestures(), []);
 
     rig.drag_by("Route 1 Amount", vec2(0.0, 55.0));
@@ -100,4 +100,63 @@ fn a_macro_is_named_and_the_name_can_be_undone() {
     rig.press(Key::Escape);
     rig.click("Undo");
     assert_eq!(rig.host.session().labels.macros[1], "");
+}
+
+#[test]
+fn a_curve_is_dragged_in_the_table_or_from_the_dial_and_goes_with_its_route() {
+    let mut rig = Rig::new();
+    rig.connect("Velocity", "Osc 1 Kd");
+    assert!(!rig.has("Route 1 Curve"));
+    rig.click("Route 1 Amount");
+    rig.drag_by("Route 1 Curve", vec2(0.0, -55.0));
+    assert_eq!(rig.value("route1.curve"), 0.5);
+
+    rig.choose(&["Show Routes"]);
+    assert!(!rig.has("Route list panel"));
+    rig.gestures();
+    rig.drag_by("Route 1 Curve", vec2(0.0, 110.0));
+    assert_eq!((rig.value("route1.curve"), rig.gestures().len()), (-0.5, 1));
+    rig.click("Remove route 1");
+    assert_eq!(rig.patch(), Patch::default());
+}
+
+#[test]
+fn a_knob_counts_the_routes_that_have_no_dial_and_lists_them_all() {
+    let mut rig = Rig::new();
+    for source in ["LFO 1", "LFO 2", "Wheel"] {
+        rig.connect(source, "Osc 1 Kd");
+    }
+    assert!(rig.has("Route 3 Amount") && !rig.has("Route list of Osc 1 Kd"));
+    for source in ["Key", "Random", "Timbre"] {
+        rig.connect(source, "Osc 1 Kd");
+    }
+    assert_eq!(rig.shown("Route list of Osc 1 Kd"), "+4");
+    rig.click("Route list of Osc 1 Kd");
+    let reading = rig.rect("Route 6 Amount").right_center() - vec2(15.0, 0.0);
+    rig.drag(reading, reading);
+    rig.enter("-10");
+    rig.click("Remove route 5");
+    assert_eq!(route(&rig, 5), ["Timbre", "osc1.kd", "-10 %", "None"]);
+    assert_eq!(rig.shown("Route list of Osc 1 Kd"), "+3");
+}
+
+#[test]
+fn the_wheel_scrolls_the_table_and_edits_nothing() {
+    for cell in ["Route 5 Amount", "Route 5 Curve"] {
+        let mut rig = Rig::with(&[("route5.source", "Wheel"), ("route5.target", "echo.mix")]);
+        rig.click("Show Routes");
+        let top = rig.rect(cell).top();
+        rig.wheel(cell, -1.0);
+        rig.pause();
+        assert!(rig.rect(cell).top() < top - 10.0);
+        assert_eq!(rig.gestures(), []);
+    }
+}
+
+#[test]
+fn the_last_four_macros_are_on_a_second_page() {
+    let mut rig = Rig::new();
+    rig.click("Show 5-8");
+    rig.connect("Macro 8", "Osc 1 Kd");
+    assert_eq!(route(&rig, 0)[0], "Macro 8");
 }

@@ -6,12 +6,12 @@ use egui::{
 };
 
 use super::axes::Axes;
-use crate::dsp::artist::MAX_POINTS;
+use crate::dsp::artist::{Artist, MAX_POINTS};
 use crate::editor::model::{Model, shapes};
 use crate::editor::paint::chart;
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{CHART_FILL, SETPOINT, source_colour};
-use crate::editor::widgets::{GESTURE_TIMEOUT, arrow_keys, button, control, knob};
+use crate::editor::paint::theme::source_colour;
+use crate::editor::widgets::{GESTURE_TIMEOUT, arrow_keys, button, control, dragged_from, knob};
 use crate::patch::table::PidsParams;
 
 /// Steps per unit of x and of y with Snap on: the chart's grid.
@@ -75,14 +75,16 @@ pub fn edit(
     snap: bool,
     colour: Color32,
 ) {
-    if !shapes::uses_points(model.patch(), pids) {
-        return;
-    }
     // The points stand on the setpoint, which Amplitude scales.
     let axes = Axes { top: axes.top / model.patch()[pids.amplitude].max(0.1), ..axes };
     let snap = snap != ui.input(|input| input.modifiers.alt);
     // The canvas may reach past the cycle, over an overview.
-    if canvas.hover_pos().is_some_and(|at| axes.rect.contains(at)) {
+    let is_over_cycle = canvas.hover_pos().is_some_and(|at| axes.rect.contains(at));
+    if !shapes::uses_points(model.patch(), pids) {
+        if !make_points(ui, model, canvas, pids, axes) {
+            return;
+        }
+    } else if is_over_cycle {
         if let Some(at) = canvas.interact_pointer_pos().filter(|_| canvas.double_clicked()) {
             add(ui, model, pids, rounded(axes.to_cycle(at), snap));
         }
@@ -98,6 +100,37 @@ pub fn edit(
     if let Some(index) = to_remove {
         shapes::remove(&mut model.sound, pids, index);
     }
+}
+
+/// Turns a sine into breakpoints on a double click or a drag, and returns whether it did. A drag
+/// goes on as a drag of the nearest point.
+fn make_points(
+    ui: &Ui,
+    model: &mut Model,
+    canvas: &Response,
+    pids: &PidsParams,
+    axes: Axes,
+) -> bool {
+    const NOISE: &str = "Noise has no breakpoints. To draw a wave, choose a shape above the chart.";
+    let is_sine = model.patch().choice::<Artist>(pids.artist) == Artist::Sine;
+    let help = if is_sine { "Drag or double-click to turn the sine into points." } else { NOISE };
+    canvas.clone().on_hover_text_at_pointer(help);
+    let is_drag = canvas.drag_started_by(PointerButton::Primary);
+    let at = ui.input(|input| input.pointer.press_origin()).or(canvas.interact_pointer_pos());
+    let Some(at) = at.filter(|&at| (is_drag || canvas.double_clicked()) && axes.rect.contains(at))
+    else {
+        return false;
+    };
+    if !is_sine {
+        model.notice = Some(NOISE.into());
+        return false;
+    }
+    let index = shapes::draw_sine(&mut model.sound, pids, axes.to_cycle(at)[0]);
+    select(ui, pids, index);
+    if is_drag {
+        ui.ctx().set_dragged_id(handle_id(ui, index));
+    }
+    true
 }
 
 fn add(ui: &Ui, model: &mut Model, pids: &PidsParams, point: [f32; 2]) {
@@ -129,9 +162,9 @@ impl Handle<'_> {
         self.nudge(ui, model, &response);
 
         let (centre, painter) = (place(model), ui.painter());
-        let radius = if response.hovered() || response.dragged() { 6.0 } else { 4.5 };
-        let fill = if selected(ui, model, pids) == index { colour } else { CHART_FILL };
-        painter.circle(centre, radius, fill, Stroke::new(1.5, SETPOINT));
+        let fill = (selected(ui, model, pids) == index).then_some(colour);
+        let lit = response.hovered() || response.dragged();
+        let radius = chart::small_handle(painter, centre, lit, fill);
         let own = |target| Some(target) == pids.x[index] || target == pids.y[index];
         if let Some(route) = model.routes.iter().find(|route| own(route.target)) {
             painter.circle_stroke(
@@ -158,18 +191,9 @@ impl Handle<'_> {
     }
 
     fn drag(&self, ui: &Ui, model: &mut Model, response: &Response, centre: Pos2) {
-        if !response.dragged_by(PointerButton::Primary) {
-            return;
-        }
+        let Some(at) = dragged_from(ui, response, centre.to_vec2(), Vec2::ONE) else { return };
         model.sound.keep_edit_open(response.id, 0.0);
-        let speed = if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 };
-        let kept = ui.data(|data| data.get_temp::<Pos2>(response.id));
-        let at = match kept.filter(|_| !response.drag_started()) {
-            Some(at) => at + response.drag_delta() * speed,
-            None => centre + response.total_drag_delta().unwrap_or_default() * speed,
-        };
-        ui.data_mut(|data| data.insert_temp(response.id, at));
-        let point = rounded(self.axes.to_cycle(at), self.snap);
+        let point = rounded(self.axes.to_cycle(at.to_pos2()), self.snap);
         shapes::place(&mut model.sound, self.pids, self.index, point);
     }
 

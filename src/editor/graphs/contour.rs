@@ -1,38 +1,48 @@
 //! An envelope through key-down and key-up: the dashed leader, and the follower chasing it.
 
-use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, Vec2, pos2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
+use super::stages::{self, Handles};
 use crate::dsp::gains::ENVELOPE_RATE;
+use crate::editor::model::{Model, times};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ALARM, MAJOR_GRID, MINOR_GRID, MUTED, SETPOINT};
 use crate::editor::paint::{chart, text, trace};
-use crate::engine::EnvelopeDot;
+use crate::editor::widgets::control;
 use crate::engine::preview::Contour;
+use crate::patch::P;
 
 /// The share of the width for key-down.
 const KEY_DOWN_WIDTH: f32 = 0.56;
 
 /// The time axis before or after key-up. Each has its own scale, so that a long tail does not
 /// squeeze the attack.
-struct TimeAxis {
-    span: Rangef,
-    seconds: f32,
+pub(super) struct TimeAxis {
+    pub span: Rangef,
+    pub seconds: f32,
 }
 
 impl TimeAxis {
-    fn x(&self, seconds: f32) -> f32 {
+    pub fn x(&self, seconds: f32) -> f32 {
         self.span.min + self.span.span() * (seconds / self.seconds).min(1.0)
     }
 
+    /// The part of `values`, one for each step from the axis's start, that lies on the axis.
+    fn plot(&self, values: &[f32], y: impl Fn(f32) -> f32) -> Vec<Pos2> {
+        let values = &values[..values.len().min((self.seconds * ENVELOPE_RATE) as usize + 1)];
+        let end = self.x(seconds(values.len().saturating_sub(1)));
+        trace::plot(values, Rangef::new(self.span.min, end), y)
+    }
+
     fn grid(&self, painter: &Painter, plot: Rect) {
-        let step = chart::round_up(self.seconds * 44.0 / self.span.span());
+        let step = chart::round_up(self.seconds * 48.0 / self.span.span());
         let times = (1..).map(|line| line as f32 * step);
         for seconds in times.take_while(|&seconds| self.x(seconds) < self.span.max - 18.0) {
             let x = self.x(seconds);
             painter.vline(x, plot.y_range(), Stroke::new(1.0, MAJOR_GRID));
             text::tick(
                 painter,
-                pos2(x, plot.bottom() + 2.0),
+                pos2(x, plot.bottom() + 4.0),
                 Align2::CENTER_TOP,
                 &text::seconds(seconds),
             );
@@ -40,44 +50,80 @@ impl TimeAxis {
     }
 }
 
-pub fn show(
-    painter: &Painter,
-    rect: Rect,
-    contour: &Contour,
-    dots: &[EnvelopeDot],
-    colour: Color32,
-) {
+fn seconds(steps: usize) -> f32 {
+    steps as f32 / ENVELOPE_RATE
+}
+
+/// The coordinates of an envelope's chart.
+pub(super) struct Timeline {
+    pub plot: Rect,
+    pub down: TimeAxis,
+    pub up: TimeAxis,
+}
+
+impl Timeline {
+    pub fn y(&self, level: f32) -> f32 {
+        self.plot.bottom() - self.plot.height() * level.clamp(0.0, 1.0)
+    }
+}
+
+/// Draws envelope `index` with its handles. Returns the free part of the line above the plot.
+pub fn show(ui: &Ui, model: &mut Model, rect: Rect, index: usize, colour: Color32) -> Rect {
+    let (env, painter) = (&P.env[index], ui.painter());
     let mut area = chart::perforated_background(painter, rect);
-    let heading = area.cut_top(23.0).shrink2(vec2(10.0, 0.0));
-    area.cut_bottom(14.0);
+    let heading = area.cut_top(28.0).shrink2(vec2(10.0, 0.0)).with_max_y(rect.top() + 23.0);
+    area.cut_bottom(16.0);
     let plot = area.shrink2(vec2(10.0, 0.0));
-    let y = |level: f32| plot.bottom() - plot.height() * level.clamp(0.0, 1.0);
+
+    // The axes follow the envelope, but not while a handle is dragged.
+    let (id, patch) = (ui.scope_id().with("seconds"), model.sound.patch());
+    let kept = ui.data(|data| data.get_temp::<[f32; 2]>(id)).filter(|_| stages::is_dragging(ui));
+    let hold = kept.map_or_else(|| times::hold(patch, env), |[hold, _]| hold);
+    let contour = model.previews.envelope(patch, index, hold);
+    let release = times::seconds(patch, env).map_or(0.0, |[.., release]| release);
+    let ending = seconds(contour.follower.len().saturating_sub(contour.key_up + 1));
+    let released = kept.map_or(ending.max(1.5 * release).max(0.05), |[_, released]| released);
+    ui.data_mut(|data| data.insert_temp(id, [hold, released]));
+
+    let split = plot.left() + plot.width() * KEY_DOWN_WIDTH;
+    let timeline = Timeline {
+        plot,
+        down: TimeAxis { span: Rangef::new(plot.left(), split), seconds: hold },
+        up: TimeAxis { span: Rangef::new(split, plot.right()), seconds: released },
+    };
+    grid(painter, &timeline, heading);
+    chart::legend(painter, heading, ["Leader", "Follower"], colour);
+    curves(painter, &timeline, &contour, colour);
+    let snapshot = &model.live.snapshot;
+    for dot in snapshot.dots.iter().take(snapshot.voices).map(|voice| voice[index]) {
+        let axis = if dot.gate { &timeline.down } else { &timeline.up };
+        chart::live_dot(painter, pos2(axis.x(dot.seconds), timeline.y(dot.level)), colour);
+    }
+    control::readout(ui, rect, "Envelope chart", || format!("{} voices", snapshot.voices));
+    Handles { env, timeline: &timeline, colour }.show(ui, model);
+    heading.with_min_x(split + 46.0)
+}
+
+fn grid(painter: &Painter, timeline: &Timeline, heading: Rect) {
+    let Timeline { plot, down, up } = timeline;
     for quarter in 0..=4 {
         let colour = if quarter % 4 == 0 { MAJOR_GRID } else { MINOR_GRID };
-        painter.hline(plot.x_range(), y(quarter as f32 / 4.0), Stroke::new(1.0, colour));
+        painter.hline(plot.x_range(), timeline.y(quarter as f32 / 4.0), Stroke::new(1.0, colour));
     }
+    down.grid(painter, *plot);
+    up.grid(painter, *plot);
+    let (x, y) = (up.span.min, heading.center().y);
+    painter.vline(x, y - 4.0..=plot.bottom(), Stroke::new(1.0, MUTED.gamma_multiply(0.6)));
+    text::tick(painter, pos2(x + 5.0, y), Align2::LEFT_CENTER, "Key up");
+}
 
-    let seconds = |steps: usize| steps as f32 / ENVELOPE_RATE;
-    let split = plot.left() + plot.width() * KEY_DOWN_WIDTH;
-    let released = seconds(contour.follower.len().saturating_sub(contour.key_up + 1));
-    let down =
-        TimeAxis { span: Rangef::new(plot.left(), split), seconds: seconds(contour.key_up.max(1)) };
-    let up = TimeAxis { span: Rangef::new(split, plot.right()), seconds: released.max(0.05) };
-    down.grid(painter, plot);
-    up.grid(painter, plot);
-    painter.vline(
-        split,
-        heading.center().y - 4.0..=plot.bottom(),
-        Stroke::new(1.0, MUTED.gamma_multiply(0.6)),
-    );
-    text::tick(painter, pos2(split + 5.0, heading.center().y), Align2::LEFT_CENTER, "Key up");
-    chart::legend(painter, heading, ["Leader", "Follower"], colour);
-
+fn curves(painter: &Painter, timeline: &Timeline, contour: &Contour, colour: Color32) {
+    let Timeline { plot, down, up } = timeline;
     let trace = |values: &[f32]| -> Vec<Pos2> {
         let (held, rest) = values.split_at(contour.key_up.min(values.len()));
         let mut points = vec![plot.left_bottom()];
-        points.extend(trace::plot(held, down.span, y));
-        points.extend(trace::plot(rest, Rangef::new(split, up.x(released)), y));
+        points.extend(down.plot(held, |level| timeline.y(level)));
+        points.extend(up.plot(rest, |level| timeline.y(level)));
         points
     };
     chart::filled_curve(painter, &trace(&contour.follower), plot.bottom(), colour);
@@ -87,11 +133,7 @@ pub fn show(
         let x = up.x(seconds(step.saturating_sub(contour.key_up)));
         painter.vline(x, plot.y_range(), Stroke::new(1.0, ALARM));
         chart::arrowhead(painter, pos2(x, plot.top() + 1.0), Vec2::DOWN, ALARM);
-        let at = pos2((x - 5.0).max(split + 104.0), heading.center().y);
-        text::tag(painter, at, Align2::RIGHT_CENTER, "Takeover", ALARM);
-    }
-    for dot in dots {
-        let axis = if dot.gate { &down } else { &up };
-        chart::live_dot(painter, pos2(axis.x(dot.seconds), y(dot.level)), colour);
+        let at = pos2((x - 3.0).max(up.span.min + 68.0), plot.top() + 3.0);
+        text::tag(painter, at, Align2::RIGHT_TOP, "Takeover", ALARM);
     }
 }

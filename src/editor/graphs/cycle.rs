@@ -66,7 +66,7 @@ impl CycleChart<'_> {
         }
         self.notes(ui, whole);
 
-        let canvas = ui.interact(whole, ui.scope_id().with("canvas"), Sense::CLICK);
+        let canvas = ui.interact(whole, ui.scope_id().with("canvas"), Sense::CLICK | Sense::DRAG);
         canvas.widget_info(|| WidgetInfo {
             current_text_value: Some(
                 self.wave.overview.as_ref().map_or("One cycle".into(), overview::caption),

@@ -1,17 +1,17 @@
 //! Kp against Ki: where a loop is smooth, where it rings and at what pitch, and where it is unstable.
 
 use egui::{
-    Align2, Color32, CursorIcon, Mesh, Painter, PointerButton, Pos2, Rect, Response, Role, Sense,
-    Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
+    Align2, Color32, CursorIcon, Mesh, Painter, PointerButton, Pos2, Rect, RectAlign, Response,
+    Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
 use crate::dsp::gains::{GUARD_LOAD, Gains, Response as Behaviour, STABLE_LOAD};
-use crate::editor::model::{Cached, Model, gains};
-use crate::editor::paint::theme::{ALARM, BACKGROUND, MUTED, TEXT};
+use crate::editor::model::{Cached, Model, companions, gains};
+use crate::editor::paint::theme::{ALARM, MUTED, TEXT};
 use crate::editor::paint::{chart, fonts, text};
 use crate::editor::widgets::{GESTURE_TIMEOUT, arrow_keys, control};
+use crate::patch::Param;
 use crate::patch::table::GainParams;
-use crate::patch::{Param, Patch};
 
 const CELLS: usize = 40;
 /// A map wider than this has room to name its axes and regions.
@@ -23,13 +23,6 @@ const HELP: &str = "Drag up for more Ki: the loop overshoots and rings, ever hig
 /// The behaviour at each corner of a grid of knob positions, column by column. Frequencies are in
 /// cycles per step, so that one grid serves every Shift and note.
 pub type ResponseGrid = Vec<Behaviour>;
-
-/// How the loop behaves after the guard, and whether the guard changed its gains.
-pub fn behaviour(patch: &Patch, params: &GainParams, rate: f32) -> (Behaviour, bool) {
-    let raw = gains(patch, params);
-    let acting = if patch.is_on(params.guard) { raw.guarded() } else { raw };
-    (acting.response(rate), acting != raw)
-}
 
 pub struct LoopMap<'a> {
     pub params: &'a GainParams,
@@ -77,9 +70,7 @@ impl LoopMap<'_> {
         let crosshair = Stroke::new(1.0, TEXT.gamma_multiply(0.18));
         painter.hline(plot.x_range(), point.y, crosshair);
         painter.vline(point.x, plot.y_range(), crosshair);
-        let radius = if response.hovered() || response.dragged() { 6.5 } else { 5.5 };
-        painter.circle(point, radius, self.colour, Stroke::new(1.5, BACKGROUND));
-        painter.circle_stroke(point, radius + 1.0, Stroke::new(1.2, TEXT));
+        chart::handle(painter, point, response.hovered() || response.dragged(), self.colour);
         let live = self.place(plot, gains(&model.modulated, self.params));
         if live != point {
             chart::live_dot(painter, live, self.colour);
@@ -92,7 +83,7 @@ impl LoopMap<'_> {
             WidgetInfo { current_text_value, ..WidgetInfo::labeled(Role::Slider, true, name) }
         });
         control::focus_ring(ui, &response);
-        response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(HELP);
+        control::help(&response.on_hover_cursor(CursorIcon::Crosshair), RectAlign::LEFT, HELP);
     }
 
     fn handle_input(&self, ui: &Ui, model: &mut Model, response: &Response, plot: Rect) {
@@ -114,6 +105,9 @@ impl LoopMap<'_> {
             if wanted != now {
                 sound.turn(param, wanted);
             }
+        }
+        if now.y == 0.0 && sound.position(ki) > 0.0 {
+            companions::make_room_for_ring(sound, ki);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The oscilloscope, the spectrum and the level meter.
 
-use egui::{Align2, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, Painter, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use crate::editor::model::live::{Live, METER_FLOOR_DB};
 use crate::editor::model::spectrum::{self, FLOOR_DB};
@@ -18,13 +18,15 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     let painter = ui.painter();
     chart::background(painter, rect);
     let plot = rect.shrink(7.0);
-    chart::grid(painter, plot, [16, 8], 4);
+    chart::grid(painter, plot, [8, 4], 2);
     let mut wave = live.scope();
     let silent = wave.is_empty();
     wave.resize(wave.len().max(2), 0.0);
     let top = 1.1 * wave.iter().fold(QUIETEST, |peak, sample| sample.abs().max(peak));
     let y = |sample: f32| plot.center().y - sample / top * plot.height() / 2.0;
-    chart::filled_curve(painter, &trace::plot(&wave, plot.x_range(), y), plot.center().y, ACCENT);
+    let points = trace::plot(&wave, plot.x_range(), y);
+    chart::fill_under(painter, &points, plot.center().y, ACCENT);
+    chart::line(painter, &points, 1.4, ACCENT);
     if silent {
         text::tag(
             painter,
@@ -54,7 +56,8 @@ pub fn frequency_grid(painter: &Painter, plot: Rect) {
 }
 
 /// Draws the spectrum. `ring` marks the frequency at which the selected oscillator rings.
-pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
+/// Returns its response, which senses drags, and the area of its plot.
+pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) -> (Response, Rect) {
     let painter = ui.painter();
     chart::background(painter, rect);
     let mut plot = rect.shrink(7.0);
@@ -69,13 +72,13 @@ pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
         text::tick(painter, pos2(plot.left() + 2.0, y(decibels) + 1.0), Align2::LEFT_TOP, label);
     }
     let trace = |levels: &[f32]| trace::plot(levels, plot.x_range(), y);
-    chart::line(painter, &trace(&live.spectrum.peaks), 1.0, SETPOINT.gamma_multiply(0.35));
+    chart::line(painter, &trace(&live.spectrum.peaks), 1.0, SETPOINT.gamma_multiply(0.25));
     let levels = trace(&live.spectrum.levels);
     chart::fill_under(painter, &levels, plot.bottom(), ACCENT);
-    chart::line(painter, &levels, 1.2, ACCENT);
+    chart::line(painter, &levels, 1.0, ACCENT.gamma_multiply(0.75));
 
-    let response = ui.interact(rect, ui.scope_id().with("spectrum"), Sense::hover());
-    let pointer = response.hover_pos().map(|pointer| plot.clamp(pointer));
+    let response = ui.interact(rect, ui.scope_id().with("spectrum"), Sense::DRAG);
+    let pointer = response.hover_pos().filter(|_| !response.dragged()).map(|at| plot.clamp(at));
     let reading =
         pointer.map(|at| text::pitch(spectrum::frequency((at.x - plot.left()) / plot.width())));
     if let Some((at, reading)) = pointer.zip(reading.as_ref()) {
@@ -90,6 +93,7 @@ pub fn spectrum(ui: &Ui, rect: Rect, live: &Live, ring: Option<f32>) {
         current_text_value: reading.clone(),
         ..WidgetInfo::labeled(Role::Image, true, "Spectrum")
     });
+    (response, plot)
 }
 
 /// The level meter: left above right, in segments of 2 dB.

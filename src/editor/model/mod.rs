@@ -12,6 +12,8 @@ pub mod shapes;
 pub mod silence;
 mod sound;
 pub mod spectrum;
+pub mod times;
+pub mod typing;
 pub mod wave;
 
 use std::sync::Arc;
@@ -19,14 +21,16 @@ use std::sync::Arc;
 use activity::Activity;
 pub use history::Direction;
 use live::Live;
-pub use params::{gains, group, is_breakpoint};
+pub use params::{gains, group, is_breakpoint, loop_rate, response};
 pub use previews::{Cached, Previews};
 use routing::Route;
 pub use sound::Sound;
 
 use super::Host;
+use crate::dsp::filter::FilterSettings;
+use crate::engine::preview;
 use crate::patch::choices::Source;
-use crate::patch::{Param, Patch};
+use crate::patch::{P, Param, Patch};
 
 /// The state that all widgets share: the sound, live data from the engine, and cached previews.
 pub struct Model {
@@ -85,6 +89,53 @@ impl Model {
 
     pub fn patch(&self) -> &Patch {
         self.sound.patch()
+    }
+
+    /// A parameter's value as its control shows it.
+    pub fn display(&self, param: Param) -> String {
+        times::display(self.patch(), param, self.patch()[param])
+    }
+
+    /// The filter as its knobs stand, before the key and the envelope move it.
+    pub fn filter_at_rest(&self) -> FilterSettings {
+        let (patch, params) = (self.patch(), &P.filter);
+        let [cutoff, resonance] = [params.cutoff, params.resonance].map(|param| patch[param]);
+        FilterSettings { kind: patch.choice(params.kind), cutoff, resonance }
+    }
+
+    /// The filter of the newest note, or in silence the filter at rest.
+    pub fn filter_on_note(&self) -> FilterSettings {
+        if !self.live.is_sounding() {
+            return self.filter_at_rest();
+        }
+        preview::filter(&self.modulated, self.live.pitch, self.live.source(Source::Envelope(1)))
+    }
+
+    /// A parameter's value on the newest note, if anything moves it.
+    pub fn live_value(&self, param: Param) -> Option<f32> {
+        if param == P.filter.cutoff {
+            let cutoff = self.filter_on_note().cutoff;
+            return (cutoff != self.patch()[param]).then_some(cutoff);
+        }
+        self.live.modulated(param)
+    }
+
+    /// Each source that moves `param`, with the least and the most that it adds to the knob's
+    /// position. The filter's envelope counts as one.
+    pub fn reaches(&self, param: Param) -> Vec<(Source, [f32; 2])> {
+        let (patch, filter) = (self.patch(), &P.filter);
+        let sweep = (param == filter.cutoff && patch[filter.envelope] != 0.0).then(|| {
+            let peak = patch[param] * (patch[filter.envelope] / 12.0).exp2();
+            let reach = param.spec().range.normalize(peak) - self.sound.position(param);
+            (Source::Envelope(1), [reach.min(0.0), reach.max(0.0)])
+        });
+        let routes = self.routes.iter().filter(|route| route.target == param);
+        sweep.into_iter().chain(routes.map(|route| (route.source, route.reach(patch)))).collect()
+    }
+
+    /// A route's source, and the range over which it moves its target.
+    pub fn describe(&self, route: &Route) -> String {
+        format!("{}: {}", self.source_name(route.source), route.span(&self.sound))
     }
 
     pub fn routes_to(&self, target: Param) -> Vec<Route> {

@@ -30,25 +30,34 @@ impl Part {
         }
     }
 
+    /// The usual word for what the part does.
+    pub fn usual_word(self) -> &'static str {
+        match self {
+            Self::Artist => "wave",
+            Self::Cascade => "chain",
+            Self::Controller => "tone",
+            Self::Valve => "grit",
+            Self::Tank => "clip",
+            Self::Tap => "low-pass",
+            Self::Recycle => "string",
+        }
+    }
+
     /// What the part does, short enough to stand beside its knobs.
     pub fn help(self) -> &'static str {
         match self {
-            Self::Artist => "Draws the wave. A burst makes it a single strike.",
+            Self::Artist => "Draws the wave.",
             Self::Cascade => {
                 "Feeds the next oscillator through this loop: a steeper filter, a second formant, \
                  or a body for a string."
             }
-            Self::Controller => {
-                "Steers the output toward the wave. Its gains, on the right, are the filter."
-            }
-            Self::Valve => {
-                "A slow valve turns edges into ramps. A sticky one turns ramps into stairs."
-            }
+            Self::Controller => "Steers the output toward the wave, by Kp, Ki and Kd.",
+            Self::Valve => "A slow valve makes ramps, a sticky one makes steps.",
             Self::Tank => {
                 "Its level is the output. With little headroom, an overshoot clips on the rails."
             }
             Self::Tap => "Where you listen: low-pass at 0, band-pass at 50 %, high-pass at 100 %.",
-            Self::Recycle => "Pipes the output back in. Pluck it with a burst.",
+            Self::Recycle => "Pipes the output back in, as a string.",
         }
     }
 

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::params::{gains, group};
+use super::params::group;
 use super::wave::Wave;
-use crate::dsp::gains::{ENVELOPE_RATE, Response};
 use crate::dsp::leader::LeaderKind;
 use crate::dsp::plant::recycle::Recycle;
 use crate::engine::preview::{self, Contour};
-use crate::patch::table::{ENVELOPES, EnvParams, LFOS, OSCILLATORS, OscParams};
+use crate::patch::table::{ENVELOPES, LFOS, OSCILLATORS, OscParams};
 use crate::patch::{P, Param, Patch};
 
 /// A cached value, keyed by the numbers that it was computed from.
@@ -77,14 +76,16 @@ impl Previews {
             .get(values(patch, [P.lfo[index].rate]), || preview::lfo(patch, index).into())
     }
 
-    pub fn envelope(&mut self, patch: &Patch, index: usize) -> Arc<Contour> {
+    /// An envelope with the key held for `hold` seconds.
+    pub fn envelope(&mut self, patch: &Patch, index: usize, hold: f32) -> Arc<Contour> {
         let env = &P.env[index];
-        let key = if patch.choice::<LeaderKind>(env.leader) == LeaderKind::External {
+        let mut key = if patch.choice::<LeaderKind>(env.leader) == LeaderKind::External {
             values(patch, P.env.iter().map(|env| env.kr).chain(P.lfo.iter().map(|lfo| lfo.rate)))
         } else {
             values(patch, [env.kr])
         };
-        self.envelopes[index].get(key, || preview::envelope(patch, index, hold(patch, env)))
+        key.push(hold);
+        self.envelopes[index].get(key, || preview::envelope(patch, index, hold))
     }
 }
 
@@ -111,30 +112,6 @@ fn frames_between_updates(patch: &Patch, osc: &OscParams) -> usize {
 /// The values of all parameters in the same sections as `members`, as a cache key.
 fn values(patch: &Patch, members: impl IntoIterator<Item = Param>) -> Vec<f32> {
     members.into_iter().flat_map(group).map(|param| patch[param]).collect()
-}
-
-/// Seconds to hold the key to show the rise, the decay and some bounces. The time is quantised, so
-/// that turning a knob changes the curve and not only the axis.
-fn hold(patch: &Patch, env: &EnvParams) -> f32 {
-    let leader = patch.choice(env.leader);
-    let rise = match leader {
-        LeaderKind::Exponential => 5.0 / patch[env.kr],
-        LeaderKind::Trapezoid | LeaderKind::Staircase => 1.0 / patch[env.kr],
-        LeaderKind::Adsr => patch[env.attack],
-        LeaderKind::Boxcar => 0.0,
-        LeaderKind::External => 1.5,
-    };
-    let decay = if patch[env.sustain] < 1.0 { patch[env.decay] } else { 0.0 };
-    let settling = match gains(patch, &env.gains).guarded().response(ENVELOPE_RATE) {
-        Response::Smooth { corner_hz } => 0.6 / corner_hz,
-        Response::Ringing { ring_hz, .. } => (3.0 / ring_hz).min(4.0),
-        Response::Adrift | Response::Unstable => 0.0,
-    };
-    let needed = 1.1 * (rise + decay).max(settling);
-    [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0]
-        .into_iter()
-        .find(|&hold| hold >= needed)
-        .unwrap_or(32.0)
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Reading and editing the modulation routes.
 
 use super::sound::Sound;
+use super::times;
 use crate::patch::choices::Source;
 use crate::patch::range::{Range, Unit};
 use crate::patch::table::{ROUTES, RouteParams};
@@ -21,7 +22,11 @@ impl Route {
     pub fn span(&self, sound: &Sound) -> String {
         let range = &self.target.spec().range;
         let ends = self.reach(sound.patch()).map(|end| sound.position(self.target) + end);
-        ends.map(|end| range.display(range.plain(end))).join(" to ")
+        let mut ends = ends.map(|end| times::display(sound.patch(), self.target, range.plain(end)));
+        if times::is_rate(self.target) {
+            ends.reverse();
+        }
+        ends.join(" to ")
     }
 
     /// The least and the most that this route can add to its target's knob position.
@@ -66,6 +71,7 @@ pub fn connect(sound: &mut Sound, source: Source, target: Param) -> Result<Optio
     let amount = first_amount(sound, source, target);
     sound.set(slot.amount, amount);
     sound.reset(slot.via);
+    sound.reset(slot.curve);
     sound.set(slot.source, source.value());
     sound.set(slot.target, value);
     Ok(Some(Route { params: *slot, source, target, via: Source::None, amount }))
@@ -81,7 +87,7 @@ fn first_amount(sound: &Sound, source: Source, target: Param) -> f32 {
 }
 
 pub fn remove(sound: &mut Sound, slot: RouteParams) {
-    for param in [slot.source, slot.target, slot.amount, slot.via] {
+    for param in [slot.source, slot.target, slot.amount, slot.via, slot.curve] {
         sound.reset(param);
     }
 }

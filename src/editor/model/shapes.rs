@@ -1,10 +1,12 @@
 //! Editing an artist's breakpoints.
 
+use std::f32::consts::TAU;
+
+use super::params::choose;
 use super::routing;
 use super::sound::Sound;
 use crate::dsp::artist::{Artist, MAX_POINTS};
 use crate::patch::Patch;
-use crate::patch::choices::Choice;
 use crate::patch::table::PidsParams;
 
 /// A ready-made wave shape: an artist with its breakpoints.
@@ -33,8 +35,7 @@ pub const SHAPES: [Shape; 6] = [
 
 impl Shape {
     pub fn apply(&self, sound: &mut Sound, pids: &PidsParams) {
-        let artist = Artist::ALL.iter().position(|&artist| artist == self.artist).unwrap_or(0);
-        sound.set(pids.artist, artist as f32);
+        choose(sound, pids.artist, self.artist);
         if !self.points.is_empty() {
             sound.set(pids.points, self.points.len() as f32);
         }
@@ -48,6 +49,20 @@ impl Shape {
         patch.choice::<Artist>(pids.artist) == self.artist
             && (self.points.is_empty() || points.eq(self.points.iter().copied()))
     }
+}
+
+/// Redraws the Sine artist's wave with breakpoints, and returns the index of the one nearest `x`.
+pub fn draw_sine(sound: &mut Sound, pids: &PidsParams, x: f32) -> usize {
+    // Twelve lines meet both peaks, add nothing above -41 dB, and leave three points to spare.
+    const LINES: usize = 12;
+    let rounded = |value: f32| (value * 1e4).round() / 1e4 + 0.0;
+    choose(sound, pids.artist, Artist::Linear);
+    sound.set(pids.points, (LINES + 1) as f32);
+    for index in 0..=LINES {
+        let x = index as f32 / LINES as f32;
+        place(sound, pids, index, [x, (x * TAU).sin()].map(rounded));
+    }
+    (x.clamp(0.0, 1.0) * LINES as f32).round() as usize
 }
 
 pub fn uses_points(patch: &Patch, pids: &PidsParams) -> bool {

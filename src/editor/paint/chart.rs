@@ -3,7 +3,7 @@
 use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
 use super::layout::Cut;
-use super::theme::{CHART_FILL, MAJOR_GRID, MINOR_GRID, RAISED, SETPOINT};
+use super::theme::{BACKGROUND, CHART_FILL, MAJOR_GRID, MINOR_GRID, RAISED, SETPOINT, TEXT};
 use super::{text, trace};
 
 pub fn background(painter: &Painter, rect: Rect) {
@@ -125,6 +125,20 @@ pub fn arrowhead(painter: &Painter, tip: Pos2, direction: Vec2, colour: Color32)
 pub fn live_dot(painter: &Painter, at: Pos2, colour: Color32) {
     painter.circle_filled(at, 7.0, colour.gamma_multiply(0.25));
     painter.circle(at, 3.2, Color32::WHITE, Stroke::new(1.0, colour));
+}
+
+/// The one point of a chart that is dragged. It grows while it is `lit`.
+pub fn handle(painter: &Painter, at: Pos2, lit: bool, colour: Color32) {
+    let radius = if lit { 6.5 } else { 5.5 };
+    painter.circle(at, radius, colour, Stroke::new(1.5, BACKGROUND));
+    painter.circle_stroke(at, radius + 1.0, Stroke::new(1.2, TEXT));
+}
+
+/// One of several points on a dashed line that are dragged. Returns its radius.
+pub fn small_handle(painter: &Painter, at: Pos2, lit: bool, fill: Option<Color32>) -> f32 {
+    let radius = if lit { 6.0 } else { 4.5 };
+    painter.circle(at, radius, fill.unwrap_or(CHART_FILL), Stroke::new(1.5, SETPOINT));
+    radius
 }
 
 /// Names the dashed and the solid line, from the left of `rect`.

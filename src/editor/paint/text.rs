@@ -42,14 +42,26 @@ pub fn heading(painter: &Painter, rect: Rect, align: Align2, text: &str, colour:
 
 /// A knob's label. In "Kp: Follow", the symbol before the colon stands out.
 pub fn caption(painter: &Painter, rect: Rect, label: &str, colour: Color32) {
-    let mut job = LayoutJob::default();
-    let (symbol, word) = label.split_once(": ").unwrap_or(("", label));
-    if !symbol.is_empty() {
-        job.append(symbol, 0.0, TextFormat::simple(fonts::strong(11.0), TEXT));
+    match label.split_once(": ") {
+        Some((name, word)) => name_and_word(painter, rect, [name, word], fonts::strong(11.0), TEXT),
+        None => centred(painter, rect, label, 11.0, colour),
+    };
+}
+
+/// A name with the usual word for it after it, which is fainter. Returns the area they cover.
+pub fn name_and_word(
+    painter: &Painter,
+    rect: Rect,
+    [name, word]: [&str; 2],
+    font: FontId,
+    colour: Color32,
+) -> Rect {
+    let faint = TextFormat::simple(fonts::plain(font.size), MUTED);
+    let mut job = LayoutJob::single_section(name.to_owned(), TextFormat::simple(font, colour));
+    if !word.is_empty() {
+        job.append(word, 3.0, faint);
     }
-    let gap = if symbol.is_empty() { 0.0 } else { 3.0 };
-    job.append(word, gap, TextFormat::simple(fonts::plain(11.0), colour));
-    place(painter, rect, Align2::CENTER_CENTER, job);
+    place(painter, rect, Align2::CENTER_CENTER, job)
 }
 
 /// Wrapped text from the top left, cut off at the last line that fits.

@@ -3,6 +3,7 @@
 use egui::{Rect, Ui};
 
 use super::pids;
+use crate::editor::files;
 use crate::editor::graphs::cycle::CycleChart;
 use crate::editor::model::Model;
 use crate::editor::paint::layout::{Cut, GAP, KNOB_ROW};
@@ -11,7 +12,7 @@ use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{choice, knob};
 use crate::patch::P;
 use crate::patch::choices::Source;
-use crate::patch::table::LFOS;
+use crate::patch::table::{LFOS, Section};
 
 #[derive(Default)]
 pub struct Lfos {
@@ -24,15 +25,17 @@ impl Lfos {
         let mut panel = Panel::new(ui, rect, "LFO");
         let tabs: [_; LFOS] =
             std::array::from_fn(Source::Lfo).map(|source| (source.name(), source_colour(source)));
-        panel.tabs(&tabs, 52.0, &mut self.selected, model.dragged_source.is_some());
-        let Panel { mut ui, bar, mut body } = panel;
+        panel.tabs(&tabs, 47.0, &mut self.selected, model.dragged_source.is_some());
+        let Panel { mut ui, mut bar, mut body } = panel;
         let (ui, lfo, colour) = (&mut ui, &P.lfo[self.selected], tabs[self.selected].1);
         let shape = &lfo.pids;
+        files::section_menu(ui, model, bar.cut_right(22.0), Section::Lfo(self.selected));
+        bar.cut_right(2.0);
         pids::artist(ui, model, bar, shape, colour);
 
         let mut knobs = body.take_bottom(KNOB_ROW);
         let [mode, switches @ ..] = body.take_right(88.0).rows::<6>(3.0);
-        let actuator = body.take_right(50.0).rows::<2>(GAP);
+        let actuator = body.take_right(78.0).rows::<2>(GAP);
         let wave = model.previews.lfo(&model.modulated, self.selected);
         let playhead =
             model.live.is_sounding().then(|| model.live.snapshot.lfo_phases[self.selected]);
@@ -48,10 +51,10 @@ impl Lfos {
             knob::row(ui, model, cell, &[param], colour);
         }
         let rate = if model.patch().is_on(lfo.sync) { lfo.division } else { lfo.rate };
-        let gains = knobs.take_right(0.31 * knobs.width());
+        let gains = knobs.take_right(0.32 * knobs.width());
         let params =
             [rate, lfo.fade, shape.amplitude, shape.phase, shape.headroom, shape.integral_limit];
         knob::row(ui, model, knobs, &params, colour);
-        pids::gains(ui, model, gains, &shape.gains, ["Kp", "Ki", "Kd"], colour);
+        pids::gains(ui, model, gains, &shape.gains, colour);
     }
 }

@@ -1,4 +1,4 @@
-//! The oscillators side by side, in the order in which they modulate each other.
+//! The oscillators side by side. Each can modulate the one on its left.
 
 use egui::{Rect, Stroke, Ui, vec2};
 
@@ -21,16 +21,16 @@ pub struct Mixer(Previews);
 
 impl Mixer {
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, mut rect: Rect) {
-        let sum = rect.take_right(0.135 * rect.width());
+        let sum = rect.take_right(0.155 * rect.width());
         let width = (rect.width() - 2.0 * LINK) / OSCILLATORS as f32;
-        for (index, osc) in P.osc.iter().enumerate().rev() {
+        for (index, osc) in P.osc.iter().enumerate() {
+            self.strip(ui, model, rect.cut_left(width), index, osc);
             if let Some(links) = osc.fm.zip(osc.am) {
                 link(ui, model, rect.cut_left(LINK), index, links.into());
             }
-            self.strip(ui, model, rect.cut_left(width), index, osc);
         }
         let Panel { mut ui, body, .. } = Panel::titled(ui, sum, "Sum");
-        let [top, bottom] = body.rows(GAP);
+        let [top, bottom] = body.shrink2(vec2(4.0, 0.0)).rows(GAP);
         knob::row(&mut ui, model, top, &[P.voice.noise, P.voice.filter], ACCENT);
         knob::row(&mut ui, model, bottom, &[P.voice.level, P.voice.pan], ACCENT);
     }
@@ -56,7 +56,7 @@ impl Mixer {
     }
 }
 
-/// FM and AM from the strip on the left into oscillator `carrier` on the right.
+/// FM and AM from the strip on the right into oscillator `carrier` on the left.
 fn link(ui: &mut Ui, model: &mut Model, rect: Rect, carrier: usize, params: [Param; 2]) {
     panel::inset(ui.painter(), rect.shrink2(vec2(3.0, 0.0)));
     let mut column = rect.shrink2(vec2(3.0, 6.0));
@@ -67,11 +67,11 @@ fn link(ui: &mut Ui, model: &mut Model, rect: Rect, carrier: usize, params: [Par
     let flowing = inlets.any(|param| model.activity.is_up(model.patch(), param));
     let (painter, colour) = (ui.painter(), if flowing { ACCENT } else { BORDER });
     painter.hline(
-        column.left() + 6.0..=column.right() - 8.0,
+        column.left() + 8.0..=column.right() - 6.0,
         column.center().y,
         Stroke::new(1.4, colour),
     );
-    icons::paint(painter, column.right_center() - vec2(9.0, 0.0), Icon::Right, colour);
+    icons::paint(painter, column.left_center() + vec2(9.0, 0.0), Icon::Left, colour);
     let words = format!("{} into {}", carrier + 2, carrier + 1);
     text::centred(painter, column.band(14.0).translate(vec2(0.0, -14.0)), &words, 11.0, MUTED);
     knob::row(ui, model, upper, &params[..1], ACCENT);

@@ -3,6 +3,7 @@
 pub mod arpeggiator;
 pub mod effects;
 pub mod envelope;
+pub mod filter;
 pub mod header;
 pub mod keyboard;
 pub mod lfo;

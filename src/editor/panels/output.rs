@@ -1,4 +1,4 @@
-//! The live output.
+//! The oscilloscope's panel.
 
 use egui::{Rect, Ui};
 
@@ -9,12 +9,11 @@ use crate::editor::paint::text;
 use crate::editor::paint::theme::TEXT;
 use crate::editor::widgets::panel::Panel;
 
-pub fn show(ui: &mut Ui, model: &Model, rect: Rect, ring: Option<f32>) {
+pub fn show(ui: &mut Ui, model: &Model, rect: Rect) {
     let Panel { ui, bar, mut body } = Panel::titled(ui, rect, "Output");
     if model.live.is_sounding() {
-        text::right(ui.painter(), bar, &text::pitch(model.live.pitch), 11.5, TEXT);
+        text::right(ui.painter(), bar, &text::pitch(model.live.pitch), 11.0, TEXT);
     }
     body.cut_bottom(2.0);
-    output::scope(&ui, body.take_top(0.42 * body.height()), &model.live);
-    output::spectrum(&ui, body, &model.live, ring);
+    output::scope(&ui, body, &model.live);
 }

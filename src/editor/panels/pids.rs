@@ -2,8 +2,8 @@
 
 use egui::{Color32, Rect, Ui};
 
+use crate::editor::model::Model;
 use crate::editor::model::shapes::SHAPES;
-use crate::editor::model::{Model, companions};
 use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
 use crate::editor::widgets::{button, choice, knob, panel};
@@ -22,9 +22,7 @@ const ICONS: [Icon; SHAPES.len()] = [
 /// The artist's list and the one-click shapes, at the right of `rect`.
 pub fn artist(ui: &Ui, model: &mut Model, mut rect: Rect, pids: &PidsParams, colour: Color32) {
     let cells = rect.take_right(166.0).columns::<{ SHAPES.len() }>(2.0);
-    let before = model.patch().choice(pids.artist);
-    choice::list(ui, model, rect.cut_right(96.0), pids.artist);
-    companions::adapt_to_artist(&mut model.sound, pids, before);
+    choice::list(ui, model, rect.cut_right(92.0), pids.artist);
     for ((shape, icon), cell) in SHAPES.iter().zip(ICONS).zip(cells) {
         let lit = shape.is_drawn(model.patch(), pids).then_some(colour);
         let name = format!("{} {} shape", pids.artist.spec().group, shape.name);
@@ -35,17 +33,7 @@ pub fn artist(ui: &Ui, model: &mut Model, mut rect: Rect, pids: &PidsParams, col
 }
 
 /// Knobs for the three gains, on a darker background.
-pub fn gains(
-    ui: &mut Ui,
-    model: &mut Model,
-    rect: Rect,
-    gains: &GainParams,
-    labels: [&str; 3],
-    colour: Color32,
-) {
+pub fn gains(ui: &mut Ui, model: &mut Model, rect: Rect, gains: &GainParams, colour: Color32) {
     panel::inset(ui.painter(), rect.expand2(egui::vec2(0.0, 2.0)));
-    let params = [gains.kp, gains.ki, gains.kd];
-    for ((cell, param), label) in rect.columns::<3>(0.0).into_iter().zip(params).zip(labels) {
-        knob::knob(ui, model, cell, param, label, colour);
-    }
+    knob::row(ui, model, rect, &[gains.kp, gains.ki, gains.kd], colour);
 }

@@ -7,7 +7,7 @@ use crate::editor::paint::icons::Icon;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{MUTED, PANEL, TEXT, source_colour};
-use crate::editor::widgets::{button, choice, knob, menus, panel};
+use crate::editor::widgets::{button, choice, knob, menus, panel, routes};
 use crate::patch::choices::Source;
 use crate::patch::table::{ROUTES, RouteParams};
 use crate::patch::{P, Param};
@@ -16,12 +16,13 @@ const ROW: f32 = 28.0;
 /// The scroll bar's width.
 const SCROLL_BAR: f32 = 12.0;
 
-/// Splits a route's row into number, source, via, amount, target and remove button.
-fn cells(mut row: Rect) -> [Rect; 6] {
+/// Splits a route's row into number, source, via, curve, amount, target and remove button.
+fn cells(mut row: Rect) -> [Rect; 7] {
     let (number, remove) = (row.take_left(16.0), row.cut_right(22.0));
     let width = row.width();
-    let [source, via, amount] = [0.255, 0.2, 0.17].map(|share| row.take_left(share * width));
-    [number, source, via, amount, row, remove]
+    let shares = [0.2, 0.185, 0.1, 0.135];
+    let [source, via, curve, amount] = shares.map(|share| row.take_left(share * width));
+    [number, source, via, curve, amount, row, remove]
 }
 
 /// Routes run down two columns, a page at a time.
@@ -31,14 +32,13 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) {
     let mut heading = body.cut_top(24.0);
     heading.cut_right(SCROLL_BAR);
     for column in heading.columns::<2>(14.0) {
-        for (cell, title) in cells(column)[1..].iter().zip(["Source", "Via", "Amount", "Target"]) {
-            text::heading(
-                ui.painter(),
-                cell.shrink2(vec2(6.0, 0.0)),
-                Align2::LEFT_CENTER,
-                title,
-                MUTED,
-            );
+        let [_, source, via, curve, amount, target, _] = cells(column);
+        for (cell, title) in [(source, "Source"), (via, "Via"), (target, "Target")] {
+            let cell = cell.shrink2(vec2(6.0, 0.0));
+            text::heading(ui.painter(), cell, Align2::LEFT_CENTER, title, MUTED);
+        }
+        for (cell, title) in [(curve, "Curve"), (amount, "Amount")] {
+            text::heading(ui.painter(), cell.expand(3.0), Align2::CENTER_CENTER, title, MUTED);
         }
     }
     let page = ((body.height() / ROW) as usize).clamp(1, ROUTES / 2);
@@ -60,11 +60,12 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect) {
 }
 
 fn route(ui: &mut Ui, model: &mut Model, rect: Rect, index: usize, slot: &RouteParams) {
-    let [number, source, via, amount, target, remove] = cells(rect);
+    let [number, source, via, curve, amount, target, remove] = cells(rect);
     let free = routing::is_free(model.patch(), slot);
     text::right(ui.painter(), number, &(index + 1).to_string(), 11.0, MUTED);
     source_list(ui, model, source, slot.source);
     source_list(ui, model, via, slot.via);
+    routes::curve(ui, model, curve, slot);
     let colour = source_colour(model.patch().choice(slot.source));
     knob::slider(ui, model, amount, slot.amount, "", colour);
 

@@ -42,11 +42,21 @@ const SOURCES: [Source; 20] = {
     ]
 };
 
-pub fn macros(ui: &mut Ui, model: &mut Model, rect: Rect) {
-    let Panel { mut ui, body, .. } = Panel::titled(ui, rect, "Macros");
+/// Draws the macros of one `page`, of which there are two. A dot says that the second is in use.
+pub fn macros(ui: &mut Ui, model: &mut Model, rect: Rect, page: &mut usize) {
+    const SHOWN: usize = MACROS / 2;
+    let mut panel = Panel::titled(ui, rect, "Macros");
+    panel.bar = panel.bar.cut_right(68.0);
+    panel.tabs(&[("1-4", TEXT), ("5-8", TEXT)], 34.0, page, model.dragged_source.is_some());
+    let Panel { mut ui, body, .. } = panel;
+    let is_used = |index| model.activity.is_in_use(model.patch(), Source::Macro(index));
+    if (SHOWN..MACROS).any(is_used) {
+        let at = rect.right_top() + vec2(-9.0, 11.0);
+        ui.painter().circle_filled(at, 2.2, source_colour(Source::Macro(SHOWN)));
+    }
     let body = body.with_min_y(body.top() - 2.0);
-    for (index, &param) in P.macros.iter().enumerate() {
-        let (source, mut cell) = (Source::Macro(index), body.cell(2, MACROS / 2, 5.0, index));
+    for (index, &param) in P.macros.iter().enumerate().skip(*page * SHOWN).take(SHOWN) {
+        let (source, mut cell) = (Source::Macro(index), body.cell(2, 2, 5.0, index % SHOWN));
         let label = cell.cut_top(19.0);
         let response = chip(&ui, model, label, source);
         let mut rename = response.double_clicked();
@@ -94,19 +104,14 @@ fn chip(ui: &Ui, model: &mut Model, rect: Rect, source: Source) -> Response {
     let (painter, colour) = (ui.painter(), source_colour(source));
     let routes =
         model.routes.iter().filter(|route| route.source == source || route.via == source).count();
-    button::background(painter, &response, (routes > 0).then_some(colour));
+    let is_used = model.activity.is_in_use(model.patch(), source);
+    button::background(painter, &response, is_used.then_some(colour));
     let mut label = rect;
     let grip = label.cut_left(11.0);
     for dot in 0..3 {
         painter.circle_filled(grip.center() + vec2(0.5, 4.0 * (dot as f32 - 1.0)), 1.2, colour);
     }
-    text::left(
-        painter,
-        label,
-        model.short_name(source),
-        11.0,
-        if routes > 0 { TEXT } else { colour },
-    );
+    text::left(painter, label, model.short_name(source), 11.0, if is_used { TEXT } else { colour });
     let value = if model.live.is_sounding() { model.live.source(source) } else { 0.0 };
     if value.abs() > 0.01 && !matches!(source, Source::Macro(_)) {
         let track = rect.shrink2(vec2(4.0, 1.5));
@@ -130,7 +135,9 @@ fn help(source: Source) -> &'static str {
     match source {
         Source::None => "",
         Source::Lfo(_) => "A slow loop that repeats.",
-        Source::Envelope(_) => "The envelope's follower.",
+        Source::Envelope(0) => "The envelope of the note's loudness.",
+        Source::Envelope(1) => "The filter's envelope.",
+        Source::Envelope(_) => "A spare envelope.",
         Source::Error(_) => {
             "The envelope's leader minus its follower: how far it lags or overshoots."
         }

@@ -1,9 +1,11 @@
 //! Turning a parameter with the pointer, the wheel, the keys or assistive technology.
 
 use egui::accesskit::{Action, ActionData};
-use egui::{Event, EventFilter, Key, MouseWheelUnit, PointerButton, Response, Ui, Vec2, vec2};
+use egui::{
+    Event, EventFilter, Key, MouseWheelUnit, PointerButton, Response, Ui, UiKind, Vec2, vec2,
+};
 
-use crate::editor::model::Sound;
+use crate::editor::model::{Sound, times};
 use crate::patch::Param;
 use crate::patch::range::{Range, Unit};
 
@@ -29,6 +31,27 @@ pub fn arrow_keys(ui: &Ui, response: &Response) -> Vec2 {
     })
 }
 
+/// While a handle is dragged: its value `now` at the start, plus `per_point` for each point that
+/// the pointer has moved since. Shift makes the move finer.
+pub fn dragged_from(ui: &Ui, response: &Response, now: Vec2, per_point: Vec2) -> Option<Vec2> {
+    if !response.dragged_by(PointerButton::Primary) {
+        return None;
+    }
+    let speed = per_point * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let kept = ui.data(|data| data.get_temp::<Vec2>(response.id));
+    let value = match kept.filter(|_| !response.drag_started()) {
+        Some(value) => value + response.drag_delta() * speed,
+        None => now + response.total_drag_delta().unwrap_or_default() * speed,
+    };
+    ui.data_mut(|data| data.insert_temp(response.id, value));
+    Some(value)
+}
+
+/// 1 if turning a knob up raises its parameter, and -1 for a rate that is shown as a time.
+pub fn direction(param: Param) -> f32 {
+    if times::is_rate(param) { -1.0 } else { 1.0 }
+}
+
 /// Handles dragging, the wheel, the keys and double-click on a knob or slider.
 pub fn turn(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
     let fine = ui.input(|input| input.modifiers.shift);
@@ -45,9 +68,9 @@ pub fn turn(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
     keys(ui, sound, response, param);
 }
 
-/// Handles the wheel while the pointer is over a widget.
+/// Handles the wheel while the pointer is over a widget. In a list, the wheel only scrolls.
 pub fn turn_by_wheel(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
-    if response.hovered() {
+    if response.hovered() && !ui.stack().contained_in(UiKind::ScrollArea) {
         let fine = ui.input(|input| input.modifiers.shift);
         nudge(sound, response, param, wheel(ui, response, in_steps(param, fine)), fine);
     }
@@ -62,9 +85,9 @@ pub fn keys(ui: &Ui, sound: &mut Sound, response: &Response, param: Param) {
         let notches =
             arrows.x + arrows.y + requests(Action::Increment) - requests(Action::Decrement);
         nudge(sound, response, param, notches, input.modifiers.shift);
-        for (key, value) in [(Key::Home, f32::MIN), (Key::End, max_value(param))] {
+        for (key, end) in [(Key::Home, -1.0), (Key::End, 1.0)] {
             if focused && input.key_pressed(key) {
-                sound.set(param, value);
+                sound.set(param, if end == direction(param) { max_value(param) } else { f32::MIN });
             }
         }
         for request in input.accesskit_action_requests(id, Action::SetValue) {
@@ -99,7 +122,7 @@ fn drag(ui: &Ui, sound: &mut Sound, response: &Response, param: Param, fine: boo
     let memory = response.id.with("position");
     let kept = ui.data(|data| data.get_temp::<f32>(memory)).filter(|_| !response.drag_started());
     let delta = response.drag_delta();
-    let moved = (delta.x - delta.y) / TRAVEL * if fine { FINE } else { 1.0 };
+    let moved = direction(param) * (delta.x - delta.y) / TRAVEL * if fine { FINE } else { 1.0 };
     let position = (kept.unwrap_or(sound.position(param)) + moved).clamp(0.0, 1.0);
     ui.data_mut(|data| data.insert_temp(memory, position));
     if moved != 0.0 && in_steps(param, fine) {
@@ -110,9 +133,7 @@ fn drag(ui: &Ui, sound: &mut Sound, response: &Response, param: Param, fine: boo
 }
 
 fn wheel(ui: &Ui, response: &Response, whole: bool) -> f32 {
-    let notches: f32 = ui.input_mut(|input| {
-        // A list around the control must not scroll as well.
-        input.smooth_scroll_delta = Vec2::ZERO;
+    let notches: f32 = ui.input(|input| {
         let notches = input.events.iter().map(|event| match event {
             Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => {
                 (delta.x + delta.y) / 24.0
@@ -139,6 +160,7 @@ fn nudge(sound: &mut Sound, response: &Response, param: Param, notches: f32, fin
         return;
     }
     sound.keep_edit_open(response.id, GESTURE_TIMEOUT);
+    let notches = direction(param) * notches;
     if in_steps(param, fine) {
         sound.set(param, (sound.patch()[param].round() + notches).min(max_value(param)));
     } else {

@@ -2,8 +2,8 @@
 
 use egui::{Color32, Rect, Response, RichText, Role, Sense, Ui, vec2};
 
-use super::{adjust, button, control, menus};
-use crate::editor::model::Model;
+use super::{adjust, button, control, labels, menus};
+use crate::editor::model::{Model, companions};
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::text;
@@ -19,16 +19,24 @@ fn names(param: Param) -> &'static [&'static str] {
 }
 
 pub fn switch(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Color32) {
+    labelled_switch(ui, model, rect, param, &param.spec().label, colour);
+}
+
+pub fn labelled_switch(
+    ui: &Ui,
+    model: &mut Model,
+    rect: Rect,
+    param: Param,
+    label: &str,
+    colour: Color32,
+) {
     let response = control::interact(ui, rect, param, Sense::click());
     if response.clicked() {
         model.sound.set(param, f32::from(!model.patch().is_on(param)));
     }
     adjust::keys(ui, &mut model.sound, &response, param);
     let lit = model.patch().is_on(param).then_some(colour);
-    let label = match param.spec().label.as_str() {
-        "On" if lit.is_none() => "Off",
-        label => label,
-    };
+    let label = if label == "On" && lit.is_none() { "Off" } else { label };
     button::led(&control::painter(ui, model, param), &response, label, lit);
     control::decorate(ui, model, &response, param, Role::Switch, &model.sound.display(param));
 }
@@ -36,6 +44,7 @@ pub fn switch(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Colo
 /// A segmented control, with every choice side by side.
 pub fn segments(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Color32) {
     let response = control::interact(ui, rect, param, Sense::click());
+    let before = model.patch()[param];
     adjust::keys(ui, &mut model.sound, &response, param);
     let (painter, names) = (control::painter(ui, model, param), names(param));
     painter.rect_filled(rect, 4, CHART_FILL);
@@ -53,18 +62,23 @@ pub fn segments(ui: &Ui, model: &mut Model, rect: Rect, param: Param, colour: Co
         text::centred(&painter, cell, name, 11.0, if chosen || under { TEXT } else { MUTED });
     }
     control::decorate(ui, model, &response, param, Role::ComboBox, &model.sound.display(param));
+    companions::follow(&mut model.sound, param, before);
 }
 
 /// A drop-down list of the choices.
 pub fn list(ui: &Ui, model: &mut Model, rect: Rect, param: Param) {
+    let before = model.patch()[param];
     let response = closed_list(ui, model, rect, param, &model.sound.display(param), TEXT);
     menus::drop_down(&response, |ui| {
-        let entries: Vec<_> =
+        let mut entries: Vec<_> =
             names(param).iter().map(|&name| RichText::new(name)).enumerate().collect();
-        if let Some(index) = menus::list(ui, &entries, Some(model.patch()[param] as usize)) {
+        entries.sort_by_key(|&(index, _)| !labels::is_listed_first(param, index));
+        let note = |index| labels::of_choice(param, index);
+        if let Some(index) = menus::noted_list(ui, &entries, Some(before as usize), note) {
             model.sound.set(param, index as f32);
         }
     });
+    companions::follow(&mut model.sound, param, before);
 }
 
 /// A drop-down list's button, for a caller that supplies the menu.

@@ -2,15 +2,16 @@
 
 use egui::accesskit::Action;
 use egui::{
-    Color32, Key, Painter, Popup, Rect, Response, RichText, Role, Sense, SetOpenCommand, Stroke,
-    StrokeKind, Ui, WidgetInfo, vec2,
+    Color32, Key, Painter, Popup, Rect, RectAlign, Response, RichText, Role, Sense, SetOpenCommand,
+    Stroke, StrokeKind, Tooltip, Ui, WidgetInfo, vec2,
 };
 
-use super::{entry, menus};
-use crate::editor::model::{Model, routing};
-use crate::editor::paint::fonts;
-use crate::editor::paint::theme::{ACCENT, ALARM, DIMMED, MUTED, TEXT, source_colour};
-use crate::patch::Param;
+use super::{entry, menus, routes};
+use crate::editor::model::{Model, routing, times};
+use crate::editor::paint::theme::{ACCENT, ALARM, BACKGROUND, DIMMED, MUTED, TEXT, source_colour};
+use crate::editor::paint::{fonts, text};
+use crate::patch::choices::Source;
+use crate::patch::{P, Param};
 
 pub fn interact(ui: &Ui, rect: Rect, param: Param, sense: Sense) -> Response {
     ui.interact(rect, ui.scope_id().with(param), sense)
@@ -49,6 +50,16 @@ pub fn readout(ui: &Ui, rect: Rect, name: &str, value: impl Fn() -> String) -> R
     response
 }
 
+/// A tooltip on the given side of a widget, for one that has controls right under it.
+pub fn help(response: &Response, side: RectAlign, words: &str) {
+    let mut tooltip = Tooltip::for_enabled(response);
+    tooltip.popup = tooltip.popup.align(side);
+    tooltip.show(|ui| {
+        ui.set_max_width(ui.spacing().tooltip_width);
+        ui.label(words);
+    });
+}
+
 /// Adds what every parameter's control has: accessibility, a focus ring, a drop target for
 /// sources, a tooltip and a context menu. `shown` is the value as text.
 pub fn decorate(
@@ -65,10 +76,26 @@ pub fn decorate(
     if model.sound.host.learning() == Some(param) {
         outline(ui, response.rect, ALARM);
     }
+    if controller(model, param).is_some() {
+        learned_mark(ui, response.rect);
+    }
     if model.dragged_source.is_none() {
-        response.clone().on_hover_ui(|ui| tooltip(ui, model, param, shown));
+        response.clone().on_hover_ui(|ui| tooltip(ui, model, response, param, shown));
     }
     context_menu(ui, response, |ui| menu(ui, model, response, param));
+    routes::list(ui, model, response, param);
+}
+
+/// Marks a control that a MIDI controller moves: in the gap of a knob's arc, or on a bar's top edge.
+fn learned_mark(ui: &Ui, control: Rect) {
+    let centre = match control.height() > 45.0 {
+        true => control.center_bottom() - vec2(0.0, 18.0),
+        false => control.right_top() + vec2(-11.0, 0.5),
+    };
+    let rect = Rect::from_center_size(centre, vec2(16.0, 9.0));
+    ui.painter().rect_filled(rect, 3, TEXT);
+    let (place, font) = (rect.expand(3.0), fonts::strong(8.0));
+    text::line(ui.painter(), place, egui::Align2::CENTER_CENTER, "CC", font, BACKGROUND);
 }
 
 /// A menu that opens on a right click, or on Insert for the keyboard.
@@ -88,7 +115,8 @@ pub fn context_menu(ui: &Ui, response: &Response, contents: impl FnOnce(&mut Ui)
 /// Highlights a control while a source is dragged, and adds a route when it is dropped there.
 pub fn accept_source(ui: &Ui, model: &mut Model, response: &Response, param: Param) {
     if let Some(source) = model.hovered_source.filter(|_| model.dragged_source.is_none())
-        && model.routes_to(param).iter().any(|route| route.source == source)
+        && (model.reaches(param).iter().any(|&(other, _)| other == source)
+            || param == P.filter.envelope && source == Source::Envelope(1))
     {
         outline(ui, response.rect, source_colour(source));
     }
@@ -129,16 +157,22 @@ fn inactive(reason: &str) -> String {
     format!("No effect now: {reason}")
 }
 
-fn tooltip(ui: &mut Ui, model: &Model, param: Param, shown: &str) {
+fn tooltip(ui: &mut Ui, model: &Model, response: &Response, param: Param, shown: &str) {
     let spec = param.spec();
+    let shown = match times::is_rate(param) {
+        true => format!("{shown}, or {}", model.sound.display(param)),
+        false => shown.to_owned(),
+    };
     ui.label(RichText::new(format!("{}   {shown}", spec.name)).font(fonts::strong(12.5)));
     ui.label(RichText::new(spec.help).color(MUTED));
     if let Some(reason) = model.activity.reason(param) {
         ui.label(RichText::new(inactive(reason)).color(ACCENT));
     }
     for route in model.routes_of(param) {
-        let line = format!("{}: {}", model.source_name(route.source), route.span(&model.sound));
-        ui.label(RichText::new(line).color(source_colour(route.source)));
+        ui.label(RichText::new(model.describe(&route)).color(source_colour(route.source)));
+    }
+    if routes::is_dial(response) {
+        ui.label("Click for its curve.");
     }
     if let Some(number) = controller(model, param) {
         ui.label(format!("MIDI CC {number}"));
@@ -153,7 +187,7 @@ fn controller(model: &Model, param: Param) -> Option<u8> {
 fn menu(ui: &mut Ui, model: &mut Model, response: &Response, param: Param) {
     ui.label(RichText::new(&param.spec().name).color(MUTED));
     if response.sense.senses_drag() && ui.button("Type a value").clicked() {
-        entry::open(ui, response.id, model.sound.display(param));
+        entry::open(ui, response.id, model.display(param));
     }
     if ui.button("Reset").clicked() {
         model.sound.reset(param);
@@ -179,7 +213,11 @@ fn menu(ui: &mut Ui, model: &mut Model, response: &Response, param: Param) {
             }
         });
     }
-    for route in model.routes_of(param) {
+    let own = model.routes_of(param);
+    if !own.is_empty() && ui.button("Amount and curve…").clicked() {
+        routes::open_list(ui, response);
+    }
+    for route in own {
         if ui.button(format!("Remove {}", model.source_name(route.source))).clicked() {
             routing::remove(&mut model.sound, route.params);
         }

@@ -3,50 +3,38 @@
 use std::f32::consts::PI;
 
 use egui::{
-    Color32, CursorIcon, Key, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, UiBuilder,
-    pos2, vec2,
+    Color32, CursorIcon, Key, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, pos2, vec2,
 };
 
-use super::{adjust, button, control, entry};
-use crate::editor::model::Model;
-use crate::editor::model::routing::Route;
+use super::{adjust, button, control, entry, labels, routes};
+use crate::editor::model::{Model, companions, typing};
 use crate::editor::paint::icons::{arc, direction};
 use crate::editor::paint::layout::{Cut, KNOB_ROW};
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{BACKGROUND, BORDER, MUTED, RAISED, TEXT, source_colour};
-use crate::patch::table::Section;
-use crate::patch::{P, Param};
+use crate::patch::Param;
 
 const SWEEP: f32 = 1.5 * PI;
 const CAPTION: f32 = 13.0;
-/// How many of a knob's routes get a ring and a handle. The table shows them all.
-const SHOWN_ROUTES: usize = 3;
+/// The least width of the part of a slider that opens its value for typing.
+const READING_WIDTH: f32 = 44.0;
 
-fn angle(position: f32) -> f32 {
-    (position.clamp(0.0, 1.0) - 0.5) * SWEEP
+/// The angle of the knob of `param` at a position from 0 to 1.
+fn angle(param: Param, position: f32) -> f32 {
+    (position.clamp(0.0, 1.0) - 0.5) * SWEEP * adjust::direction(param)
 }
 
 /// Where the value's arc starts: in the middle for a range about zero.
 fn origin(param: Param) -> f32 {
     let (min, max) = param.spec().range.bounds();
-    if min == -max { 0.5 } else { 0.0 }
+    if min == -max { 0.5 } else { f32::from(adjust::direction(param) < 0.0) }
 }
 
-/// A parameter's label, abbreviated where the table's is too wide for a knob.
-fn short_label(param: Param) -> &'static str {
-    match param.section() {
-        Section::Oscillator(index) if param == P.osc[index].pids.integral_limit => "I Limit",
-        Section::Lfo(index) if param == P.lfo[index].pids.integral_limit => "I Limit",
-        _ if param == P.voice.mpe_bend_range => "MPE Range",
-        _ => &param.spec().label,
-    }
-}
-
-/// Knobs side by side, under the labels that the table gives them.
+/// Knobs side by side, under their usual labels.
 pub fn row(ui: &mut Ui, model: &mut Model, rect: Rect, params: &[Param], colour: Color32) {
     for (index, &param) in params.iter().enumerate() {
-        let label = short_label(param);
-        knob(ui, model, rect.cell(params.len(), 1, 0.0, index), param, label, colour);
+        let label = labels::caption(param);
+        knob(ui, model, rect.cell(params.len(), 1, 0.0, index), param, &label, colour);
     }
 }
 
@@ -65,34 +53,34 @@ pub fn knob(
     let caption = dial_area.cut_top(if label.is_empty() { 0.0 } else { CAPTION });
     let reading = dial_area.cut_bottom(CAPTION);
     let response = control::interact(ui, rect, param, Sense::click_and_drag());
+    let before = model.patch()[param];
     adjust::turn(ui, &mut model.sound, &response, param);
 
     let painter = control::painter(ui, model, param);
     let (centre, radius) =
         (dial_area.center() + vec2(0.0, 2.0), dial_area.size().min_elem() / 2.0 - 5.0);
     let lit = response.hovered() || response.dragged();
-    dial(&painter, centre, radius, [origin(param), model.sound.position(param)], colour, lit);
-    text::caption(&painter, caption.expand2(vec2(3.0, 0.0)), label, if lit { TEXT } else { MUTED });
-    text::centred(&painter, reading, &model.sound.display(param), 11.0, TEXT);
+    let (position, angle) = (model.sound.position(param), |position| angle(param, position));
+    dial(&painter, centre, radius, [origin(param), position].map(angle), colour, lit);
+    text::caption(&painter, caption.expand2(vec2(8.0, 0.0)), label, if lit { TEXT } else { MUTED });
+    text::centred(&painter, reading, &model.display(param), 11.0, TEXT);
 
-    let routes = model.routes_to(param);
-    let rings = routes.len().min(SHOWN_ROUTES) as f32;
-    for (ring, route) in routes.iter().take(SHOWN_ROUTES).enumerate() {
-        let [low, high] =
-            route.reach(model.patch()).map(|end| angle(model.sound.position(param) + end));
-        let width = (3.6 / rings).min(2.0);
+    let reaches = model.reaches(param);
+    let width = (3.6 / reaches.len().min(routes::DIALS) as f32).min(2.0);
+    for (ring, (source, reach)) in reaches.into_iter().take(routes::DIALS).enumerate() {
+        let [low, high] = reach.map(|end| angle(position + end));
         let points = arc(centre, radius + 2.4 + width * (ring as f32 + 0.5), low, high);
-        painter.line(points, Stroke::new(width, source_colour(route.source)));
+        painter.line(points, Stroke::new(width, source_colour(source)));
     }
     if let Some(position) = live_position(model, param) {
         let at = centre + direction(angle(position)) * (radius + 3.4);
         painter.circle(at, 2.4, Color32::WHITE, Stroke::new(1.0, BACKGROUND));
     }
-    decorate_knob(ui, model, &response, param, reading.expand2(vec2(0.0, 2.0)));
-    for (index, route) in routes.iter().take(SHOWN_ROUTES).enumerate() {
-        let x = (centre.x + radius + 12.0).min(rect.right() - 3.0);
-        depth_handle(ui, model, pos2(x, dial_area.top() + 7.0 + 12.0 * index as f32), route);
-    }
+    let field = reading.expand2(vec2(0.0, 2.0));
+    decorate(ui, model, &response, param, [field, field], CursorIcon::ResizeVertical);
+    companions::follow(&mut model.sound, param, before);
+    let x = (centre.x + radius + 12.0).min(rect.right() - 3.0);
+    routes::dials(ui, model, &response, param, pos2(x, dial_area.top() + 7.0));
 }
 
 /// A bar with its label and value inside.
@@ -105,6 +93,7 @@ pub fn slider(
     colour: Color32,
 ) {
     let response = control::interact(ui, rect, param, Sense::click_and_drag());
+    let before = model.patch()[param];
     adjust::turn(ui, &mut model.sound, &response, param);
 
     let painter = control::painter(ui, model, param);
@@ -116,28 +105,31 @@ pub fn slider(
     let filled = Rect::from_x_y_ranges(from..=to, rect.y_range());
     painter.rect_filled(filled, 0, colour.gamma_multiply(0.09));
     painter.hline(from..=to, rect.bottom() - 1.0, Stroke::new(2.0, colour));
-    for route in model.routes_to(param) {
-        let [low, high] = route.reach(model.patch()).map(|end| x(position + end));
-        painter.hline(low..=high, rect.top() + 1.0, Stroke::new(2.0, source_colour(route.source)));
+    for (source, reach) in model.reaches(param) {
+        let [low, high] = reach.map(|end| x(position + end));
+        painter.hline(low..=high, rect.top() + 1.0, Stroke::new(2.0, source_colour(source)));
     }
     if let Some(position) = live_position(model, param) {
         painter.circle_filled(pos2(x(position), rect.top() + 1.0), 2.4, Color32::WHITE);
     }
-    let (inner, shown) = (rect.shrink2(vec2(6.0, 0.0)), model.sound.display(param));
-    if label.is_empty() {
-        text::centred(&painter, inner, &shown, 11.0, TEXT);
+    let (inner, shown) = (rect.shrink2(vec2(6.0, 0.0)), model.display(param));
+    let reading = if label.is_empty() {
+        let used = text::centred(&painter, inner, &shown, 11.0, TEXT);
+        Rect::from_center_size(rect.center(), vec2(used.width().max(READING_WIDTH), rect.height()))
     } else {
-        text::left(&painter, inner, label, 11.0, MUTED);
+        let used = text::left(&painter, inner, label, 11.0, MUTED);
         text::right(&painter, inner, &shown, 11.0, TEXT);
-    }
-    control::decorate(ui, model, &response, param, Role::Slider, &shown);
-    type_value(ui, model, &response, param, rect, false);
+        rect.with_min_x(used.right().max(rect.right() - READING_WIDTH - 6.0))
+    };
+    decorate(ui, model, &response, param, [reading, rect], CursorIcon::ResizeHorizontal);
+    companions::follow(&mut model.sound, param, before);
 }
 
 fn live_position(model: &Model, param: Param) -> Option<f32> {
-    model.live.modulated(param).map(|value| param.spec().range.normalize(value))
+    model.live_value(param).map(|value| param.spec().range.normalize(value))
 }
 
+/// A knob's body, with its arc between two angles and its needle at the second.
 fn dial(
     painter: &Painter,
     centre: Pos2,
@@ -147,28 +139,36 @@ fn dial(
     lit: bool,
 ) {
     painter.line(
-        arc(centre, radius, angle(0.0), angle(1.0)),
+        arc(centre, radius, -SWEEP / 2.0, SWEEP / 2.0),
         Stroke::new(3.0, Color32::from_black_alpha(190)),
     );
-    if (to - from).abs() > 0.004 {
-        painter.line(arc(centre, radius, angle(from), angle(to)), Stroke::new(3.0, colour));
+    if (to - from).abs() > 0.02 {
+        painter.line(arc(centre, radius, from, to), Stroke::new(3.0, colour));
     }
     let cap = radius - 4.0;
     painter.circle_filled(centre + vec2(0.0, 1.5), cap + 0.5, Color32::from_black_alpha(110));
     painter.circle(centre, cap, if lit { BORDER } else { RAISED }, Stroke::new(1.0, BORDER));
-    let needle = [0.25, 1.0].map(|reach| centre + direction(angle(to)) * cap * reach);
+    let needle = [0.25, 1.0].map(|reach| centre + direction(to) * cap * reach);
     painter.line_segment(needle, Stroke::new(2.0, TEXT));
 }
 
-fn decorate_knob(ui: &mut Ui, model: &mut Model, response: &Response, param: Param, reading: Rect) {
+/// Adds what every control has. A click on `reading` opens `field` for typing.
+fn decorate(
+    ui: &mut Ui,
+    model: &mut Model,
+    response: &Response,
+    param: Param,
+    [reading, field]: [Rect; 2],
+    cursor: CursorIcon,
+) {
     let over = response.interact_pointer_pos().or(response.hover_pos());
     let on_reading = over.is_some_and(|pointer| reading.contains(pointer));
     if response.hovered() && model.dragged_source.is_none() {
-        let cursor = if on_reading { CursorIcon::Text } else { CursorIcon::ResizeVertical };
-        ui.ctx().set_cursor_icon(cursor);
+        let can_type = on_reading && !response.dragged();
+        ui.ctx().set_cursor_icon(if can_type { CursorIcon::Text } else { cursor });
     }
-    control::decorate(ui, model, response, param, Role::Slider, &model.sound.display(param));
-    type_value(ui, model, response, param, reading, on_reading && response.clicked());
+    control::decorate(ui, model, response, param, Role::Slider, &model.display(param));
+    type_value(ui, model, response, param, field, on_reading && response.clicked());
 }
 
 /// Shows a field at `rect` for typing the value, once that is `clicked` or Enter is pressed.
@@ -180,37 +180,15 @@ pub(super) fn type_value(
     rect: Rect,
     clicked: bool,
 ) {
-    let shown = model.sound.display(param);
+    let shown = model.display(param);
     if clicked || response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
         entry::open(ui, response.id, shown.clone());
     }
     // The text shown is rounded, so parsing it unchanged would move the value.
     if let Some(typed) = entry::overlay(ui, response.id, rect, &param.spec().name)
         && typed != shown
-        && let Some(value) = param.spec().range.parse_typed(&typed)
+        && !typed.trim().is_empty()
     {
-        model.sound.set(param, value);
+        model.notice = typing::enter(model, param, &typed).err();
     }
-}
-
-/// A small dial beside a knob that sets one route's amount.
-fn depth_handle(ui: &mut Ui, model: &mut Model, centre: Pos2, route: &Route) {
-    let (param, colour) = (route.params.amount, source_colour(route.source));
-    let ui = &mut ui.new_child(UiBuilder::new().scope_id(ui.scope_id().with(("depth", param))));
-    let rect = Rect::from_center_size(centre, vec2(12.0, 12.0));
-    let response = control::interact(ui, rect, param, Sense::click_and_drag());
-    adjust::turn(ui, &mut model.sound, &response, param);
-    ui.painter().circle(centre, 4.6, BACKGROUND, Stroke::new(1.2, colour));
-    ui.painter().line(arc(centre, 2.2, 0.0, route.amount * 2.0 * PI), Stroke::new(4.0, colour));
-    let shown = model.sound.display(param);
-    if response.dragged() {
-        response.show_tooltip_text(format!(
-            "{}: {}",
-            model.source_name(route.source),
-            route.span(&model.sound)
-        ));
-    }
-    control::decorate(ui, model, &response, param, Role::Slider, &shown);
-    let field = Rect::from_center_size(centre, vec2(52.0, 17.0));
-    type_value(ui, model, &response, param, field, false);
 }

@@ -1,7 +1,8 @@
 //! The contents of menus.
 
-use egui::{Button, FocusDirection, Popup, Response, RichText, Ui};
+use egui::{Atom, Button, FocusDirection, Popup, Response, RichText, Ui};
 
+use super::labels;
 use crate::editor::model::{Model, group, is_breakpoint};
 use crate::editor::paint::theme::source_colour;
 use crate::patch::Param;
@@ -41,13 +42,24 @@ pub fn list<T: Copy + PartialEq>(
     entries: &[(T, RichText)],
     current: Option<T>,
 ) -> Option<T> {
+    noted_list(ui, entries, current, |_| "")
+}
+
+/// As [`list`], with the usual word that `note` gives beside each entry.
+pub fn noted_list<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    entries: &[(T, RichText)],
+    current: Option<T>,
+    note: impl Fn(T) -> &'static str,
+) -> Option<T> {
     let rows = entries.len().div_ceil(entries.len().div_ceil(COLUMN).max(1)).max(1);
     let mut picked = None;
     let mut column = |ui: &mut Ui, entries: &[(T, RichText)], width: f32| {
         for (value, text) in entries {
+            let words = (text.clone(), RichText::new(note(*value)).size(11.0).weak(), Atom::grow());
             let entry =
-                Button::selectable(current == Some(*value), (text.clone(), egui::Atom::grow()));
-            if ui.add(entry.min_size(egui::vec2(width, 0.0))).clicked() {
+                Button::selectable(current == Some(*value), words).min_size(egui::vec2(width, 0.0));
+            if ui.add(entry).accessible_name(text.text()).clicked() {
                 picked = Some(*value);
             }
         }
@@ -85,18 +97,22 @@ pub fn targets(ui: &mut Ui, current: Option<Param>) -> Option<Param> {
         Param::in_table_order().filter(is_target).filter(|p| !is_amount(p)).collect();
     heads.dedup_by_key(|param| param.section());
     let mut picked = None;
-    let mut submenu = |ui: &mut Ui, title: &str, entries: &dyn Fn() -> Vec<(Param, RichText)>| {
-        ui.menu_button(title, |ui| picked = picked.or(list(ui, &entries(), current)));
-    };
+    let mut submenu =
+        |ui: &mut Ui, title: &str, note, entries: &dyn Fn() -> Vec<(Param, RichText)>| {
+            let menu = ui.menu_button((title, RichText::new(note).size(11.0).weak()), |ui| {
+                picked = picked.or(noted_list(ui, &entries(), current, labels::of_param));
+            });
+            menu.response.accessible_name(format!("{title} ⏵"));
+        };
     for head in heads {
         let entry = |param: Param| (param, RichText::new(&param.spec().label));
-        submenu(ui, &head.spec().group, &|| {
+        submenu(ui, &head.spec().group, labels::of_effect(head), &|| {
             let mut params: Vec<_> = group(head).filter(is_target).collect();
             params.sort_by_key(|&param| is_breakpoint(param));
             params.into_iter().map(entry).collect()
         });
     }
     let entry = |param: Param| (param, RichText::new(&param.spec().name));
-    submenu(ui, "Routes", &|| Param::all().filter(is_amount).map(entry).collect());
+    submenu(ui, "Routes", "", &|| Param::all().filter(is_amount).map(entry).collect());
     picked
 }

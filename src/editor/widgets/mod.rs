@@ -6,8 +6,10 @@ pub mod choice;
 pub mod control;
 pub mod entry;
 pub mod knob;
+pub mod labels;
 pub mod menus;
 pub mod panel;
+pub mod routes;
 pub mod steps;
 
-pub use adjust::{GESTURE_TIMEOUT, arrow_keys, turn_by_wheel};
+pub use adjust::{GESTURE_TIMEOUT, arrow_keys, dragged_from, turn_by_wheel};

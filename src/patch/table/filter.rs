@@ -51,7 +51,7 @@ impl FilterParams {
                 "envelope",
                 "Envelope",
                 linear(-96.0, 96.0, Unit::Semitones, 0.0),
-                "How far Env 2 moves the cutoff.",
+                "How far Env 2, the filter envelope, moves the cutoff.",
             ),
         }
     }

@@ -25,7 +25,7 @@ impl PlantParams {
     pub(super) fn new(b: &mut Builder, has_next: bool) -> Self {
         Self {
             shift: b.add("shift", "Shift", linear(-60.0, 60.0, Unit::Semitones, 0.0),
-                "The cutoff knob: moves the loop's corner and its ring together."),
+                "Moves this oscillator's corner and its ring together. For the whole note, use the filter's Cutoff."),
             tap: b.add("tap", "Tap", fraction(0.0),
                 "What is heard: the output (low-pass), at 50 % the integral (band-pass), at 100 % the error (high-pass)."),
             cascade: has_next.then(|| b.add("cascade", "Cascade", fraction(0.0),

@@ -3,10 +3,11 @@
 mod symbols;
 
 use egui::{
-    Align2, Color32, CursorIcon, Painter, Pos2, Rect, Role, Stroke, StrokeKind, Ui, Vec2, pos2,
+    Color32, CursorIcon, Painter, Pos2, Rect, RectAlign, Role, Stroke, StrokeKind, Ui, Vec2, pos2,
     vec2,
 };
 
+use crate::dsp::plant::recycle::Recycle;
 use crate::editor::model::Model;
 use crate::editor::model::plant::Part;
 use crate::editor::model::wave::Wave;
@@ -60,12 +61,18 @@ impl Layout {
     fn new(mut rect: Rect) -> Self {
         let upper = rect.cut_top(UPPER_LANE);
         let outlet_x = rect.cut_right(16.0).right() - 3.0;
-        rect.cut_left(2.0);
-        let cells = rect.columns::<5>(CELL_GAP);
-        let label = |x: f32| Rect::from_center_size(pos2(x, upper.center().y), vec2(74.0, 18.0));
+        rect.cut_left(23.0);
+        // Each part's share of the width goes by the length of its label.
+        let width = rect.width() - 4.0 * CELL_GAP;
+        let cells = [0.18, 0.23, 0.215, 0.155, 0.22].map(|share| {
+            let cell = rect.cut_left(share * width);
+            rect.cut_left(CELL_GAP);
+            cell
+        });
+        let label = |x: f32| Rect::from_center_size(pos2(x, upper.center().y), vec2(90.0, 18.0));
         Self {
             cells,
-            cascade: label(cells[0].center().x),
+            cascade: label(cells[0].right() - 45.0),
             recycle: label(cells[2].right() + CELL_GAP / 2.0),
             pipe_y: rect.top() + (rect.height() - LABEL_HEIGHT) / 2.0 + 1.5,
             outlet_x,
@@ -115,8 +122,7 @@ impl ProcessDiagram<'_> {
                 None => MUTED,
             };
             let font = if chosen { fonts::strong(10.5) } else { fonts::plain(10.5) };
-            let label = self.label(model, part);
-            let used = text::line(painter, rect, Align2::CENTER_CENTER, &label, font, colour);
+            let used = text::name_and_word(painter, rect, self.label(model, part), font, colour);
             let knobs = part.knobs(self.osc());
             // A route to a knob that is out of sight still shows, as a dot in its source's colour.
             if let Some(route) = model.routes.iter().find(|route| knobs.contains(&route.target)) {
@@ -151,7 +157,8 @@ impl ProcessDiagram<'_> {
         control::focus_ring(ui, &response);
         let chosen = button::opens_tab(ui, &response, model.dragged_source.is_some() && !selected);
         if model.dragged_source.is_none() {
-            response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text(part.help());
+            let response = response.on_hover_cursor(CursorIcon::PointingHand);
+            control::help(&response, RectAlign::TOP, part.help());
         }
         chosen
     }
@@ -166,20 +173,20 @@ impl ProcessDiagram<'_> {
         }
     }
 
-    fn label(&self, model: &Model, part: Part) -> String {
-        let (plant, on) = (&self.osc().plant, self.is_on(model, part));
-        match part {
-            Part::Artist if model.activity.is_up(model.patch(), plant.burst) => {
-                "Artist: burst".into()
-            }
-            Part::Cascade if on => format!("From Osc {}", self.index + 2),
-            Part::Valve => self.valve_state().unwrap_or(part.name()).into(),
-            Part::Tap if on => {
-                format!("Tap: {}", ["low", "band", "high"][self.nearest_tap(model)])
-            }
-            Part::Recycle if on => model.sound.display(plant.recycle),
-            _ => part.name().into(),
+    /// A part's name, and the usual word for what it is doing.
+    fn label(&self, model: &Model, part: Part) -> [&'static str; 2] {
+        let (patch, plant) = (model.patch(), &self.osc().plant);
+        if let Some(state) = self.valve_state().filter(|_| part == Part::Valve) {
+            return [state, ""];
         }
+        let word = match part {
+            Part::Artist if model.activity.is_up(patch, plant.burst) => "burst",
+            Part::Cascade if self.is_on(model, part) => ["Osc 2", "Osc 3"][self.index],
+            Part::Tap => ["low-pass", "band-pass", "high-pass"][self.nearest_tap(model)],
+            Part::Recycle if patch.choice::<Recycle>(plant.recycle) == Recycle::Tube => "tube",
+            _ => part.usual_word(),
+        };
+        [part.name(), word]
     }
 
     /// The tap that is heard most: 0 for the output, 1 for the integral and 2 for the error.

@@ -6,9 +6,9 @@ use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{ACCENT, MUTED, PANEL, TEXT};
-use crate::editor::widgets::{arrow_keys, button, choice, control, panel};
-use crate::patch::P;
+use crate::editor::widgets::{arrow_keys, button, choice, control, labels, panel};
 use crate::patch::table::effects::EFFECTS;
+use crate::patch::{P, Param};
 
 const SPACING: f32 = 3.0;
 const HELP: &str = "The sound passes the effects from top to bottom. Drag one to move it.";
@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect, selected: &mut usize) {
         {
             *selected = effect;
         }
-        paint(ui, &response, &on.spec().group, *selected == effect, model.patch().is_on(on));
+        paint(ui, &response, on, *selected == effect, model.patch().is_on(on));
         response.widget_info(|| WidgetInfo {
             current_text_value: Some((place + 1).to_string()),
             selected: Some(*selected == effect),
@@ -82,7 +82,8 @@ fn store(model: &mut Model, order: [usize; EFFECTS]) {
     }
 }
 
-fn paint(ui: &Ui, response: &Response, name: &str, selected: bool, on: bool) {
+/// Draws the row of the effect that `switch` turns on.
+fn paint(ui: &Ui, response: &Response, switch: Param, selected: bool, on: bool) {
     let (painter, mut rect) = (ui.painter(), response.rect);
     button::background(painter, response, selected.then_some(ACCENT));
     let grip = rect.cut_left(20.0).center();
@@ -95,5 +96,12 @@ fn paint(ui: &Ui, response: &Response, name: &str, selected: bool, on: bool) {
         (false, true) => TEXT,
         (false, false) => MUTED,
     };
-    text::heading(painter, rect, Align2::LEFT_CENTER, name, colour);
+    let used = text::heading(painter, rect, Align2::LEFT_CENTER, &switch.spec().group, colour);
+    text::left(
+        painter,
+        rect.with_min_x(used.right() + 5.0),
+        labels::of_effect(switch),
+        11.0,
+        MUTED,
+    );
 }

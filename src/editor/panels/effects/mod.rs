@@ -4,18 +4,19 @@ mod chain;
 
 use egui::{Align2, Rect, Ui, vec2};
 
+use crate::editor::files;
 use crate::editor::graphs::effects::{self as graphs, Chart, Traces};
 use crate::editor::model::{Cached, Model};
 use crate::editor::paint::layout::{CONTROL, Cut, GAP};
 use crate::editor::paint::text;
 use crate::editor::paint::theme::{ACCENT, DIMMED, MUTED};
 use crate::editor::widgets::panel::{self, Panel};
-use crate::editor::widgets::{choice, knob};
+use crate::editor::widgets::{choice, knob, labels};
 use crate::patch::table::effects::EFFECTS;
 use crate::patch::{P, Param};
 
-const CHAIN_WIDTH: f32 = 172.0;
-const KNOB_WIDTH: f32 = 78.0;
+const CHAIN_WIDTH: f32 = 226.0;
+const KNOB_WIDTH: f32 = 86.0;
 
 /// Each effect's panel, in the order of the parameter table's effects.
 const PANELS: [fn(&mut EffectPanel); EFFECTS] =
@@ -38,7 +39,9 @@ impl Effects {
         chain::show(ui, model, rect.take_left(CHAIN_WIDTH), selected);
 
         let on = P.effects.controls[*selected].on;
-        let panel = Panel::titled(ui, rect, &on.spec().group);
+        let mut panel = Panel::titled(ui, rect, &on.spec().group);
+        files::section_menu(&mut panel.ui, model, panel.bar.take_right(22.0), on.section());
+        text::left(ui.painter(), panel.bar, labels::of_effect(on), 11.0, MUTED);
         PANELS[*selected](&mut EffectPanel {
             panel,
             model,

@@ -2,9 +2,9 @@
 
 use egui::{Align2, Rect, Ui, vec2};
 
-use crate::dsp::gains::{OSCILLATOR_RATE, REFERENCE_PITCH, Response};
-use crate::editor::graphs::loop_map::{self, LoopMap, ResponseGrid};
-use crate::editor::model::{Cached, Model, companions};
+use crate::dsp::gains::Response;
+use crate::editor::graphs::loop_map::{LoopMap, ResponseGrid};
+use crate::editor::model::{Cached, Model, loop_rate, response};
 use crate::editor::paint::layout::{CONTROL, Cut, KNOB_ROW};
 use crate::editor::paint::theme::{ACCENT, ALARM, MUTED, TEXT};
 use crate::editor::paint::{fonts, text};
@@ -44,21 +44,7 @@ impl Controller {
         describe(ui, model, osc, heading, status);
 
         panel::inset(ui.painter(), knobs.expand2(vec2(0.0, 2.0)));
-        let labelled = [
-            (gains.kp, "Kp: follow"),
-            (gains.ki, "Ki: ring"),
-            (gains.kd, "Kd: bite"),
-            (osc.plant.shift, "Shift: cutoff"),
-        ];
-        let shift_before = model.patch()[osc.plant.shift];
-        for (cell, (param, label)) in knobs.columns::<4>(0.0).into_iter().zip(labelled) {
-            knob::knob(ui, model, cell, param, label, ACCENT);
-        }
-        // A reset to 0 asks for no cutoff.
-        let shift = model.patch()[osc.plant.shift];
-        if shift != shift_before && shift != 0.0 {
-            companions::prepare_for_shift(&mut model.sound, osc);
-        }
+        knob::row(ui, model, knobs, &[gains.kp, gains.ki, gains.kd, osc.plant.shift], ACCENT);
     }
 }
 
@@ -70,24 +56,19 @@ pub fn ring(model: &Model, osc: &OscParams) -> Option<f32> {
     }
 }
 
-/// The loop's effective steps per second, which Shift and key tracking scale.
 fn rate(model: &Model, osc: &OscParams) -> f32 {
-    let patch = &model.modulated;
-    let semitones = patch[osc.semitones] + patch[osc.cents] / 100.0;
-    let hertz = model.live.pitch * patch[osc.ratio] * (semitones / 12.0).exp2();
-    let tracking = (hertz / REFERENCE_PITCH).powf(patch[osc.keytrack]);
-    OSCILLATOR_RATE * tracking * (patch[osc.plant.shift] / 12.0).exp2()
+    loop_rate(&model.modulated, osc, model.live.pitch)
 }
 
 fn behaviour(model: &Model, osc: &OscParams) -> (Response, bool) {
-    loop_map::behaviour(&model.modulated, &osc.pids.gains, rate(model, osc))
+    response(&model.modulated, &osc.pids.gains, rate(model, osc))
 }
 
 fn describe(ui: &Ui, model: &Model, osc: &OscParams, heading: Rect, status: Rect) {
     const AUDIBLE: f32 = 20_000.0;
     let (response, guarded) = behaviour(model, osc);
     let invitation = match model.modulated[osc.pids.gains.ki] {
-        0.0 => "Drag up and left to ring".to_owned(),
+        0.0 => "Turn Ki up to ring".to_owned(),
         _ => "Lower Kp to let Ki ring".to_owned(),
     };
     let (title, detail) = match response {

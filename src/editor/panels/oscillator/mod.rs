@@ -7,6 +7,7 @@ use controller::Controller;
 use egui::{Rect, Ui, vec2};
 
 use super::pids;
+use crate::editor::files;
 use crate::editor::graphs::cycle::CycleChart;
 use crate::editor::graphs::process;
 use crate::editor::model::plant::Part;
@@ -19,6 +20,7 @@ use crate::editor::paint::theme::{ACCENT, ALARM};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{button, control, menus};
 use crate::patch::P;
+use crate::patch::table::Section;
 
 #[derive(Default)]
 pub struct Oscillators {
@@ -38,10 +40,10 @@ impl Oscillators {
         let Panel { mut ui, mut bar, mut body } = panel;
         let (ui, index) = (&mut ui, self.selected);
         let osc = &P.osc[index];
-        let menu = bar.cut_right(24.0);
+        let menu = bar.cut_right(22.0);
         bar.cut_right(2.0);
         pids::artist(ui, model, bar, &osc.pids, ACCENT);
-        let menu = button::flat_icon(ui, menu, Icon::Menu, "Wave menu", true);
+        let menu = button::flat_icon(ui, menu, Icon::More, "Wave menu", true);
         menus::drop_down(&menu, |ui| wave_menu(ui, model, index));
 
         let side = body.take_right(side);
@@ -86,4 +88,6 @@ fn wave_menu(ui: &mut Ui, model: &mut Model, index: usize) {
     if ui.button("Import a cycle…").clicked() {
         model.cycle_import = Some(index);
     }
+    ui.separator();
+    files::section_items(ui, model, Section::Oscillator(index));
 }
