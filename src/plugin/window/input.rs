@@ -1,6 +1,6 @@
 //! Fits the window layer's keys to the editor, in the ways that need nothing of the system.
 
-use egui::{Event, Ui};
+use egui::{Event, Key, Ui};
 use nice_plug_egui::KeyCapture;
 
 use crate::editor::keys::{NAVIGATION, SHORTCUTS, hold_focus};
@@ -20,8 +20,8 @@ pub fn key_capture(ui: &Ui) -> KeyCapture {
 }
 
 /// A key's name in the window layer, which follows the W3C's UI Events.
-fn name(key: egui::Key) -> String {
-    use egui::Key::*;
+fn name(key: Key) -> String {
+    use Key::*;
     match key {
         ArrowLeft | ArrowUp | ArrowRight | ArrowDown => format!("Arrow{}", key.name()),
         Minus => "-".into(),
@@ -42,14 +42,26 @@ pub fn mark_pastes(events: &mut [Event], is_command_down: &mut bool) {
     }
 }
 
+/// Letters and digits are the only characters that the window layer reports as keys.
+pub fn is_letter_or_digit(key: Key) -> bool {
+    key.name().len() == 1
+}
+
 /// Takes each key's letter for its position, where the system is not asked for that. The window
-/// layer reports no release of a letter under Shift, Alt or Cmd, so any of those releases all keys.
+/// layer reports no release of a letter under Shift, Alt or Cmd, so any of those releases them all.
 pub fn guess_positions(events: &mut Vec<Event>) {
     for mut event in std::mem::take(events) {
-        match &mut event {
-            Event::Key { key, physical_key, .. } => *physical_key = Some(*key),
+        match event {
+            Event::Key { key, ref mut physical_key, .. } => *physical_key = Some(key),
             Event::ModifiersChanged(modifiers) if modifiers.any() => {
-                events.push(Event::WindowFocused(false));
+                let letters = Key::ALL.iter().copied().filter(|&key| is_letter_or_digit(key));
+                events.extend(letters.map(|key| Event::Key {
+                    key,
+                    physical_key: Some(key),
+                    pressed: false,
+                    repeat: false,
+                    modifiers,
+                }));
             }
             _ => {}
         }
@@ -59,7 +71,7 @@ pub fn guess_positions(events: &mut Vec<Event>) {
 
 #[cfg(test)]
 mod tests {
-    use egui::{Key, Modifiers};
+    use egui::Modifiers;
 
     use super::*;
 
@@ -78,17 +90,17 @@ mod tests {
 
     #[test]
     fn without_positions_letters_stand_in_and_shift_releases_them() {
-        let modifiers = Modifiers::NONE;
-        let key = |physical_key| Event::Key {
+        let key = |physical_key, pressed, modifiers| Event::Key {
             key: Key::A,
             physical_key,
-            pressed: true,
+            pressed,
             repeat: false,
             modifiers,
         };
-        let shift = Event::ModifiersChanged(Modifiers::SHIFT);
-        let mut events = vec![key(None), shift.clone()];
+        let mut events =
+            vec![key(None, true, Modifiers::NONE), Event::ModifiersChanged(Modifiers::SHIFT)];
         guess_positions(&mut events);
-        assert_eq!(events, [key(Some(Key::A)), Event::WindowFocused(false), shift]);
+        assert_eq!(events[0], key(Some(Key::A), true, Modifiers::NONE));
+        assert!(events.contains(&key(Some(Key::A), false, Modifiers::SHIFT)));
     }
 }

@@ -8,6 +8,7 @@ use std::mem;
 
 use egui::{Context, Event, Key, Modifiers};
 
+use super::input::is_letter_or_digit;
 use crate::editor::keys::{NAVIGATION, SHORTCUTS};
 
 /// The main rows of a US keyboard, each with the PC scan code (set 1) of its first key.
@@ -129,9 +130,8 @@ impl KeyRouter {
         // The window layer's copy of a key may come a frame later. When we had none, its keys stay:
         // an X11 host can send it keys that we do not see.
         let replaces = mem::replace(&mut self.had_events, !ours.is_empty()) || !ours.is_empty();
-        // Letters and digits have names of one character.
         let is_replaced = |event: &Event| {
-            replaces && matches!(event, Event::Key { key, .. } if key.name().len() == 1)
+            replaces && matches!(event, Event::Key { key, .. } if is_letter_or_digit(*key))
         };
         let drops_text = self.typing && self.is_note_repeating;
         ctx.input_mut(|input| {

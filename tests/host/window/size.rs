@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use x11rb::connection::Connection;
+use x11rb::protocol::randr::{ConnectionExt as _, MonitorInfo};
 use x11rb::protocol::xproto::{AtomEnum, ConnectionExt, PropMode};
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
@@ -40,6 +41,37 @@ impl Drop for Property<'_> {
     }
 }
 
+/// Two monitors side by side, until this is dropped. The left one is too small for 100 %.
+struct Monitors<'a>(&'a RustConnection, [u32; 2]);
+
+impl<'a> Monitors<'a> {
+    fn new(server: &'a RustConnection) -> Self {
+        let root = server.setup().roots[0].root;
+        // A monitor that takes the outputs replaces the server's own.
+        let mut outputs = server.randr_get_screen_resources(root).unwrap().reply().unwrap().outputs;
+        let add = |(name, x, width, height): (&str, i16, u16, u16)| {
+            let name = server.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
+            let outputs = std::mem::take(&mut outputs);
+            let monitor = MonitorInfo { name, x, width, height, outputs, ..Default::default() };
+            server.randr_set_monitor(root, monitor).unwrap().check().unwrap();
+            name
+        };
+        Self(server, [("small", 0, 1100, 700), ("large", 1100, 2560, 1440)].map(add))
+    }
+}
+
+impl Drop for Monitors<'_> {
+    fn drop(&mut self) {
+        for name in self.1 {
+            self.0
+                .randr_delete_monitor(self.0.setup().roots[0].root, name)
+                .unwrap()
+                .check()
+                .unwrap();
+        }
+    }
+}
+
 fn opening_size(daw: &mut Daw) -> [u16; 2] {
     let parent = open(daw, Duration::ZERO);
     let size = parent.editor_size();
@@ -64,6 +96,25 @@ fn the_window_fits_between_the_panels_at_any_scale() {
         daw.save() == before && !Path::new(PRESETS).exists(),
         "fitting is not a choice to keep"
     );
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn the_window_is_sized_for_the_pointers_monitor_and_shrinks_if_it_lands_on_a_smaller_one() {
+    let x = take_display();
+    let (_monitors, mut daw) = (Monitors::new(&x), Daw::new());
+    for (pointer, announced) in [(500, [960, 608]), (1250, [1200, 760])] {
+        let root = x.setup().roots[0].root;
+        x.warp_pointer(x11rb::NONE, root, 0, 0, 0, 0, pointer, 600).unwrap().check().unwrap();
+        let parent = open(&mut daw, Duration::ZERO);
+        assert_eq!(parent.size, announced);
+        wait_for([960, 608], || {
+            serve(&mut daw);
+            parent.editor_size()
+        });
+        close(&mut daw, &parent);
+    }
+    assert!(!Path::new(PRESETS).exists(), "fitting is not a choice to keep");
 }
 
 #[test]
