@@ -1,6 +1,7 @@
 //! The editor in a native window.
 //!
-//! On updating baseview 0.4.2 or egui-baseview 0.9, check each row, and delete what is no longer needed.
+//! On updating baseview 0.4.2 or egui-baseview 0.9, check each row, and delete what is no longer
+//! needed.
 //!
 //! | upstream fault | workaround |
 //! |---|---|
