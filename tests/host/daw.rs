@@ -18,6 +18,7 @@ use setpoint::patch::Param;
 
 use crate::cue::{self, Cue};
 use crate::handler::{Calls, Handler};
+use crate::open_notes::OpenNotes;
 
 pub const PLUGIN_ID: &CStr = c"setpoint.synthesizer";
 pub const RATE: f64 = 48_000.0;
@@ -53,6 +54,7 @@ pub struct Track {
     pub song: Option<(f64, f64)>,
     /// The start and end of the song's loop, in beats. Blocks are not split there.
     pub cycle: Option<(f64, f64)>,
+    pub open_notes: OpenNotes,
     ids: Arc<[ClapId]>,
     ports: AudioPorts,
     input: EventBuffer,
@@ -144,6 +146,7 @@ impl Daw {
             rate,
             song: None,
             cycle: None,
+            open_notes: OpenNotes::new(),
             ids: self.ids.clone(),
             ports: AudioPorts::with_capacity(2, 1),
             input: EventBuffer::with_capacity(1024),
@@ -170,6 +173,7 @@ impl Daw {
         let (input, mut output) = (input.as_input(), OutputEvents::void());
         match &mut self.track {
             Some(track) => {
+                cues.iter().for_each(|&cue| track.open_notes.follow(cue));
                 params.flush_active(&mut track.processor.plugin_handle(), &input, &mut output)
             }
             None => params.flush(
@@ -280,10 +284,12 @@ pub fn wrapped(beats: f64, cycle: Option<(f64, f64)>) -> f64 {
 impl Track {
     /// Adds a cue to the next block.
     pub fn cue(&mut self, frame: usize, cue: Cue) {
+        self.open_notes.follow(cue);
         cue.push(frame as u32, &self.ids, &mut self.input);
     }
 
-    /// Renders one block. The host allocates nothing here, so any allocation is the plugin's.
+    /// Renders one block, and refuses the end of a note that is not open. The host allocates
+    /// nothing here, so any allocation is the plugin's.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let transport = self.song.map(|(tempo, beats)| cue::transport(0, tempo, beats));
         let transport = transport.map(|transport| cue::looping(transport, self.cycle));
@@ -300,6 +306,11 @@ impl Track {
             .process(&none, &mut audio, &input, &mut output, None, transport.as_ref())
             .unwrap();
         self.input.clear();
+        for has_id in [true, false] {
+            let notes =
+                ended_notes(&self.output).filter(|note| (note.raw_note_id() >= 0) == has_id);
+            notes.for_each(|note| self.open_notes.end(note));
+        }
     }
 
     /// The events that the last block reported.
@@ -317,6 +328,10 @@ impl Track {
 
     /// The notes that the last block reported to have ended.
     pub fn ended(&self) -> impl Iterator<Item = Pckn> {
-        self.output.iter().filter_map(|event| Some(event.as_event::<NoteEndEvent>()?.pckn()))
+        ended_notes(&self.output)
     }
+}
+
+fn ended_notes(events: &EventBuffer) -> impl Iterator<Item = Pckn> {
+    events.iter().filter_map(|event| Some(event.as_event::<NoteEndEvent>()?.pckn()))
 }

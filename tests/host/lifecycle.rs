@@ -1,9 +1,11 @@
 //! What a CLAP host asks and is told around processing: tails, restarts, and what outlasts them.
 
-use std::{ptr, thread};
+use std::{mem, ptr, thread};
 
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render};
+use clap_sys::process::{CLAP_PROCESS_CONTINUE, clap_process};
 use setpoint::patch::Param;
 
 use crate::cue::{Cue, bend, cc, off, on, rpn, set};
@@ -116,6 +118,27 @@ fn a_note_off_or_a_pedal_in_a_call_without_frames_is_played() {
         deliver(&mut daw, cc(64, 0));
         assert_eq!(daw.play(0.4, &[]).peak(0.3..0.4), 0.0);
     }
+}
+
+#[test]
+fn a_block_with_null_channels_is_passed_over() {
+    let mut daw = Daw::with(SINE);
+    daw.play(0.05, &[(0.0, on(60))]);
+    let (plugin, mut channels) = (daw.instance.raw_instance(), [ptr::null_mut(); 2]);
+    // SAFETY: the structs are plain data, and each pointer is null or to a local.
+    let status = unsafe {
+        let mut bus =
+            clap_audio_buffer { data32: channels.as_mut_ptr(), channel_count: 2, ..mem::zeroed() };
+        let block = clap_process {
+            frames_count: 64,
+            audio_outputs: &raw mut bus,
+            audio_outputs_count: 1,
+            ..mem::zeroed()
+        };
+        plugin.process.unwrap()(plugin, &block)
+    };
+    assert_eq!(status, CLAP_PROCESS_CONTINUE);
+    assert_eq!(daw.play(0.1, &[]).heard(0.0..0.1, &[60]), [60]);
 }
 
 #[test]

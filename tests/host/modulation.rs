@@ -4,7 +4,7 @@ use clack_host::prelude::Pckn;
 
 use crate::cue::{ANY, Cue, host_value, note, on, param, set};
 use crate::daw::{Daw, RATE};
-use crate::measure::assert_near;
+use crate::measure::{assert_near, decibels};
 use crate::notes::SINE;
 
 const LOW: Pckn = note(0, 60, 1);
@@ -113,5 +113,22 @@ fn values_and_modulation_arrive_through_flush_active_or_not() {
             daw.play(0.01, &[(0.0, pitch(LOW, -2.0))]);
         }
         assert_near(daw.play(0.2, &[]).key(0.05..0.2), 65.0, 0.005);
+    }
+}
+
+#[test]
+fn each_of_the_filters_knobs_can_be_modulated_for_one_note_alone() {
+    let settings = format!("{SINE} filter.cutoff=700 env2.sustain=1");
+    let notes = [(0.0, Cue::On(LOW, 1.0)), (0.0, Cue::On(HIGH, 1.0))];
+    let plain = Daw::with(&settings).play(0.3, &notes);
+    for id in ["filter.cutoff", "filter.resonance", "filter.keytrack", "filter.envelope"] {
+        let cues = [notes[0], notes[1], (0.05, Cue::Modulate(HIGH, param(id), 0.5))];
+        let take = Daw::with(&settings).play(0.3, &cues);
+        let change = |key| decibels(take.partial(0.2..0.3, key) / plain.partial(0.2..0.3, key));
+        assert!(
+            change(60.0).abs() < 0.05 && change(84.0).abs() > 1.0,
+            "{id}: {:?}",
+            [60.0, 84.0].map(change)
+        );
     }
 }

@@ -7,7 +7,6 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::collections::HashSet;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 use std::{env, thread};
 
@@ -20,6 +19,8 @@ use crate::cue::{ANY, Cue, note};
 use crate::daw::{Daw, MAX_BLOCK, RATE, Track};
 
 const INSTANCES: usize = 8;
+/// The longest latency, in frames.
+const LATENCY: usize = 64;
 const RATES: [f64; 6] = [22_050.0, 44_100.0, 48_000.0, 48_000.0, 96_000.0, 192_000.0];
 /// The most seconds of random use between two rate changes.
 const LONGEST_ROUND: f64 = 3.0;
@@ -63,14 +64,15 @@ pub fn metered(work: impl FnOnce()) -> usize {
     CALLS.take().unwrap()
 }
 
-/// Plays one instance, and keeps the notes that it has yet to report as ended.
+/// Plays one instance. Its [`Track`] refuses a note that ends twice.
 struct Performer {
     random: Rng,
-    sounding: HashSet<i32>,
     /// Each key that is down, as channel, key and ID.
     down: Vec<(i16, i16, i32)>,
     next_id: i32,
     loudest: f32,
+    /// Whether the sound has no effect that could ring on after its notes.
+    is_dry: bool,
 }
 
 impl Performer {
@@ -81,9 +83,12 @@ impl Performer {
         let held = random.choice(&self.down).map_or(ANY, |&(c, k, id)| note(c, k, id));
         match random.u8(..20) {
             0..4 if self.down.len() < 8 => {
-                let key = (channel.into(), value.into(), self.next_id);
+                // Notes without an ID share a few keys, so that those are struck again.
+                let key = match random.bool() {
+                    true => (channel.into(), value.into(), self.next_id),
+                    false => (0, random.i16(60..63), -1),
+                };
                 self.down.push(key);
-                self.sounding.insert(self.next_id);
                 self.next_id += 1;
                 Cue::On(note(key.0, key.1, key.2), 1.0 - random.f64() * 0.99)
             }
@@ -140,6 +145,7 @@ impl Performer {
             times.sort_unstable();
             times.into_iter().for_each(|frame| track.cue(frame, self.any_cue()));
 
+            let was_over = track.open_notes.is_empty();
             let (left, right) = (&mut left[..frames], &mut right[..frames]);
             assert_eq!(metered(|| track.process(left, right)), 0, "processing allocated");
             peak = left.iter().chain(&*right).fold(0.0, |peak, sample| {
@@ -147,10 +153,13 @@ impl Performer {
                 sample.abs().max(peak)
             });
             self.loudest = self.loudest.max(peak);
-            for ended in track.ended() {
-                // A mono voice that returns to a held key ends that note a second time.
-                assert!((0..self.next_id).contains(&ended.raw_note_id()), "{ended:?} never began");
-                self.sounding.remove(&ended.raw_note_id());
+            // The last blocks of a voice are still on their way out when its end is reported.
+            let after_latency = &left[frames.min(2 * LATENCY)..];
+            if was_over && track.open_notes.is_empty() && self.is_dry {
+                assert!(
+                    after_latency.iter().all(|sample| sample.abs() < 1e-3),
+                    "sound after its end"
+                );
             }
             remaining -= frames;
         }
@@ -159,6 +168,9 @@ impl Performer {
 
     /// Lifts every key and pedal. Under Init, whose release is short, all must then end.
     fn finish(&mut self, track: &mut Track) {
+        // The sound before Init fades out first.
+        self.play(track, 0.1, 0.0);
+        self.is_dry = true;
         for (channel, key, id) in self.down.drain(..) {
             track.cue(0, Cue::Off(note(channel, key, id)));
         }
@@ -167,8 +179,10 @@ impl Performer {
             track.cue(0, Cue::Midi([0xb0 | channel, 66, 0]));
         }
         // The host's modulation may still hold an envelope open for Init's whole tail, 5 s.
-        let quiet = (0..60).any(|_| self.play(track, 0.1, 0.0) == 0.0 && self.sounding.is_empty());
-        assert!(quiet, "stuck: {:?}", self.sounding);
+        let quiet =
+            (0..60).any(|_| self.play(track, 0.1, 0.0) == 0.0 && track.open_notes.is_empty());
+        assert!(quiet, "stuck: {:?}", track.open_notes);
+        self.is_dry = false;
     }
 }
 
@@ -219,10 +233,10 @@ fn random_use_finds_no_allocation_bad_sample_stuck_note_or_growth() {
     let mut performers: Vec<Performer> = (0..INSTANCES)
         .map(|_| Performer {
             random: random.fork(),
-            sounding: HashSet::new(),
             down: Vec::new(),
             next_id: 0,
             loudest: 0.0,
+            is_dry: false,
         })
         .collect();
 

@@ -200,13 +200,14 @@ fn a_late_echo_of_a_preset_does_not_reach_the_sound_that_followed_it() {
     let mut echoed = 0;
     let mut serve = || {
         editor.serve();
-        for call in daw.handler.take() {
-            if let Call::Edit(id, value) = call {
-                daw.load(&init);
-                daw.play(0.001, &[(0.0, Cue::Point(id, value))]);
-                assert!(daw.value(id) != value);
-                echoed += 1;
-            }
+        let edit = |call| if let Call::Edit(id, value) = call { Some((id, value)) } else { None };
+        let edits: Vec<_> = daw.handler.take().into_iter().filter_map(edit).collect();
+        if !edits.is_empty() {
+            daw.load(&init);
+            let echoes: Vec<_> = edits.iter().map(|&(id, to)| (0.0, Cue::Point(id, to))).collect();
+            daw.play(0.001, &echoes);
+            assert!(edits.iter().all(|&(id, value)| daw.value(id) != value));
+            echoed += edits.len();
         }
     };
     editor.parent.click(NEXT_PRESET, &mut serve);
