@@ -60,6 +60,10 @@ fn typed_text_gives_the_value_meant_and_junk_gives_none() {
         halves.iter().flat_map(|&text| [("osc1.kp", text, "0.5"), ("osc1.level", text, "50 %")]);
     let others = [
         ("echo.time", "250ms", "250 ms"),
+        // A bare number is in milliseconds where seconds would be out of range.
+        ("echo.time", "250", "250 ms"),
+        ("amp.decay", "500", "500 ms"),
+        ("amp.decay", "2", "2 s"),
         ("volume", "99", "6 dB"),
         ("voice.octave", "-2", "-2"),
         ("route1.target", "osc1.ki", "osc1.ki"),
