@@ -52,3 +52,26 @@ fn every_sound_is_audible_in_tune_and_clear_of_the_limiter() {
     let faults: String = (0..300).filter_map(fault).collect();
     assert!(faults.is_empty(), "\n{faults}");
 }
+
+#[test]
+fn the_filter_shapes_many_sounds_and_leaves_them_as_loud() {
+    let [on, cutoff] = ["filter.on", "filter.cutoff"].map(|id| Param::from_id(id).unwrap());
+    let patches = (0..120).map(|seed| (seed, randomize(seed).patch));
+    let filtered: Vec<_> = patches.filter(|(_, it)| it[cutoff] != cutoff.spec().default).collect();
+    let (mut shaped, mut gains) = (0, Vec::new());
+    for (seed, patch) in &filtered {
+        let mut bare = patch.clone();
+        bare.set(on, 0.0);
+        let keys = [[36, 60, 84][*seed as usize % 3]];
+        let [with, without] =
+            [patch, &bare].map(|patch| Chord { times: [0.6, 0.0], ..Chord::of(&keys) }.play(patch));
+        shaped += usize::from(with.change(&without) > 0.1);
+        gains.push(with.loudness() - without.loudness());
+    }
+    assert!(shaped >= 40, "the filter is heard in {shaped} of 120");
+    assert!(gains.iter().all(|gain| gain.abs() < 4.0), "{gains:?}");
+    assert!(filtered.iter().any(|(_, patch)| {
+        let curve = |number| Param::from_id(&format!("route{number}.curve")).unwrap();
+        (1..=P.routes.len()).any(|number| patch[curve(number)] != 0.0)
+    }));
+}

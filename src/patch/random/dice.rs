@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use fastrand::Rng;
 
 use crate::patch::choices::Source;
-use crate::patch::table::{EnvParams, GainParams};
+use crate::patch::table::{EnvParams, GainParams, RouteParams};
 use crate::patch::{P, Param, Patch};
 
 pub struct Dice {
@@ -32,12 +32,13 @@ impl Dice {
         self.set_random_log(env.decay, shortest, longest);
     }
 
-    pub fn route(&mut self, source: Source, target: Param, amount: f32) {
+    pub fn route(&mut self, source: Source, target: Param, amount: f32) -> RouteParams {
         let route = P.routes[self.routes];
         self.routes += 1;
         self.patch.set(route.source, source.value());
         self.patch.set(route.target, target.as_target().unwrap_or(0.0));
         self.set(route.amount, amount);
+        route
     }
 
     /// Sets a value to three digits, so that the saved preset is readable.

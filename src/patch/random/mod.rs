@@ -2,9 +2,10 @@
 //!
 //! Random knob positions give mostly silence and rattle. So this draws musical quantities, such as
 //! the harmonic that rings and its damping, and works the gains out from them. Each sound is built
-//! around at most one part of the plant.
+//! around at most one part of the plant, and most then go through the filter.
 
 mod dice;
+mod filter;
 mod plant;
 
 use dice::Dice;
@@ -39,6 +40,9 @@ pub fn randomize(seed: u64) -> Preset {
     dice.effects();
     dice.patch.set(P.main.volume, if is_pair { -17.0 } else { -15.0 });
     let second_macro = character.apply(&mut dice, oscillators);
+    if dice.chance(0.6) {
+        dice.filter();
+    }
 
     let mut labels = Labels { name: format!("Random {:04}", seed % 10_000), ..Labels::default() };
     labels.macros[..2].clone_from_slice(&["Bright".into(), second_macro.into()]);

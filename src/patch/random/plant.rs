@@ -30,8 +30,9 @@ impl Character {
     /// that matters most to it, and returns that macro's name.
     pub fn apply(self, dice: &mut Dice, oscillators: &[OscParams]) -> &'static str {
         let first = &oscillators[0];
-        let control =
-            |dice: &mut Dice, target: Param, amount| dice.route(Source::Macro(1), target, amount);
+        let control = |dice: &mut Dice, target: Param, amount| {
+            _ = dice.route(Source::Macro(1), target, amount)
+        };
         match self {
             Self::Ringing => {
                 oscillators.iter().for_each(|osc| control(dice, osc.pids.gains.kp, 0.3));
