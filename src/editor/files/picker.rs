@@ -15,8 +15,10 @@ use crate::editor::paint::{chart, text};
 use crate::editor::widgets::{button, control, entry, panel};
 use crate::patch::preset;
 
-const AUDIO_EXTENSIONS: [&str; 9] =
-    ["wav", "wave", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3"];
+const AUDIO_EXTENSIONS: [&str; 16] = [
+    "wav", "wave", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "caf", "m4a", "mp4", "aac",
+    "rf64", "bw64", "w64",
+];
 const ROW: f32 = 24.0;
 
 #[derive(Clone, Copy, PartialEq)]
