@@ -16,6 +16,7 @@ mod values;
 
 pub use keys::KeyTable;
 pub use random::randomize;
+pub(crate) use random::vary;
 pub use table::{P, Param};
 pub use values::Patch;
 

@@ -48,6 +48,12 @@ pub(crate) fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
 }
 
+/// The text's words, with one space between each two.
+pub(crate) fn single_spaced(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || is_unprintable(c));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
 /// Quotes text from a file for a message: shortened, and without control characters.
 pub(super) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 40;

@@ -1,11 +1,17 @@
 //! The preset bar, the browser, and files.
 
+mod browser;
+mod clipboard;
 mod library;
+mod tags;
+mod undo;
+mod vary;
 
 use std::fs;
 use std::path::Path;
 
-use egui::{Event, Key, Modifiers, vec2};
+use egui::{Event, Key, Modifiers, Role, vec2};
+use egui_kittest::kittest::{NodeT, Queryable};
 use setpoint::editor::Host;
 use setpoint::patch::library::{Entry, Library};
 use setpoint::patch::preset::Preset;
@@ -32,6 +38,33 @@ fn plays(rig: &Rig, patch: &Patch) -> bool {
 fn save_as(rig: &mut Rig, name: &str) {
     rig.choose(&["Preset menu", "Save as…"]);
     rig.enter(name);
+}
+
+fn title(rig: &Rig) -> String {
+    rig.shown("Browse presets")
+}
+
+fn type_text(rig: &mut Rig, text: &str) {
+    rig.ui.event(Event::Text(text.into()));
+    rig.settle();
+}
+
+fn press_with_ctrl(rig: &mut Rig, key: Key) {
+    rig.ui.key_press_modifiers(Modifiers::COMMAND, key);
+    rig.settle();
+}
+
+/// Opens the browser, searches, and loads the best match.
+fn find(rig: &mut Rig, words: &str) {
+    rig.click("Browse presets");
+    rig.enter(words);
+}
+
+/// The names in the browser's list that are in view, from the top.
+fn listed(rig: &Rig) -> Vec<String> {
+    let labels =
+        rig.ui.query_all_by_role(Role::CheckBox).filter_map(|it| it.accesskit_node().label());
+    labels.filter_map(|label| Some(label.strip_prefix("Favourite ")?.to_owned())).collect()
 }
 
 fn pick(rig: &mut Rig, clicks: &[&str], path: &Path) {

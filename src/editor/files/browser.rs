@@ -1,22 +1,17 @@
 //! The preset browser.
 
-use egui::{Align2, Key, Rect, Role, Ui, vec2};
+use egui::{Rect, Role, Ui, vec2};
 
-use super::dialogs::DialogKind;
 use super::listing::Collection;
-use super::loaded::name;
-use super::picker::Purpose;
 use super::{Files, rows};
-use crate::editor::graphs::{cycle, output};
 use crate::editor::model::Model;
 use crate::editor::paint::icons::{self, Icon};
 use crate::editor::paint::layout::{Cut, GAP};
+use crate::editor::paint::text;
 use crate::editor::paint::theme::{ACCENT, ALARM, BORDER, MUTED, PANEL, TEXT};
-use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::panel::{self, Panel};
-use crate::editor::widgets::{button, control, entry};
-use crate::patch::table::OSCILLATORS;
-use crate::storage::library::{Entry, Record};
+use crate::editor::widgets::{button, control};
+use crate::storage::library::{Entry, Query, Record};
 
 const ROW: f32 = 28.0;
 const NAME_WIDTH: f32 = 160.0;
@@ -24,18 +19,20 @@ const CATEGORY_WIDTH: f32 = 62.0;
 /// The space between two groups of collections.
 const DIVIDER: f32 = 13.0;
 
+#[derive(Clone, Copy)]
+enum RowCommand {
+    Load,
+    Star,
+    Copy,
+    Export,
+}
+
 impl Files {
     pub fn browser(&mut self, ui: &mut Ui, model: &mut Model, mut rect: Rect) {
         self.collections(ui, rect.take_left(190.0));
         let details = rect.take_right(268.0);
         self.list(ui, model, rect);
         self.details(ui, model, details);
-        if self.dialog.is_none()
-            && !ui.ctx().any_popup_open()
-            && ui.input(|input| input.key_pressed(Key::Escape))
-        {
-            self.browsing = false;
-        }
     }
 
     fn collections(&mut self, ui: &mut Ui, rect: Rect) {
@@ -55,6 +52,7 @@ impl Files {
                     let (collection, count) = &group[index];
                     if collection_row(ui, row, index, collection, *count, collection == selected) {
                         selected.clone_from(collection);
+                        self.needs_scroll = true;
                     }
                 }
             }
@@ -68,56 +66,96 @@ impl Files {
         if button::text(ui, bar.take_right(64.0), "Done").clicked() {
             self.browsing = false;
         }
-        let hint = "Search names, descriptions and folders";
-        entry::field(ui, bar, "Search", hint, &mut self.listing.filter.query);
+        self.search_field(ui, model, bar);
         self.problems(ui, &mut body);
 
-        self.listing.update(&self.catalog);
-        let loaded = self.loaded_index(model);
-        let (listed, library) = (&self.listing.rows, self.catalog.library());
-        if listed.is_empty() {
-            text::centred(ui.painter(), body, self.why_empty(), 12.5, MUTED);
+        let (marked, loaded) = (self.marked(model), self.loaded_index(model));
+        if self.listing.rows.is_empty() {
+            text::centred(ui.painter(), body, &self.why_empty(), 12.5, MUTED);
         }
-        let scroll_to = loaded.filter(|_| self.scroll_to_loaded);
+        let scroll_to = marked.or(loaded).filter(|_| self.needs_scroll);
         // The loaded preset may be among those that are still being read.
-        self.scroll_to_loaded &= loaded.is_none() && self.catalog.is_reading();
-        let (mut chosen, mut starred) = (None, None);
-        panel::scrolled(ui, body, "Preset list", listed.len() as f32 * ROW, |ui, whole| {
-            if let Some(Ok(place)) = scroll_to.map(|index| listed.binary_search(&index)) {
+        self.needs_scroll &= loaded.is_none() && self.catalog.is_reading();
+        let (query, count) = (Query::new(&self.listing.filter.query), self.listing.rows.len());
+        let mut command = None;
+        panel::scrolled(ui, body, "Preset list", count as f32 * ROW, |ui, whole| {
+            if let Some(place) = self.listing.rows.iter().position(|&it| Some(it) == scroll_to) {
                 ui.scroll_to_rect(rows::row(whole, ROW, place).expand(ROW), None);
             }
-            for (place, row) in rows::visible(ui, whole, ROW, listed.len()) {
-                let index = listed[place];
+            for (place, row) in rows::visible(ui, whole, ROW, count) {
+                let (index, library) = (self.listing.rows[place], self.catalog.library());
                 let (entry, record) = (&library.entries()[index], &library.records()[index]);
                 let is_loaded = loaded == Some(index);
                 let response = button::row(ui, row, place, &record.unique_name, is_loaded);
+                if marked == Some(index) {
+                    control::outline(ui, row, ACCENT.gamma_multiply(0.5));
+                }
                 if response.clicked() {
-                    chosen = Some(index);
+                    command = Some((RowCommand::Load, index));
                 }
                 self.browsing &= !response.double_clicked();
-                if preset_row(ui, row, place, entry, record, is_loaded) {
-                    starred = Some(entry.clone());
+                if preset_row(ui, row, place, (entry, record), &query, is_loaded) {
+                    command = Some((RowCommand::Star, index));
                 }
                 if entry.path.is_some() {
-                    response.on_hover_text(&record.location);
+                    response.clone().on_hover_text(&record.location);
                 }
+                control::context_menu(ui, &response, |ui| {
+                    command = self.row_menu(ui, index).map(|command| (command, index)).or(command);
+                });
             }
         });
-        if let Some(index) = chosen {
-            self.choose(model, index);
-        }
-        if let Some(entry) = starred {
-            model.notice = self.catalog.library_mut().set_favourite(&entry, !entry.favourite).err();
+        // Starring may read the folder again, which would move the rows that were still to be drawn.
+        if let Some((command, index)) = command {
+            self.run(ui, model, command, index);
         }
     }
 
-    fn why_empty(&self) -> &'static str {
+    fn row_menu(&mut self, ui: &mut Ui, index: usize) -> Option<RowCommand> {
+        let is_favourite = self.catalog.library().entries()[index].favourite;
+        let mut chosen = None;
+        for (label, command) in [
+            ("Load", RowCommand::Load),
+            (
+                if is_favourite { "Remove from favourites" } else { "Add to favourites" },
+                RowCommand::Star,
+            ),
+            ("Copy sound", RowCommand::Copy),
+            ("Export…", RowCommand::Export),
+        ] {
+            if ui.button(label).clicked() {
+                chosen = Some(command);
+            }
+        }
+        ui.separator();
+        self.file_items(ui, Some(index));
+        chosen
+    }
+
+    fn run(&mut self, ui: &Ui, model: &mut Model, command: RowCommand, index: usize) {
+        let library = self.catalog.library();
+        match command {
+            RowCommand::Load => self.choose(model, index),
+            RowCommand::Star => {
+                let entry = library.entries()[index].clone();
+                model.notice =
+                    self.catalog.library_mut().set_favourite(&entry, !entry.favourite).err();
+            }
+            RowCommand::Copy => self.copy(ui, &library.file(index)),
+            RowCommand::Export => self.export(library.file(index)),
+        }
+    }
+
+    fn why_empty(&self) -> String {
         let filter = &self.listing.filter;
         match (&filter.collection, filter.query.is_empty()) {
-            _ if self.catalog.is_reading() => "Reading your presets…",
-            (Collection::Favourites, true) => "Click the star beside a preset to keep it here.",
-            (Collection::Yours, true) => "Presets that you save or import appear here.",
-            _ => "No preset matches.",
+            _ if self.catalog.is_reading() => "Reading your presets…".into(),
+            (Collection::Favourites, true) => {
+                "Click the star beside a preset to keep it here.".into()
+            }
+            (Collection::Yours, true) => "Presets that you save or import appear here.".into(),
+            (Collection::All, _) => "No preset matches.".into(),
+            (collection, _) => format!("No preset in {} matches. Try All.", collection.name()),
         }
     }
 
@@ -131,48 +169,6 @@ impl Files {
             text::paragraph(ui.painter(), rect, &words, ALARM);
             let all = problems[..count.min(12)].join("\n\n");
             control::readout(ui, rect, "Unreadable files", || all.clone()).on_hover_text(&all);
-        }
-    }
-
-    fn details(&mut self, ui: &mut Ui, model: &mut Model, rect: Rect) {
-        let Panel { ui, bar, mut body } = Panel::titled(ui, rect, "Loaded");
-        let (painter, labels) = (ui.painter(), &model.sound.session().labels);
-        text::right(painter, bar, &labels.category, 11.5, MUTED);
-        let words = body.take_top(108.0).shrink2(vec2(2.0, 0.0));
-        let (title, description) = words.split_top_bottom_at_y(words.top() + 32.0);
-        text::line(painter, title, Align2::LEFT_TOP, name(model), fonts::strong(19.0), TEXT);
-        text::paragraph(painter, description, &labels.description, MUTED);
-
-        body.cut_bottom(2.0);
-        let actions = body.take_bottom(58.0);
-        let [wave, scope, spectrum] = body.rows(GAP);
-        let heard = (0..OSCILLATORS).find(|&index| model.activity.is_heard(model.patch(), index));
-        let cycle = self.previews.oscillator(model.patch(), heard.unwrap_or(0), 220.0);
-        cycle::thumbnail(painter, wave, &cycle, ACCENT);
-        output::scope(&ui, scope, &model.live);
-        output::spectrum(&ui, spectrum, &model.live, None);
-
-        let own = self.own_entry(model);
-        let [mut top, bottom] = actions.rows(GAP);
-        if let Some(entry) = own {
-            let [save, rename, delete] = top.columns(GAP);
-            top = save;
-            if button::text(&ui, rename, "Rename").clicked() {
-                self.open(DialogKind::Rename(entry.name().to_owned(), entry.clone()));
-            }
-            if button::text(&ui, delete, "Delete").clicked() {
-                self.open(DialogKind::Delete(entry));
-            }
-        }
-        if button::text(&ui, top, "Save as").clicked() {
-            self.save_as(model);
-        }
-        let [import, export] = bottom.columns(GAP);
-        if button::text(&ui, import, "Import").clicked() {
-            self.pick(Purpose::Import, String::new());
-        }
-        if button::text(&ui, export, "Export").clicked() {
-            self.export(model);
         }
     }
 }
@@ -205,8 +201,8 @@ fn preset_row(
     ui: &Ui,
     mut row: Rect,
     index: usize,
-    entry: &Entry,
-    record: &Record,
+    (entry, record): (&Entry, &Record),
+    query: &Query,
     loaded: bool,
 ) -> bool {
     let (painter, labels) = (ui.painter(), &entry.preset.labels);
@@ -229,6 +225,10 @@ fn preset_row(
         text::left(painter, room, &record.unique_name, 12.5, if loaded { ACCENT } else { TEXT });
     row.take_left(used.width().max(NAME_WIDTH));
     text::left(painter, row.take_left(CATEGORY_WIDTH), &labels.category, 11.0, MUTED);
+    let found: Vec<_> = record.tags().iter().filter(|tag| query.touches(tag)).collect();
+    if !found.is_empty() {
+        row.min.x = text::left(painter, row, &found.join(", "), 11.0, ACCENT).right() + 2.0 * GAP;
+    }
     text::left(painter, row, &labels.description, 11.0, MUTED);
     star.clicked()
 }

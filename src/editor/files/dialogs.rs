@@ -1,26 +1,30 @@
-//! Saving, renaming, deleting and choosing files, each in a dialog over the window.
+//! Saving, renaming, tagging, deleting, pasting and choosing files, each in a dialog over the window.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use egui::{Align2, Color32, Frame, Id, Key, Modal, Rect, Ui, vec2};
+use egui::text::{CCursor, CCursorRange};
+use egui::{Align2, Color32, Frame, Id, Key, Modal, Modifiers, Rect, TextEdit, Ui, vec2};
 
-use super::folder::{FolderReader, has_extension};
-use super::loaded::{current, name};
+use super::folder::FolderReader;
 use super::picker::{AudioUse, Picker, Purpose};
-use super::{Files, Scala};
+use super::{Files, clipboard};
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
-use crate::editor::paint::theme::{ACCENT, ALARM, TEXT};
+use crate::editor::paint::theme::{ACCENT, ALARM, MUTED, TEXT};
 use crate::editor::paint::{fonts, text};
 use crate::editor::widgets::{button, control, entry, panel};
-use crate::patch::preset::{self, Preset};
+use crate::patch::preset::Tags;
 use crate::patch::session::Labels;
-use crate::storage::library::{self, CATEGORIES, Entry, Existing, SaveError, name_key};
+use crate::storage::library::{CATEGORIES, Entry, Existing, SaveError};
 
 pub enum DialogKind {
-    Save(Labels),
+    /// With the tags as they are typed.
+    Save(Labels, String),
     Rename(String, Entry),
+    Tags(String, Entry),
     Delete(Entry),
+    /// Waits for the paste key, and then holds the clipboard's text.
+    Paste(String),
     Pick(Picker),
 }
 
@@ -37,10 +41,12 @@ impl Dialog {
         Self { kind, error: None, needs_focus: true }
     }
 
-    /// The dialog's title, main button and height.
+    /// The dialog's title, its main button if it has one, and its height.
     fn appearance(&self) -> (&'static str, &'static str, f32) {
         match &self.kind {
-            DialogKind::Save(_) => ("Save preset", "Save", 240.0),
+            DialogKind::Save(..) => ("Save preset", "Save", 274.0),
+            DialogKind::Tags(..) => ("Edit tags", "Save", 142.0),
+            DialogKind::Paste(_) => ("Paste a sound", "", 116.0),
             DialogKind::Rename(..) => ("Rename preset", "Rename it", 116.0),
             DialogKind::Delete(_) => ("Delete preset", "Delete it", 116.0),
             DialogKind::Pick(picker) => match picker.purpose {
@@ -62,8 +68,8 @@ impl Dialog {
     /// The name or path that the dialog would write to. Changing it withdraws an offer to replace.
     fn destination(&self) -> PathBuf {
         match &self.kind {
-            DialogKind::Save(Labels { name, .. }) | DialogKind::Rename(name, _) => name.into(),
-            DialogKind::Delete(_) => PathBuf::new(),
+            DialogKind::Save(Labels { name, .. }, _) | DialogKind::Rename(name, _) => name.into(),
+            DialogKind::Tags(..) | DialogKind::Delete(_) | DialogKind::Paste(_) => PathBuf::new(),
             DialogKind::Pick(picker) => picker.path(),
         }
     }
@@ -89,7 +95,15 @@ impl Dialog {
         let needs_focus = self.needs_focus && !ui.is_sizing_pass();
         self.needs_focus &= !needs_focus;
         let submitted = match &mut self.kind {
-            DialogKind::Save(labels) => save_form(ui, rect, labels, needs_focus),
+            DialogKind::Save(labels, tags) => save_form(ui, rect, labels, tags, needs_focus),
+            DialogKind::Tags(tags, entry) => {
+                let words = format!("Words to find \"{}\" by, with commas between.", entry.name());
+                text::left(ui.painter(), rect.take_top(20.0), &words, 12.0, TEXT);
+                tags_field(ui, &mut rect, tags, needs_focus)
+            }
+            DialogKind::Paste(text) => {
+                clipboard::prompt(ui, rect.take_top(28.0), text, needs_focus)
+            }
             DialogKind::Rename(name, _) => {
                 entry::labelled(ui, &mut rect, "Name", name, needs_focus)
             }
@@ -117,6 +131,10 @@ impl Dialog {
             _ => (action, ACCENT),
         };
         let [cancel, confirm] = buttons.cut_right(200.0).columns(8.0);
+        if action.is_empty() {
+            let cancelled = button::text(ui, confirm, "Cancel").clicked();
+            return (cancelled || submitted).then_some(submitted);
+        }
         let cancelled = button::text(ui, cancel, "Cancel").clicked();
         // Enter never confirms a replacement: a double press would overwrite a file unasked.
         let confirmed =
@@ -125,9 +143,30 @@ impl Dialog {
     }
 }
 
-fn save_form(ui: &mut Ui, mut rect: Rect, labels: &mut Labels, needs_focus: bool) -> bool {
+/// Takes the keyboard with the cursor after the last tag, so that typing adds one.
+fn tags_field(ui: &mut Ui, rect: &mut Rect, tags: &mut String, needs_focus: bool) -> bool {
+    let mut row = rect.take_top(28.0);
+    text::left(ui.painter(), row.cut_left(84.0), "Tags", 12.0, MUTED);
+    let response = entry::field(ui, row, "Tags", "808, dark, for the chorus", tags);
+    if needs_focus {
+        let mut state = TextEdit::load_state(ui.ctx(), response.id).unwrap_or_default();
+        state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(tags.chars().count()))));
+        state.store(ui.ctx(), response.id);
+        response.request_focus();
+    }
+    response.lost_focus() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter))
+}
+
+fn save_form(
+    ui: &mut Ui,
+    mut rect: Rect,
+    labels: &mut Labels,
+    tags: &mut String,
+    needs_focus: bool,
+) -> bool {
     let mut submitted = entry::labelled(ui, &mut rect, "Name", &mut labels.name, needs_focus);
     submitted |= entry::labelled(ui, &mut rect, "Description", &mut labels.description, false);
+    submitted |= tags_field(ui, &mut rect, tags, false);
     submitted |= entry::labelled(ui, &mut rect, "Category", &mut labels.category, false);
     rect.cut_left(84.0);
     let grid = rect.cut_top(52.0);
@@ -172,72 +211,23 @@ impl Files {
         existing: Existing,
     ) -> Result<(), SaveError> {
         match kind {
-            DialogKind::Save(labels) => {
-                let preset = Preset { labels: labels.clone(), ..current(model) };
-                // If two presets have this name, the one to replace is the one that is loaded.
-                let keeps_name = name_key(&labels.name) == name_key(name(model));
-                let own = self.own_entry(model).filter(|_| keeps_name);
-                let library = self.catalog.library_mut();
-                let entry = match (own, existing) {
-                    (Some(own), Existing::Replace) => library.overwrite(&own, &preset),
-                    _ => library.save(&preset, existing),
-                }?;
-                self.saved_as(model, entry);
+            DialogKind::Save(labels, tags) => {
+                self.save_under(model, labels.clone(), Tags::parse(tags), existing)
             }
             DialogKind::Rename(name, entry) => {
-                let Entry { preset: renamed, path, .. } =
-                    self.catalog.library_mut().rename(entry, name)?;
-                self.chosen_file = path;
-                model.sound.edit_session(|session| {
-                    session.saved = renamed.to_text();
-                    session.labels.name = renamed.labels.name;
-                });
+                self.change(model, entry, |library| library.rename(entry, name).map(Some)).map(drop)
             }
-            DialogKind::Delete(entry) => {
-                self.catalog.library_mut().delete(entry)?;
-                // The sound plays on, and now has no file.
-                model.sound.edit_session(|session| session.saved.clear());
+            DialogKind::Tags(tags, entry) => {
+                let tags = Tags::parse(tags);
+                self.change(model, entry, |it| it.set_tags(entry, tags).map(Some)).map(drop)
             }
+            DialogKind::Delete(entry) => self
+                .change(model, entry, |library| Ok(library.delete(entry).map(|()| None)?))
+                .map(drop),
+            DialogKind::Paste(text) => Ok(clipboard::paste(model, text)?),
             DialogKind::Pick(picker) => {
-                self.use_file(model, picker.purpose, &picker.chosen()?, existing)?
+                self.use_file(model, picker.purpose, &picker.chosen()?, existing)
             }
         }
-        Ok(())
-    }
-
-    /// Takes a file that was dropped on the window: a preset, a tuning, or else a recording to match.
-    pub fn open_dropped(&mut self, model: &mut Model, path: &Path) {
-        let scala = [Scala::Scale, Scala::Mapping]
-            .into_iter()
-            .find(|kind| has_extension(path, kind.extension()));
-        let purpose = match scala {
-            Some(kind) => Purpose::Scala(kind),
-            None if has_extension(path, preset::EXTENSION) => Purpose::Import,
-            None => Purpose::Audio(AudioUse::Match),
-        };
-        if let Err(error) = self.use_file(model, purpose, path, Existing::Keep) {
-            model.notice = Some(error.to_string());
-        }
-    }
-
-    fn use_file(
-        &mut self,
-        model: &mut Model,
-        purpose: Purpose,
-        path: &Path,
-        existing: Existing,
-    ) -> Result<(), SaveError> {
-        match purpose {
-            Purpose::Import => {
-                let entry = self.catalog.library_mut().import(path, existing)?;
-                if let Some(index) = self.catalog.library().index_of(&entry) {
-                    self.choose(model, index);
-                }
-            }
-            Purpose::Export => library::export(&current(model), path, existing)?,
-            Purpose::Audio(purpose) => self.audio = Some((purpose, path.to_owned())),
-            Purpose::Scala(kind) => kind.load(model, path)?,
-        }
-        Ok(())
     }
 }

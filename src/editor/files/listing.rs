@@ -43,10 +43,22 @@ pub struct Filter {
     pub query: String,
 }
 
+impl Filter {
+    /// The collection and the search in a few words, unless every preset is listed.
+    pub fn summary(&self) -> Option<String> {
+        match (&self.collection, self.query.trim()) {
+            (Collection::All, "") => None,
+            (Collection::All, query) => Some(format!("“{query}”")),
+            (collection, "") => Some(collection.name().to_owned()),
+            (collection, query) => Some(format!("“{query}” in {}", collection.name())),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Listing {
     pub filter: Filter,
-    /// The presets that pass the filter, as ascending indices into the library's entries.
+    /// The presets that pass the filter, as indices into the library's entries, the best match first.
     pub rows: Vec<usize>,
     /// Each collection with its size: the fixed ones, the categories, and the packs.
     pub groups: [Vec<(Collection, usize)>; 3],
@@ -64,11 +76,12 @@ impl Listing {
             _ => self.groups = groups(presets()),
         }
         let query = Query::new(&self.filter.query);
-        let passes = |entry: &Entry, record: &Record| {
-            self.filter.collection.contains(entry, record) && record.matches(&query)
-        };
-        let passing = presets().enumerate().filter(|(_, (entry, record))| passes(entry, record));
-        self.rows = passing.map(|(index, _)| index).collect();
+        let mut ranked: Vec<_> = (presets().enumerate())
+            .filter(|(_, (entry, record))| self.filter.collection.contains(entry, record))
+            .filter_map(|(index, (_, record))| Some((record.rank(&query)?, index)))
+            .collect();
+        ranked.sort();
+        self.rows = ranked.into_iter().map(|(_, index)| index).collect();
         self.made_for = Some((revision, self.filter.clone()));
     }
 }

@@ -1,8 +1,12 @@
-//! Presets and tuning files: the preset bar, the browser, and their dialogs.
+//! Presets and tuning files: the preset bar, the browser, their dialogs, and copying and pasting.
 
 mod bar;
 mod browser;
+mod browser_keys;
 mod catalog;
+mod clipboard;
+mod commands;
+mod details;
 mod dialogs;
 mod drives;
 mod folder;
@@ -12,6 +16,7 @@ mod picker;
 mod rows;
 mod scala;
 mod sections;
+mod vary;
 
 use std::path::PathBuf;
 
@@ -25,18 +30,23 @@ pub use picker::AudioUse;
 use picker::{Picker, Purpose};
 pub use scala::Scala;
 pub use sections::{section_items, section_menu};
+use vary::Variation;
 
 use super::model::{Model, Previews};
 use crate::patch::Param;
 use crate::patch::player::is_player_param;
-use crate::patch::preset::Preset;
+use crate::patch::preset::{PresetFile, Tags};
 use crate::storage::library::{self, Entry};
 
 pub struct Files {
     catalog: Catalog,
     browsing: bool,
-    /// Whether the browser is to scroll to the loaded preset.
-    scroll_to_loaded: bool,
+    /// Whether the browser is to scroll to the marked or the loaded preset.
+    needs_scroll: bool,
+    /// Whether the search field is to take the keyboard, with its text selected.
+    needs_focus: bool,
+    /// Whether the search has changed since a preset was last chosen.
+    is_new_search: bool,
     listing: Listing,
     /// The preset file that was last loaded or saved. It decides between identical copies.
     chosen_file: Option<PathBuf>,
@@ -46,7 +56,12 @@ pub struct Files {
     /// Where the file picker was last.
     folder: PathBuf,
     /// The session's saved text, and the preset parsed from it.
-    saved: (String, Preset),
+    saved: (String, PresetFile),
+    /// What the Export dialog writes.
+    exported: PresetFile,
+    variation: Variation,
+    /// A word that confirms the last command, and the time when it appeared.
+    confirmation: Option<(&'static str, f64)>,
     previews: Previews,
     /// An audio file that was chosen, until it is taken.
     audio: Option<(AudioUse, PathBuf)>,
@@ -57,13 +72,18 @@ impl Files {
         Self {
             catalog: Catalog::new(presets),
             browsing: false,
-            scroll_to_loaded: false,
+            needs_scroll: false,
+            needs_focus: false,
+            is_new_search: false,
             listing: Listing::default(),
             chosen_file: None,
             dialog: None,
             folder_reader: FolderReader::default(),
             folder: dirs::home_dir().unwrap_or_else(|| ".".into()),
-            saved: (String::new(), Preset::default()),
+            saved: Default::default(),
+            exported: PresetFile::default(),
+            variation: Variation::default(),
+            confirmation: None,
             previews: Previews::default(),
             audio: None,
         }
@@ -86,11 +106,20 @@ impl Files {
     }
 
     fn save_as(&mut self, model: &Model) {
-        self.open(DialogKind::Save(current(model).labels));
+        let tags = self.tags(model).to_string();
+        self.open(DialogKind::Save(current(model).labels, tags));
     }
 
-    fn export(&mut self, model: &Model) {
-        self.pick(Purpose::Export, library::file_name(name(model)));
+    fn export(&mut self, file: PresetFile) {
+        self.pick(Purpose::Export, library::file_name(&file.preset.labels.name));
+        self.exported = file;
+    }
+
+    /// Opens the dialog for the tags of the library's preset with this index.
+    fn edit_tags(&mut self, index: usize) {
+        let library = self.catalog.library();
+        let tags = library.records()[index].tags().iter().flat_map(|tag| [tag, ", "]).collect();
+        self.open(DialogKind::Tags(tags, library.entries()[index].clone()));
     }
 
     fn pick(&mut self, purpose: Purpose, name: String) {
@@ -102,10 +131,10 @@ impl Files {
     }
 
     /// The preset as last loaded or saved.
-    fn saved(&mut self, model: &Model) -> &Preset {
+    fn saved(&mut self, model: &Model) -> &PresetFile {
         let text = &model.sound.session().saved;
         if *text != self.saved.0 {
-            self.saved = (text.clone(), Preset::parse(text).unwrap_or_default());
+            self.saved = (text.clone(), PresetFile::parse(text).unwrap_or_default());
         }
         &self.saved.1
     }
@@ -113,7 +142,7 @@ impl Files {
     /// Whether saving would change the preset. The player's set-up is not saved, so it does not
     /// count.
     fn has_changes(&mut self, model: &Model) -> bool {
-        let (saved, sound) = (self.saved(model), &model.sound);
+        let (saved, sound) = (&self.saved(model).preset, &model.sound);
         let moved = |param| !is_player_param(param) && !sound.is_at(param, saved.patch[param]);
         Param::all().any(moved) || saved.labels.macros != sound.session().labels.macros
     }
@@ -125,7 +154,7 @@ impl Files {
         let (entries, name) = (self.catalog.library().entries(), name(model));
         let named = entries.iter().enumerate().filter(|(_, entry)| entry.name() == name);
         let likeness =
-            |entry: &Entry| (entry.preset == self.saved.1, entry.path == self.chosen_file);
+            |entry: &Entry| (entry.preset == self.saved.1.preset, entry.path == self.chosen_file);
         named.max_by_key(|(_, entry)| likeness(entry)).map(|(index, _)| index)
     }
 
@@ -135,17 +164,24 @@ impl Files {
         Some(&self.catalog.library().entries()[index]).filter(|entry| entry.path.is_some()).cloned()
     }
 
+    /// The sound's tags: the library's while it holds the preset as it was loaded, and otherwise
+    /// those that the project keeps.
+    fn tags(&mut self, model: &Model) -> &Tags {
+        let (index, library) = (self.loaded_index(model), self.catalog.library());
+        let index = index.filter(|&index| library.entries()[index].preset == self.saved.1.preset);
+        index.map_or(&self.saved.1.tags, |index| library.records()[index].tags())
+    }
+
+    /// The sound as it would be saved.
+    fn current_file(&mut self, model: &Model) -> PresetFile {
+        PresetFile { tags: self.tags(model).clone(), ..PresetFile::new(&current(model)) }
+    }
+
     /// Loads one of the library's presets.
     fn choose(&mut self, model: &mut Model, index: usize) {
         let library = self.catalog.library();
-        let (entry, record) = (&library.entries()[index], &library.records()[index]);
-        loaded::load_with(model, &entry.preset, &record.player_params);
-        self.chosen_file.clone_from(&entry.path);
-    }
-
-    /// Makes a preset that was just written the one that the sound is named after.
-    fn saved_as(&mut self, model: &mut Model, entry: Entry) {
-        loaded::mark_as_saved(model, &entry.preset);
-        self.chosen_file = entry.path;
+        loaded::load_file(model, &library.file(index));
+        self.chosen_file.clone_from(&library.entries()[index].path);
+        self.is_new_search = false;
     }
 }

@@ -60,6 +60,14 @@ impl History {
         self.stacks[direction as usize].pop_back()
     }
 
+    /// Calls `change` on the steps' sessions, from the present outward in each direction, until it
+    /// returns false.
+    pub fn rewrite(&mut self, change: impl Fn(&mut UndoableSession) -> bool) {
+        for stack in &mut self.stacks {
+            stack.iter_mut().rev().filter_map(|step| step.session.as_mut()).all(&change);
+        }
+    }
+
     /// Pushes `step` onto the opposite stack, after an undo or redo in `direction`.
     pub fn keep_reverse(&mut self, direction: Direction, step: UndoStep) {
         self.stacks[1 - direction as usize].push_back(step);

@@ -193,6 +193,20 @@ impl Sound {
         self.host.set_session(self.session.clone());
     }
 
+    /// Changes the labels and the saved preset to follow a change to a file, which undo cannot take
+    /// back. `change` is called on the present, and then as [`History::rewrite`] says.
+    pub fn rewrite_history(&mut self, change: impl Fn(&mut UndoableSession) -> bool) {
+        self.finish();
+        self.keep_audition();
+        self.refresh_session();
+        let mut present = self.undoable_session();
+        change(&mut present);
+        if present != self.undoable_session() {
+            self.amend_session(|it| (it.labels, it.saved) = (present.labels, present.saved));
+        }
+        self.history.rewrite(change);
+    }
+
     pub fn can(&self, direction: Direction) -> bool {
         let is_pending = !self.edit.values.is_empty() || !self.audition.is_empty();
         self.history.can(direction) || direction == Direction::Undo && is_pending

@@ -26,10 +26,10 @@ pub fn show(
     let ui = &mut panel::scope(ui, rect, "Header");
     let mut rect = rect.band(30.0);
     logo(ui.painter(), rect.take_left(side));
-    let level = rect.take_right(350.0);
+    let level = rect.take_right(320.0);
     let zoom = rect.take_right(52.0).band(24.0);
     let history = rect.take_right(2.0 * BUTTON).columns::<2>(0.0);
-    files.bar(ui, model, rect.with_max_x(rect.right().min(rect.left() + 720.0)));
+    files.bar(ui, model, rect.with_max_x(rect.right().min(rect.left() + 770.0)));
     let steps = [(Direction::Undo, Icon::Undo, "Undo"), (Direction::Redo, Icon::Redo, "Redo")];
     for (cell, (direction, icon, name)) in history.into_iter().zip(steps) {
         if button::flat_icon(ui, cell, icon, name, model.sound.can(direction)).clicked() {

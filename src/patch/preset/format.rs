@@ -7,6 +7,9 @@ use crate::patch::{Param, choices};
 /// The highest format that this release reads.
 pub const NEWEST: usize = 3;
 
+/// The format that added tags.
+pub const TAGS: usize = 3;
+
 /// The lowest format in which `param` can have `value`.
 pub fn lowest(param: Param, value: f32) -> usize {
     let range = &param.spec().range;

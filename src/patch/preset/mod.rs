@@ -2,6 +2,7 @@
 
 mod format;
 mod syntax;
+mod tags;
 
 use std::collections::HashMap;
 
@@ -10,9 +11,11 @@ use super::session::Labels;
 use super::table::MACROS;
 use super::{Param, Patch};
 use syntax::{END, HEADER, Setting};
+pub(crate) use tags::Tags;
 
 pub const EXTENSION: &str = "setpoint";
 pub const INIT: &str = "Init";
+const TAGS_KEY: &str = "tags";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Preset {
@@ -36,12 +39,16 @@ impl Preset {
     /// Lists what differs from the defaults, in the order of the table and in the lowest format that
     /// holds it. It reads back exactly.
     pub fn to_text(&self) -> String {
-        self.text_naming(&[])
+        self.text_with(&[], &Tags::default())
     }
 
     /// `named` are listed even at their defaults.
-    fn text_naming(&self, named: &[Param]) -> String {
+    fn text_with(&self, named: &[Param], tags: &Tags) -> String {
         let (mut settings, mut format, mut section) = (String::new(), 1, None);
+        if !tags.is_empty() {
+            settings = format!("{TAGS_KEY} = {}\n", syntax::quote(&tags.to_string()));
+            format = format::TAGS;
+        }
         for param in Param::in_table_order() {
             let (spec, value) = (param.spec(), self.patch[param]);
             // A spare slot of a choice is written as the default is.
@@ -66,13 +73,14 @@ impl Preset {
     }
 }
 
-/// A preset as a file holds it, which a [`Preset`] cannot tell: a file that says `voice.mpe = off`
-/// switches MPE off, and one that leaves it out does not.
-#[derive(Clone, Debug)]
+/// All that a preset's file holds. A [`Preset`], whose fields are frozen, has only a part of it.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct PresetFile {
     pub preset: Preset,
-    /// The player's parameters that the file names.
+    /// The player's parameters that the file names. One that says `voice.mpe = off` switches MPE
+    /// off, and one that leaves it out does not.
     pub player_params: Vec<Param>,
+    pub tags: Tags,
 }
 
 impl PresetFile {
@@ -80,12 +88,17 @@ impl PresetFile {
     pub fn new(preset: &Preset) -> Self {
         let mut preset = preset.clone();
         player_params().for_each(|param| preset.patch.set(param, param.spec().default));
-        Self { preset, player_params: Vec::new() }
+        Self { preset, ..Self::default() }
+    }
+
+    /// Reads the first preset in a longer text, such as a message that it was pasted into.
+    pub fn find_in(text: &str) -> Option<Result<Self, String>> {
+        syntax::first_preset(text).map(|text| Self::parse(&text))
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let preset = Preset { labels: Labels::default(), patch: Patch::default() };
-        let mut file = Self { preset, player_params: Vec::new() };
+        let mut file = Self { preset, ..Self::default() };
         let (settings, mut seen) = (syntax::read_settings(text)?, HashMap::new());
         for Setting { line, key, value } in &settings {
             match seen.insert(key, line) {
@@ -98,10 +111,14 @@ impl PresetFile {
     }
 
     pub fn to_text(&self) -> String {
-        self.preset.text_naming(&self.player_params)
+        self.preset.text_with(&self.player_params, &self.tags)
     }
 
     fn assign(&mut self, key: &str, value: &str) -> Result<(), String> {
+        if key == TAGS_KEY {
+            self.tags = Tags::parse(&syntax::unquote(value));
+            return Ok(());
+        }
         let mut labels = LABEL_KEYS.iter().zip(label_fields(&mut self.preset.labels));
         if let Some((_, label)) = labels.find(|(name, _)| **name == key) {
             *label = syntax::unquote(value);

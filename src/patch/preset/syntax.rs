@@ -43,13 +43,30 @@ pub fn read_settings(text: &str) -> Result<Vec<Setting<'_>>, String> {
     Err(format!("line {last}: the preset is cut short: its last line must be '{END}'"))
 }
 
-fn check_header(line: &str) -> Result<(), String> {
+/// The lines from the first header to its end, without the marks that quote them in a message.
+pub fn first_preset(text: &str) -> Option<String> {
+    let lines = text::lines(text).map(|(_, line)| line.trim_start_matches(['>', '`', ' ']));
+    let mut preset = String::new();
+    for line in lines.skip_while(|line| format_in(line).is_none()) {
+        if without_comment(line).trim_end_matches('`').eq_ignore_ascii_case(END) {
+            return Some(preset + END);
+        }
+        preset.extend([line, "\n"]);
+    }
+    (!preset.is_empty()).then_some(preset)
+}
+
+/// The format that `line` gives, if it is a header.
+fn format_in(line: &str) -> Option<usize> {
     let words: Vec<_> = without_comment(line).split_whitespace().collect();
-    let format = words
+    words
         .split_last()
         .filter(|(_, title)| title.join(" ").eq_ignore_ascii_case(HEADER))
-        .and_then(|(number, _)| number.parse::<usize>().ok());
-    match format {
+        .and_then(|(number, _)| number.parse().ok())
+}
+
+fn check_header(line: &str) -> Result<(), String> {
+    match format_in(line) {
         Some(1..=NEWEST) => Ok(()),
         Some(format) if format > NEWEST => Err(format!(
             "this preset is in format {format}, and this version of Setpoint reads up to format \

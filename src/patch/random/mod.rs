@@ -7,9 +7,11 @@
 mod dice;
 mod filter;
 mod plant;
+mod vary;
 
 use dice::Dice;
 use plant::Character;
+pub(crate) use vary::vary;
 
 use super::P;
 use super::choices::Source;

@@ -1,15 +1,16 @@
-//! Saving, renaming, deleting and starring presets.
+//! Saving, renaming, deleting, tagging and starring presets.
 
 use std::fs;
 use std::path::Path;
 
 use super::Library;
+use super::factory_tags::FactoryTags;
 use super::favourites::Favourites;
-use super::names::{name_key, single_spaced};
+use super::names::name_key;
 use super::record::Entry;
 use super::write::{self, Existing, SaveError};
-use crate::patch::preset::{Preset, PresetFile};
-use crate::patch::text::about;
+use crate::patch::preset::{Preset, PresetFile, Tags};
+use crate::patch::text::{about, single_spaced};
 use crate::storage::paths::retry_while_open;
 
 impl Library {
@@ -20,9 +21,13 @@ impl Library {
     }
 
     /// Saves to the file of `entry`, whichever other presets have its name.
-    pub(crate) fn overwrite(&mut self, entry: &Entry, preset: &Preset) -> Result<Entry, SaveError> {
-        let (path, file) = (user_path(entry)?, PresetFile::new(preset));
-        write::to_path(&named(file, &preset.labels.name)?, path, Existing::Replace)?;
+    pub(crate) fn overwrite(
+        &mut self,
+        entry: &Entry,
+        file: PresetFile,
+    ) -> Result<Entry, SaveError> {
+        let (path, name) = (user_path(entry)?, file.preset.labels.name.clone());
+        write::to_path(&named(file, &name)?, path, Existing::Replace)?;
         Ok(self.refreshed(path)?)
     }
 
@@ -63,6 +68,17 @@ impl Library {
         unstarred
     }
 
+    /// The user's preset keeps its tags in its own file, and a factory preset in a list beside them.
+    pub(crate) fn set_tags(&mut self, entry: &Entry, tags: Tags) -> Result<Entry, SaveError> {
+        if let Some(path) = &entry.path {
+            return self.overwrite(entry, PresetFile { tags, ..PresetFile::load(path)? });
+        }
+        let mut factory = FactoryTags::load(&self.folder)?;
+        factory.store(&name_key(entry.name()), tags)?;
+        self.tag_factory(&factory);
+        Ok(entry.clone())
+    }
+
     /// Reads only the list of favourites again, so it is quick in a large library.
     pub fn set_favourite(&mut self, entry: &Entry, favourite: bool) -> Result<(), String> {
         if self.index_of(entry).is_none() {
@@ -83,7 +99,11 @@ impl Library {
         self.entries.iter().position(|own| own.name() == entry.name() && own.path == entry.path)
     }
 
-    fn store(&mut self, file: PresetFile, existing: Existing) -> Result<Entry, SaveError> {
+    pub(crate) fn store(
+        &mut self,
+        file: PresetFile,
+        existing: Existing,
+    ) -> Result<Entry, SaveError> {
         let name = file.preset.labels.name.clone();
         let file = named(file, &name)?;
         self.refresh();
@@ -98,7 +118,8 @@ impl Library {
         Ok(self.refreshed(&path)?)
     }
 
-    fn user_entry(&self, name: &str) -> Option<&Entry> {
+    /// The user's preset that saving under `name` would replace.
+    pub(crate) fn user_entry(&self, name: &str) -> Option<&Entry> {
         let key = name_key(name);
         let mut presets = self.entries.iter().zip(&self.records);
         presets.find(|(entry, record)| entry.path.is_some() && record.key == key).map(|it| it.0)

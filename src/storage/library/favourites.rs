@@ -4,13 +4,12 @@
 //! user's presets share a name it is `file: PATH`.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::names::name_key;
 use super::record::Record;
-use crate::patch::text::{self, about};
-use crate::storage::atomic::AtomicFile;
+use super::write;
+use crate::patch::text;
 use crate::storage::read::read_text;
 
 const FILE: &str = "favourites.txt";
@@ -42,11 +41,7 @@ impl Favourites {
         } else {
             lines(record).for_each(|line| _ = self.lines.remove(&line));
         }
-        let path = self.folder.join(FILE);
-        let text: String = self.lines.iter().flat_map(|line| [line, "\n"]).collect();
-        fs::create_dir_all(&self.folder)
-            .and_then(|()| AtomicFile::with_text(&path, &text)?.replace())
-            .map_err(|cause| about(&path, cause))
+        write::list(&self.folder.join(FILE), self.lines.iter().cloned())
     }
 }
 

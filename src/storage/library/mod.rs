@@ -2,10 +2,12 @@
 
 mod changes;
 mod factory;
+mod factory_tags;
 mod favourites;
 mod names;
 mod record;
 mod scan;
+mod search;
 mod write;
 
 use std::collections::HashMap;
@@ -13,13 +15,16 @@ use std::path::{Path, PathBuf};
 use std::{env, mem};
 
 use crate::patch::notation::nearest;
-use crate::patch::preset::{INIT, Preset};
+use crate::patch::preset::{INIT, Preset, PresetFile};
 pub use factory::{CATEGORIES, factory_presets};
+use factory_tags::FactoryTags;
 use favourites::Favourites;
-pub(crate) use names::{Query, name_key};
+pub(crate) use names::name_key;
 pub use record::Entry;
 pub(crate) use record::Record;
 use scan::Scan;
+pub(crate) use search::Query;
+pub(crate) use write::to_path as export_file;
 pub use write::{Existing, SaveError, export, file_name};
 
 /// Every change to a preset first reads the folder again, as other instances share it.
@@ -68,6 +73,11 @@ impl Library {
         &self.records
     }
 
+    /// All that the file of the entry with this index holds.
+    pub(crate) fn file(&self, index: usize) -> PresetFile {
+        self.records[index].file(&self.entries[index])
+    }
+
     /// A message for each file in the folder that could not be read.
     pub fn problems(&self) -> &[String] {
         &self.problems
@@ -105,6 +115,10 @@ impl Library {
         }
         match Favourites::load(&self.folder) {
             Ok(favourites) => self.mark_favourites(&favourites),
+            Err(problem) => problems.push(problem),
+        }
+        match FactoryTags::load(&self.folder) {
+            Ok(tags) => self.tag_factory(&tags),
             Err(problem) => problems.push(problem),
         }
         problems.sort();
@@ -159,6 +173,13 @@ impl Library {
         });
         record::make_unique(&mut presets);
         (self.entries, self.records) = presets.into_iter().unzip();
+    }
+
+    fn tag_factory(&mut self, tags: &FactoryTags) {
+        let presets = self.entries.iter().zip(&mut self.records);
+        for (entry, record) in presets.filter(|(entry, _)| entry.path.is_none()) {
+            record.set_tags(entry, tags.of(&record.key));
+        }
     }
 
     fn mark_favourites(&mut self, favourites: &Favourites) {

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::names::{Query, name_key, search_key};
+use super::factory_tags::FactoryTags;
+use super::names::name_key;
 use super::scan::Stamp;
+use super::search::{Keywords, Query};
 use crate::patch::Param;
-use crate::patch::preset::{EXTENSION, Preset, PresetFile};
+use crate::patch::preset::{EXTENSION, Preset, PresetFile, Tags};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
@@ -25,12 +27,8 @@ impl Entry {
 
     /// Whether every word of `query` is in the name, category or description.
     pub fn matches(&self, query: &str) -> bool {
-        Query::new(query).is_in(&self.search_key())
-    }
-
-    fn search_key(&self) -> String {
-        let labels = &self.preset.labels;
-        search_key(&[&*labels.name, &labels.category, &labels.description].join(" "))
+        let keywords = Keywords::new(&self.preset.labels, &Tags::default(), "");
+        Query::new(query).rank(&keywords).is_some()
     }
 }
 
@@ -42,18 +40,20 @@ pub(crate) struct Record {
     /// The file's path within the user's folder, with `/` on every system. Empty for a factory preset.
     pub location: String,
     /// The player's parameters that the preset names.
-    pub player_params: Vec<Param>,
+    player_params: Vec<Param>,
     /// Whether another preset has the same name.
     pub is_shared: bool,
     /// The [`name_key`] of the preset's own name.
     pub(super) key: String,
     pub(super) stamp: Option<Stamp>,
-    search_key: String,
+    tags: Tags,
+    keywords: Keywords,
 }
 
 impl Record {
     pub(super) fn factory(file: PresetFile) -> (Entry, Self) {
-        Self::with_entry(file, None, String::new(), None)
+        let tags = FactoryTags::default().of(&name_key(&file.preset.labels.name));
+        Self::with_entry(PresetFile { tags, ..file }, None, String::new(), None)
     }
 
     pub(super) fn load(
@@ -68,7 +68,7 @@ impl Record {
     }
 
     fn with_entry(
-        PresetFile { preset, player_params }: PresetFile,
+        PresetFile { preset, player_params, tags }: PresetFile,
         path: Option<&Path>,
         location: String,
         stamp: Option<Stamp>,
@@ -81,9 +81,10 @@ impl Record {
             is_shared: false,
             key: name_key(entry.name()),
             stamp,
-            search_key: entry.search_key(),
+            tags: Tags::default(),
+            keywords: Keywords::default(),
         };
-        record.search_key += &search_key(&format!(" {}", record.folder()));
+        record.set_tags(&entry, tags);
         (entry, record)
     }
 
@@ -96,9 +97,24 @@ impl Record {
         &self.location[..self.location.len().saturating_sub(EXTENSION.len() + 1)]
     }
 
-    /// Whether every word of `query` is in the preset's name, category, description or folder.
-    pub fn matches(&self, query: &Query) -> bool {
-        query.is_in(&self.search_key)
+    /// Where the preset stands among the results of a search, the lowest first. `None` unless every
+    /// word is in its name, tags, category, description or folder.
+    pub fn rank(&self, query: &Query) -> Option<impl Ord + use<>> {
+        query.rank(&self.keywords)
+    }
+
+    pub fn tags(&self) -> &Tags {
+        &self.tags
+    }
+
+    pub(super) fn set_tags(&mut self, entry: &Entry, tags: Tags) {
+        self.keywords = Keywords::new(&entry.preset.labels, &tags, self.folder());
+        self.tags = tags;
+    }
+
+    pub(super) fn file(&self, entry: &Entry) -> PresetFile {
+        let (player_params, tags) = (self.player_params.clone(), self.tags.clone());
+        PresetFile { preset: entry.preset.clone(), player_params, tags }
     }
 }
 

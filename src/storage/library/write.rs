@@ -1,4 +1,4 @@
-//! Writing a preset's file, and what it is called.
+//! Writing the library's files, and what a preset's file is called.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
@@ -45,7 +45,7 @@ pub fn export(preset: &Preset, path: &Path, existing: Existing) -> Result<(), Sa
     to_path(&PresetFile::new(preset), path, existing)
 }
 
-pub(super) fn to_path(file: &PresetFile, path: &Path, existing: Existing) -> Result<(), SaveError> {
+pub(crate) fn to_path(file: &PresetFile, path: &Path, existing: Existing) -> Result<(), SaveError> {
     let finish = match existing {
         Existing::Keep => AtomicFile::create,
         Existing::Replace => AtomicFile::replace,
@@ -74,6 +74,14 @@ pub(super) fn into_folder(folder: &Path, file: &PresetFile) -> Result<PathBuf, S
         path = folder.join(format!("{stem} {number}.{EXTENSION}"));
     }
     Ok(path)
+}
+
+/// Replaces one of the lists beside the presets, such as the favourites.
+pub(super) fn list(path: &Path, lines: impl Iterator<Item = String>) -> Result<(), String> {
+    let text: String = lines.map(|line| line + "\n").collect();
+    fs::create_dir_all(path.parent().unwrap_or(path))
+        .and_then(|()| AtomicFile::with_text(path, &text)?.replace())
+        .map_err(|cause| about(path, cause))
 }
 
 /// A file name for a preset that is legal on every system. The true name is inside the file.
