@@ -15,9 +15,9 @@ use crate::editor::paint::{chart, text};
 use crate::editor::widgets::{button, control, entry, panel};
 use crate::patch::preset;
 
-const AUDIO_EXTENSIONS: [&str; 16] = [
+const AUDIO_EXTENSIONS: [&str; 15] = [
     "wav", "wave", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "caf", "m4a", "mp4", "aac",
-    "rf64", "bw64", "w64",
+    "rf64", "bw64",
 ];
 const ROW: f32 = 24.0;
 
