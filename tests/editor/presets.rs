@@ -3,6 +3,7 @@
 mod browser;
 mod clipboard;
 mod library;
+mod sections;
 mod tags;
 mod undo;
 mod vary;
