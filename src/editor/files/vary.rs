@@ -1,7 +1,5 @@
 //! The Vary button: a near relative of the sound, brought to the same loudness.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use egui::{Rect, Role, Ui};
 
 use crate::editor::model::Model;
@@ -16,7 +14,7 @@ use crate::patch::{P, Patch, vary};
 const AMOUNTS: [(f32, &str); 4] =
     [(0.15, "Very little"), (0.3, "A little"), (0.6, "More"), (1.0, "A lot")];
 
-/// The keys at which loudness is compared: a bass note, and two an octave and a half apart above it.
+/// The keys at which loudness is compared: low, middle and high.
 const KEYS: [u8; 3] = [40, 57, 74];
 /// By how many dB a key's loudness may be off, once Volume has evened out the mean.
 const TOLERANCE: f32 = 1.0;
@@ -52,9 +50,8 @@ impl Variation {
         if let Some(amount) = chosen {
             self.amount = amount;
             // The time of the click is chance enough, and a test's clock makes it repeatable.
-            let mut seed = DefaultHasher::new();
-            ui.input(|input| input.time).to_bits().hash(&mut seed);
-            let patch = relative(model.patch(), amount, seed.finish());
+            let seed = ui.input(|input| input.time).to_bits();
+            let patch = relative(model.patch(), amount, seed);
             model.sound.finish();
             model.sound.load(&patch);
         }

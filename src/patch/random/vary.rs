@@ -3,8 +3,11 @@
 //! To keep its kind, only continuous settings move, and none leaves zero: no switch, choice or route
 //! comes or goes. To keep its tuning, nothing moves that sets a pitch, directly or through a route.
 
+use std::f32::consts::TAU;
+
 use super::dice::Dice;
 use crate::dsp::artist::Artist;
+use crate::dsp::gains::{OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::dsp::leader::LeaderKind;
 use crate::dsp::plant::recycle::Recycle;
 use crate::patch::choices::Source;
@@ -41,8 +44,11 @@ pub(crate) fn vary(patch: &Patch, amount: f32, seed: u64) -> Patch {
         varier.scale(route.amount, 0.6);
     }
     for effect in P.effects.controls.iter().filter(|effect| patch.is_on(effect.on)) {
-        let params = effect.on.section().params().filter(|&param| param != P.echo.time);
-        params.for_each(|param| varier.turn(param, 0.12));
+        // The delays of a chorus, echo or room decide which keys it boosts, so only its mix moves.
+        match effect.mix {
+            Some(mix) => varier.turn(mix, 0.12),
+            None => effect.on.section().params().for_each(|param| varier.turn(param, 0.12)),
+        }
     }
     varier.dice.patch
 }
@@ -157,6 +163,18 @@ fn has_corner(patch: &Patch, osc: &OscParams) -> bool {
     patch[osc.pids.gains.kp] < 1.0 || patch[osc.pids.gains.ki] > 0.0
 }
 
+/// Whether the loop's ring is heard as the note: because no wave repeats, or because the ring is
+/// sharp and follows the keys near their fundamental.
+fn ring_has_the_pitch(patch: &Patch, osc: &OscParams) -> bool {
+    let is_struck = patch[osc.plant.burst] > 0.0 || patch[osc.pids.amplitude] == 0.0;
+    let is_blown = patch.choice::<Artist>(osc.pids.artist) == Artist::Noise;
+    let angle = patch[osc.pids.gains.ki].sqrt();
+    let damping = patch[osc.pids.gains.kp] / (2.0 * angle);
+    let hertz = angle / TAU * OSCILLATOR_RATE * (patch[osc.plant.shift] / 12.0).exp2();
+    let is_tuned = damping < 0.2 && patch[osc.keytrack] > 0.7 && hertz < 2.0 * REFERENCE_PITCH;
+    is_struck || is_blown || is_tuned
+}
+
 /// The sections whose outputs the route reads.
 fn inputs(patch: &Patch, route: &RouteParams) -> impl Iterator<Item = Section> {
     [route.source, route.via]
@@ -176,11 +194,8 @@ fn tuning_params(patch: &Patch) -> Vec<Param> {
         params.extend([osc.ratio, osc.semitones, osc.cents]);
         let (gains, plant) = (osc.pids.gains, osc.plant);
         let recycles = patch.choice::<Recycle>(plant.recycle) != Recycle::Off;
-        // Where no wave repeats, the loop's own ring is what has a pitch.
-        let is_free =
-            patch[plant.burst] > 0.0 || patch.choice::<Artist>(osc.pids.artist) == Artist::Noise;
         let is_unguarded = !patch.is_on(gains.guard);
-        if is_unguarded || (is_free || recycles) && patch[gains.ki] > 0.0 {
+        if is_unguarded || patch[gains.ki] > 0.0 && (recycles || ring_has_the_pitch(patch, osc)) {
             params.extend([gains.ki, gains.kd, plant.shift, osc.keytrack]);
         }
         if is_unguarded {

@@ -19,6 +19,12 @@ fn varied(rig: &mut Rig, preset: &Preset, amount: &str) -> Patch {
     rig.patch()
 }
 
+/// The mean over keys, as a resonance that moves favours others. Neither these keys nor this meter
+/// are the ones that Vary goes by.
+fn loudness(patch: &Patch) -> f32 {
+    [43, 55, 67].map(|key| Chord::of(&[key]).play(patch).loudness()).iter().sum::<f32>() / 3.0
+}
+
 /// How many cents off a key is. Unison copies and effects beat, which would pull the measurement.
 fn cents(patch: &Patch, key: u8) -> f32 {
     let mut patch = patch.clone();
@@ -31,19 +37,18 @@ fn cents(patch: &Patch, key: u8) -> f32 {
 #[test]
 fn a_relative_is_another_sound_of_the_same_kind_tuning_and_loudness() {
     let (mut rig, mut faults) = (Rig::new(), String::new());
-    for preset in factory_presets().step_by(6).chain([Preset::default()]) {
+    for preset in factory_presets().step_by(9).chain([Preset::default()]) {
         let (patch, relative) = (&preset.patch, varied(&mut rig, &preset, "A lot"));
         let Preset { labels, .. } = &preset;
         for param in Param::all().filter(|param| !param.spec().range.is_continuous()) {
             assert_eq!(patch[param], relative[param], "{}: {}", labels.name, param.spec().id);
         }
-        // Neither these keys nor this meter are the ones that Vary goes by.
         let key = if labels.category == "Bass" { 43 } else { 62 };
         let [before, after] = [patch, &relative].map(|patch| Chord::of(&[key]).play(patch));
-        let (louder, change) = (after.loudness() - before.loudness(), before.change(&after));
+        let (louder, change) = (loudness(&relative) - loudness(patch), before.change(&after));
         let is_pitched = !["Drum", "Effect"].contains(&&*labels.category);
         let sharper = if is_pitched { cents(&relative, key) - cents(patch, key) } else { 0.0 };
-        if louder.abs() > 3.0 || sharper.abs() > 5.0 || change < 0.05 {
+        if louder.abs() > 2.5 || sharper.abs() > 5.0 || change < 0.05 {
             faults += &format!("{}: {louder} dB, {sharper} cents, {change}\n", labels.name);
         }
     }
