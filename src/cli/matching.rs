@@ -13,17 +13,18 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::output::{self, Output};
 use super::render::options::{key, seconds};
 use super::terminal;
-use crate::matching::{self, Candidate, DEFAULT_EFFORT, Hints, Progress, Settings, Subject};
+use crate::matching::{
+    self, Candidate, DEFAULT_EFFORT, FORMATS, Hints, MAX_CYCLE_FRAMES, Progress, Settings, Subject,
+    about_input,
+};
 use crate::patch::table::OSCILLATORS;
-use crate::patch::text::about;
 
 const BAR_STEPS: f32 = 1000.0;
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Options {
-    /// One note, or one cycle of at most 4096 frames: WAV, AIFF, FLAC, Ogg Vorbis or MP3
-    #[arg(value_name = "IN")]
+    #[arg(value_name = "IN", help = input_help())]
     input: PathBuf,
     /// The preset file to write
     #[arg(short, long, value_name = "OUT.setpoint")]
@@ -42,6 +43,12 @@ pub struct Options {
     seed: u64,
 }
 
+fn input_help() -> String {
+    format!(
+        "One note, one cycle of at most {MAX_CYCLE_FRAMES} frames, or a wavetable: {FORMATS}. `-` is standard input"
+    )
+}
+
 fn effort(text: &str) -> Result<f32, String> {
     let effort = text.trim().parse().ok().filter(|&effort: &f32| effort > 0.0 && effort <= 1000.0);
     effort.ok_or_else(|| "it must be a number above 0, and at most 1000".into())
@@ -52,11 +59,16 @@ pub(super) fn run(options: &Options) -> Result<(), String> {
     output::protect_inputs(path, [input.as_path()])?;
     let (hints, progress) =
         (Hints { key: options.note, hold: options.hold.map(|it| it as f32) }, Progress::default());
-    let subject = Subject::open(input, hints, &progress)?;
+    let mut subject = Subject::open(input, hints, &progress)?;
+    subject.warnings.iter().for_each(|warning| terminal::warn(about_input(input, warning)));
     let mut file = Output::create(path).map_err(|cause| output::describe(path, cause))?;
     // If the preset goes to a stream, that may be standard output, so messages go to standard
     // error.
     let is_stream = matches!(file, Output::Stream { .. });
+    if matching::is_standard_input(input) {
+        let name = path.file_stem().filter(|_| !is_stream).unwrap_or("Match".as_ref());
+        subject.name = terminal::printable(name.to_string_lossy().trim());
+    }
     let say = |line: &str| match is_stream {
         true => writeln!(io::stderr(), "{line}").map_err(|cause| cause.to_string()),
         false => terminal::print(&format!("{line}\n")),
@@ -73,7 +85,7 @@ pub(super) fn run(options: &Options) -> Result<(), String> {
     };
     let found = with_progress_bar(&progress, || subject.search(settings, &progress, None));
     let Some(Candidate { preset, distance, .. }) = found.into_iter().flatten().next() else {
-        return Err(about(input, "no preset was found"));
+        return Err(about_input(input, "no preset was found"));
     };
     let written = file.write_all(preset.to_text().as_bytes()).and_then(|()| file.finish());
     written.map_err(|cause| output::describe(path, cause))?;

@@ -15,8 +15,7 @@ use super::wave::{self, Filter};
 use super::workers::{Stopped, Workers};
 use super::{Candidate, DEFAULT_EFFORT, Settings, instrument};
 use crate::dsp::artist::{Artist, MAX_POINTS};
-use crate::patch::table::OscParams;
-use crate::patch::{P, Param, Patch};
+use crate::patch::{P, Patch};
 
 /// The error is stated for this many harmonics.
 const MEASURED: usize = 64;
@@ -194,19 +193,4 @@ impl Cycle {
             pairs.fold([0.0; 3], |[gg, gw, ww], [g, w]| [gg + g * g, gw + g * w, ww + w * w]);
         decibels((1.0 - gw * gw / (gg * ww).max(1e-30)).max(1e-10) as f32)
     }
-}
-
-/// Gives oscillator `index` of `sound` the wave of a match on one oscillator. Its pitch, level and
-/// place in the mix stay.
-pub(crate) fn copy_wave(matched: &Patch, sound: &mut Patch, index: usize) {
-    let (from, to) = (&P.osc[0], &P.osc[index]);
-    let wave = |osc: &OscParams| -> Vec<Param> {
-        let (pids, gains, plant) = (&osc.pids, &osc.pids.gains, &osc.plant);
-        let shape = [pids.artist, pids.points, pids.amplitude, pids.headroom, pids.integral_limit];
-        let response = [gains.kp, gains.ki, gains.kd, osc.keytrack, plant.shift, plant.tap];
-        let nonlinear = [plant.slew, plant.stiction, plant.burst, plant.recycle];
-        let points = pids.x.into_iter().flatten().chain(pids.y);
-        shape.into_iter().chain(response).chain(nonlinear).chain(points).collect()
-    };
-    wave(from).into_iter().zip(wave(to)).for_each(|(from, to)| sound.set(to, matched[from]));
 }

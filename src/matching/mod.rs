@@ -7,6 +7,7 @@
 mod analysis;
 mod cycle;
 mod estimate;
+mod import;
 mod instrument;
 mod least_squares;
 mod magnitudes;
@@ -26,8 +27,8 @@ use std::sync::Arc;
 
 pub(crate) use analysis::{Hints, Target};
 use cycle::Cycle;
-pub(crate) use cycle::copy_wave;
-pub(crate) use recording::MAX_CYCLE_FRAMES;
+pub(crate) use import::Import;
+pub(crate) use recording::{FORMATS, MAX_CYCLE_FRAMES, about_input, is_standard_input};
 pub(crate) use spectrogram::Spectrogram;
 pub(crate) use workers::{Progress, Stopped};
 
@@ -47,7 +48,7 @@ pub(crate) struct Settings {
     pub threads: usize,
     /// The most candidates to return.
     pub candidates: usize,
-    /// The most oscillators that a cycle may take.
+    /// The most oscillators whose loops a cycle may use. At 0 it is traced by breakpoints alone.
     pub oscillators: usize,
 }
 
@@ -73,26 +74,38 @@ pub(crate) struct Subject {
     /// The file's name, without its extension.
     pub name: String,
     pub sound: Sound,
-    /// Whether the file goes on after what was read.
-    shortened: bool,
+    /// Which part of the file was taken, if not all of it.
+    pub excerpt: Option<String>,
+    /// The faults in the file that were worked around. They do not name the file.
+    pub warnings: Vec<&'static str>,
 }
 
 impl Subject {
     /// The error names the file and the cause.
     pub fn open(path: &Path, hints: Hints, progress: &Progress) -> Result<Self, String> {
-        let (sound, shortened) = match Recording::open(path, progress)? {
-            Recording::Cycle(cycle) => (Sound::Cycle(cycle), false),
+        let (recording, warnings) = Recording::open(path, progress)?;
+        let (sound, excerpt) = match recording {
+            Recording::Cycle { cycle, place: (_, Some(1)) } => (Sound::Cycle(cycle), None),
+            Recording::Cycle { cycle, place: (number, count) } => {
+                let of_all = count.map(|count| format!(" of {count}")).unwrap_or_default();
+                (Sound::Cycle(cycle), Some(format!("A wavetable: cycle {number}{of_all} is used.")))
+            }
             Recording::Note { samples, shortened } => {
-                (Sound::Note(Box::new(Target::new(&samples, hints))), shortened)
+                let excerpt = format!(
+                    "The file is long: only the first {LONGEST_NOTE} seconds after the onset were read."
+                );
+                (Sound::Note(Box::new(Target::new(&samples, hints))), shortened.then_some(excerpt))
             }
         };
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok(Self { name: printable(name.trim()), sound, shortened })
+        Ok(Self { name: printable(name.trim()), sound, excerpt, warnings })
     }
 
     /// What was found, in a few short lines.
     pub fn describe(&self) -> Vec<String> {
-        let Sound::Note(target) = &self.sound else { return vec!["A single cycle".into()] };
+        let Sound::Note(target) = &self.sound else {
+            return vec![self.excerpt.clone().unwrap_or("A single cycle".into())];
+        };
         let key = format!("{} (MIDI {})", key_name(target.key.into()), target.key);
         let mut lines = vec![match target.cents {
             Some(cents) => format!("Pitch: {key}, {:+} cents", cents.round() as i32),
@@ -105,11 +118,7 @@ impl Subject {
         if target.detuning().is_some() {
             lines.push("The recording is out of tune. The preset is in tune, and is compared at the recording's pitch.".into());
         }
-        if self.shortened {
-            lines.push(format!(
-                "The file is long: only the first {LONGEST_NOTE} seconds after the onset were read."
-            ));
-        }
+        lines.extend(self.excerpt.clone());
         lines
     }
 

@@ -25,7 +25,8 @@ fn note(samples: &[f32], hints: Hints) -> Subject {
     Subject {
         name: "Note".into(),
         sound: Sound::Note(Box::new(Target::new(samples, hints))),
-        shortened: false,
+        excerpt: None,
+        warnings: Vec::new(),
     }
 }
 

@@ -9,6 +9,7 @@ use super::least_squares::Variable;
 use crate::dsp::artist::{Artist, MAX_POINTS, Outline, Point, SHARPNESS};
 use crate::dsp::gains::{OSCILLATOR_RATE, REFERENCE_PITCH};
 use crate::patch::choices::Choice;
+use crate::patch::table::OscParams;
 use crate::patch::{P, Param, Patch};
 
 /// Every matched loop has this Ki, and Shift places its ring. With gains this small the loop acts as
@@ -16,6 +17,12 @@ use crate::patch::{P, Param, Patch};
 const KI: f32 = 0.001;
 /// The bounds of a matched loop's damping ratio. The lower keeps a full-scale wave off the highest rails.
 const DAMPING: [f32; 2] = [0.07, 1.6];
+
+/// Whether an oscillator's loop is one that a fit of a cycle has set.
+pub fn is_fitted_loop(patch: &Patch, osc: &OscParams) -> bool {
+    // A host's round trip through the knob's position may have rounded the values.
+    (patch[osc.pids.gains.ki] / KI - 1.0).abs() < 1e-3 && patch[osc.keytrack] > 0.999
+}
 
 /// Sets a choice parameter to `value`.
 pub fn choose<T: Choice + PartialEq>(patch: &mut Patch, param: Param, value: T) {

@@ -113,6 +113,62 @@ fn an_imported_cycle_changes_only_the_chosen_oscillators_wave() {
     assert!(rig.shown("Notice").contains("not a single cycle") && rig.patch() == before);
 }
 
+/// A cycle with a formant, which breakpoints alone cannot follow.
+fn formant(rig: &Rig) -> PathBuf {
+    let sample = |x: f32| (-5.0 * x).exp() * (TAU * 14.0 * x).sin();
+    write(rig, "Formant.wav", (0..1024).map(|n| sample(n as f32 / 1024.0)))
+}
+
+/// Imports onto the oscillator that is shown, and returns the notice that follows.
+fn import(rig: &mut Rig, path: &Path) -> String {
+    rig.choose(&["Wave menu", "Import a cycle…"]);
+    rig.enter(path.to_str().unwrap());
+    rig.wait_for("Notice");
+    let notice = rig.shown("Notice");
+    rig.click("Dismiss");
+    notice
+}
+
+#[test]
+fn an_import_keeps_a_loop_that_the_user_has_set() {
+    let mut rig = Rig::with(&[("osc1.kp", "0.25"), ("osc1.shift", "-7"), ("osc1.tap", "0.2")]);
+    let (before, path) = (rig.patch(), formant(&rig));
+    let notice = import(&mut rig, &path);
+    assert!(notice.contains("loop is kept"), "{notice}");
+    let (after, pids) = (rig.patch(), &P.osc[0].pids);
+    let is_setpoint = |it| {
+        [pids.artist, pids.points].contains(&it)
+            || pids.y.contains(&it)
+            || pids.x.contains(&Some(it))
+    };
+    assert!(after != before && Param::all().all(|it| after[it] == before[it] || is_setpoint(it)));
+}
+
+#[test]
+fn an_import_says_how_it_changed_an_untouched_loop_and_the_next_replaces_that() {
+    let mut rig = Rig::new();
+    let (formant, pulse) = (formant(&rig), pulse(&rig));
+    for (path, rings) in [(formant, true), (pulse, false)] {
+        let notice = import(&mut rig, &path);
+        assert!(notice.contains("changed: Kp, Ki, Shift"), "{notice}");
+        assert_eq!(rig.value("osc1.ki") > 0.0, rings);
+    }
+}
+
+#[test]
+fn a_repair_is_reported_by_a_match_and_by_an_import() {
+    let mut rig = Rig::new();
+    let path = pulse(&rig);
+    let mut bytes = std::fs::read(&path).unwrap();
+    bytes[4..8].fill(0);
+    std::fs::write(&path, bytes).unwrap();
+    let warning = "Pulse.wav: a length in its header is wrong";
+    assert!(import(&mut rig, &path).contains(warning));
+    open(&mut rig, &path);
+    rig.wait_for("Candidate 1");
+    assert!(rig.shown("Notice").contains(warning));
+}
+
 #[derive(Debug)]
 struct Dropped(PathBuf);
 

@@ -1,13 +1,24 @@
 //! Reads the note or the cycle that an audio file holds.
 
+mod chunks;
 mod decoder;
+mod encoding;
+mod formats;
 mod onset;
+mod source;
+mod tags;
+#[cfg(test)]
+mod tests;
 
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Async, FixedAsync, Resampler, SincInterpolationParameters, WindowFunction};
+
+pub(crate) use formats::FORMATS;
+pub(crate) use source::is_standard_input;
 
 use super::cycle::Cycle;
 use super::spectrogram::RATE;
@@ -16,7 +27,7 @@ use crate::patch::text::about;
 use decoder::Decoder;
 use onset::Levels;
 
-/// A file of at most this many frames is one cycle.
+/// A file of at most this many frames is one cycle, unless it is marked as a wavetable.
 pub(crate) const MAX_CYCLE_FRAMES: usize = 4096;
 /// The seconds that are read after the onset.
 pub(crate) const LONGEST_NOTE: f32 = 6.0;
@@ -25,12 +36,19 @@ pub(crate) const LONGEST_NOTE: f32 = 6.0;
 const HISS: f32 = 0.01;
 /// Steady audio under this peak (-80 dBFS) is silence with dither.
 const DITHER: f32 = 1e-4;
-const SILENT: &str = "the recording is silent";
 /// The seconds of silence kept after a note that has ended, so that its match must end too.
 const SILENCE_AFTER: f32 = 0.25;
+/// A note that is cut off within this many seconds, before it has begun to fade, is refused.
+const SHORTEST_FRAGMENT: f32 = 0.5;
+/// The cycle sizes that a wavetable's mark is believed for.
+const WAVETABLE_CYCLE_FRAMES: std::ops::RangeInclusive<u64> = 2..=1 << 16;
 
 pub(crate) enum Recording {
-    Cycle(Cycle),
+    Cycle {
+        cycle: Cycle,
+        /// Its number from 1, and how many cycles the wavetable has if that is known.
+        place: (u64, Option<u64>),
+    },
     Note {
         /// Mono at [`RATE`], from the onset.
         samples: Vec<f32>,
@@ -40,35 +58,87 @@ pub(crate) enum Recording {
 }
 
 impl Recording {
-    /// The error names the file and the cause. Memory does not grow with the file's length.
-    pub fn open(path: &Path, progress: &Progress) -> Result<Self, String> {
+    /// Also returns a warning for each fault that was worked around. The error names the file and the
+    /// cause. Memory does not grow with the file's length.
+    pub fn open(path: &Path, progress: &Progress) -> Result<(Self, Vec<&'static str>), String> {
+        let read = || {
+            let mut decoder = Decoder::open(path)?;
+            Ok((Self::read(&mut decoder, progress)?, decoder.warnings()))
+        };
         // A decoder's panic on a malformed file must not take a host down.
-        panic::catch_unwind(AssertUnwindSafe(|| Self::read(path, progress)))
-            .unwrap_or_else(|_| Err("the file is damaged".into()))
-            .map_err(|cause| about(path, cause))
+        panic::catch_unwind(AssertUnwindSafe(read))
+            .unwrap_or_else(|_| Err(formats::damaged("it cannot be decoded")))
+            .map_err(|cause| about_input(path, cause))
     }
 
-    fn read(path: &Path, progress: &Progress) -> Result<Self, String> {
-        let (mut decoder, mut samples) = (Decoder::open(path)?, Vec::new());
+    fn read(decoder: &mut Decoder, progress: &Progress) -> io::Result<Self> {
+        let mut samples = Vec::new();
+        if let Some(size) = decoder.cycle_frames.filter(|it| WAVETABLE_CYCLE_FRAMES.contains(it))
+            && decoder.fill(&mut samples, size as usize)?
+        {
+            return Self::from_wavetable(decoder, samples, size as usize, progress);
+        }
         if !decoder.fill(&mut samples, MAX_CYCLE_FRAMES + 1)? {
-            if samples.is_empty() {
-                return Err("the file is empty: it has a header but no audio".into());
+            if decoder.has_reached_cut() {
+                return Err(formats::cut_off());
+            } else if samples.is_empty() {
+                return Err(io::Error::other("the file is empty: it has a header but no audio"));
             }
-            let cycle = Cycle::new(&mix_down(&samples, decoder.channels));
-            return cycle.map(Self::Cycle).ok_or_else(|| SILENT.into());
+            let cycle = Cycle::new(&mix_down(&samples, decoder.channels)).ok_or_else(silent)?;
+            return Ok(Self::Cycle { cycle, place: (1, Some(1)) });
         }
         decoder.check_rate()?;
-        let (samples, shortened) = find_note(&mut decoder, samples, progress)?;
+        let (samples, shortened) = find_note(decoder, samples, progress)?;
         let mut samples = resample(mix_down(&samples, decoder.channels), decoder.rate)?;
+        let is_brief = samples.len() < (SHORTEST_FRAGMENT * RATE as f32) as usize;
+        if decoder.has_reached_cut()
+            && is_brief
+            && Levels::new(&samples, 1, RATE as u32).ends_loud()
+        {
+            return Err(formats::cut_off());
+        }
         let end = Levels::new(&samples, 1, RATE as u32).end();
         let silence = (SILENCE_AFTER * RATE as f32) as usize;
-        // A longer file that stops while its note sounds says nothing about what follows.
-        if let Some(end) = end.or((samples.len() < 2 * silence).then_some(samples.len())) {
+        // A short sample is taken to end with its file. A longer or cut-off one that stops while its
+        // note sounds says nothing about what follows.
+        let is_short =
+            samples.len() < if decoder.has_reached_cut() { silence } else { 2 * silence };
+        if let Some(end) = end.or(is_short.then_some(samples.len())) {
             samples.truncate(end);
             samples.resize(end + silence, 0.0);
         }
         Ok(Self::Note { samples, shortened })
     }
+
+    /// Takes the first cycle that is not silent. `samples` are those already decoded.
+    fn from_wavetable(
+        decoder: &mut Decoder,
+        mut samples: Vec<f32>,
+        size: usize,
+        progress: &Progress,
+    ) -> io::Result<Self> {
+        let (channels, mut number) = (decoder.channels, 0);
+        while progress.check().is_ok() && decoder.fill(&mut samples, size)? {
+            number += 1;
+            let frames: Vec<f32> = samples.drain(..size * channels).collect();
+            if frames.iter().any(|sample| sample.abs() >= DITHER)
+                && let Some(cycle) = Cycle::new(&mix_down(&frames, channels))
+            {
+                let count = decoder.frames.map(|frames| frames / size as u64);
+                return Ok(Self::Cycle { cycle, place: (number, count) });
+            }
+        }
+        Err(silent())
+    }
+}
+
+/// A message that starts with the path of the file, or with "standard input".
+pub(crate) fn about_input(path: &Path, message: impl std::fmt::Display) -> String {
+    about(if is_standard_input(path) { Path::new("standard input") } else { path }, message)
+}
+
+fn silent() -> io::Error {
+    io::Error::other("the recording is silent")
 }
 
 /// Slides a window over the file until it starts on the onset. Returns the window, and whether the
@@ -77,12 +147,12 @@ fn find_note(
     decoder: &mut Decoder,
     mut samples: Vec<f32>,
     progress: &Progress,
-) -> Result<(Vec<f32>, bool), String> {
+) -> io::Result<(Vec<f32>, bool)> {
     let (channels, rate) = (decoder.channels, decoder.rate);
     let frames = (LONGEST_NOTE * rate as f32) as usize;
     let (mut goes_on, mut quiet_sound) = (true, None);
     loop {
-        progress.check().map_err(|_| "stopped")?;
+        progress.check().map_err(|_| io::Error::other("stopped"))?;
         goes_on = goes_on && decoder.fill(&mut samples, frames + 1)?;
         let levels = Levels::new(&samples, channels, rate);
         let skipped = if levels.peak() >= HISS || !levels.is_steady() {
@@ -95,7 +165,7 @@ fn find_note(
                 quiet_sound = Some((samples.clone(), goes_on));
             }
             if !goes_on {
-                (samples, goes_on) = quiet_sound.ok_or(SILENT)?;
+                (samples, goes_on) = quiet_sound.ok_or_else(silent)?;
                 break;
             }
             frames - rate as usize / 2
@@ -130,7 +200,7 @@ fn mix_down(samples: &[f32], channels: usize) -> Vec<f32> {
     sum.iter().map(|sample| sample / peak).collect()
 }
 
-fn resample(samples: Vec<f32>, rate: u32) -> Result<Vec<f32>, String> {
+fn resample(samples: Vec<f32>, rate: u32) -> io::Result<Vec<f32>> {
     if rate as usize == RATE {
         return Ok(samples);
     }
@@ -141,5 +211,7 @@ fn resample(samples: Vec<f32>, rate: u32) -> Result<Vec<f32>, String> {
         let input = InterleavedSlice::new(&samples, 1, samples.len())?;
         Ok(resampler.process_all(&input, samples.len(), None)?.take_data())
     };
-    convert().map_err(|cause| format!("it cannot be resampled from {rate} Hz: {cause}"))
+    convert().map_err(|cause| {
+        io::Error::other(format!("it cannot be resampled from {rate} Hz: {cause}"))
+    })
 }

@@ -2,16 +2,16 @@
 
 /// Levels are taken over blocks of this many seconds.
 const BLOCK: f32 = 0.001;
-/// The sound has begun for certain at this share of its peak (-30 dB).
+/// The sound has begun for certain at this fraction of its peak (-30 dB).
 const CERTAIN: f32 = 0.03;
-/// The onset is traced back from [`CERTAIN`] down to this share of the peak (-66 dB).
+/// The onset is traced back from [`CERTAIN`] down to this fraction of the peak (-66 dB).
 const FAINT: f32 = 0.0005;
 /// The most blocks that the onset is traced back through.
 const LONGEST_RISE: usize = 250;
-/// Blocks that span a cycle of the lowest notes.
+/// The blocks in one cycle of the lowest notes (25 Hz).
 const CYCLE: usize = 40;
 
-/// The largest swing of any channel in each block.
+/// The peak level of each block, over all channels.
 pub struct Levels {
     levels: Vec<f32>,
     block_frames: usize,
@@ -40,6 +40,11 @@ impl Levels {
         self.peak() <= 4.0 * quietest(&self.levels)
     }
 
+    /// Whether the audio stops within 6 dB of its peak.
+    pub fn ends_loud(&self) -> bool {
+        largest(&self.levels[self.levels.len().saturating_sub(CYCLE)..]) > 0.5 * self.peak()
+    }
+
     /// The frame on which the sound begins.
     pub fn onset(&self) -> usize {
         let peak = self.peak();
@@ -49,7 +54,7 @@ impl Levels {
         let hiss = if earliest >= CYCLE { 2.0 * quietest(&self.levels[..certain]) } else { 0.0 };
         let faint = (FAINT * peak).max(hiss);
         let mut onset = certain;
-        // A low note crosses zero for a few blocks at a time.
+        // Gaps of up to four blocks are bridged: a low note stays near zero that long at a crossing.
         while let Some(block) =
             (onset.saturating_sub(4).max(earliest)..onset).find(|&n| self.levels[n] > faint)
         {
@@ -77,7 +82,7 @@ pub fn resting_level<'a>(samples: impl Iterator<Item = &'a f32>) -> f32 {
     let mut means: Vec<f32> = samples
         .chunks_exact(stretch)
         .map(|part| {
-            // A window keeps the odd half cycle of a low note out of the mean.
+            // A bell-shaped window keeps a low note's incomplete cycle from biasing the mean.
             let weight = |n: usize| (n as f64 + 0.5).powi(2) * ((stretch - n) as f64 - 0.5).powi(2);
             let sum: f64 = part.iter().enumerate().map(|(n, &x)| weight(n) * f64::from(x)).sum();
             (sum / (0..stretch).map(weight).sum::<f64>()) as f32

@@ -10,7 +10,7 @@ use super::variables::RELEASE_RATES;
 use crate::dsp::artist::{Artist, MAX_POINTS};
 use crate::dsp::leader::TIME_CONSTANTS;
 use crate::matching::analysis::{Spectrum, Target};
-use crate::matching::copy_wave;
+use crate::matching::import::copy_wave;
 use crate::matching::least_squares::minimise;
 use crate::matching::magnitudes::{Magnitudes, wave_variables};
 use crate::matching::spectrogram::HIGHEST;

@@ -7,7 +7,7 @@ use tempfile::tempdir;
 
 use super::{Matched, wav};
 use crate::measure::{Chord, RATE};
-use crate::support::write;
+use crate::support::{assert_mentions, write};
 
 /// The magnitudes of the first 64 harmonics of audio that holds a whole number of `cycles`, at unit
 /// power.
@@ -54,4 +54,18 @@ fn an_intricate_wave_is_matched_closely_and_the_report_is_true() {
         matched(2048, 44_100, |x| (TAU * x + 3.0 * (3.0 * TAU * x).sin()).sin() + 0.4 * x);
     assert!(error < -30.0, "{error}");
     assert!((matched.figure("Distance:") - error).abs() < 1.0, "{error}: {}", matched.report);
+}
+
+#[test]
+fn a_wavetable_is_matched_as_one_of_its_cycles_and_says_which() {
+    let saws: Vec<f32> = (0..8 * 2048).map(|n| (n % 2048) as f32 / 2048.0 - 0.5).collect();
+    let mut table = [&wav(&saws, 1, 44_100, 16)[..], b"clm \x08\0\0\0<!>2048 "].concat();
+    let length = table.len() as u32 - 8;
+    table[4..8].copy_from_slice(&length.to_le_bytes());
+    let folder = tempdir().unwrap();
+    write(&folder, "wave.wav", table);
+    let matched = Matched::run(&folder, "wave.wav --effort 1");
+    assert_mentions(&matched.report, &["wavetable", "cycle 1 of 8"]);
+    write(&folder, "wave.wav", wav(&saws[..2048], 1, 44_100, 16));
+    assert_eq!(matched.preset, Matched::run(&folder, "wave.wav --effort 1").preset);
 }

@@ -44,6 +44,7 @@ fn wav(samples: &[f32], channels: u16, sample_rate: u32, bits_per_sample: u16) -
 /// What a run printed and wrote.
 struct Matched {
     report: String,
+    warnings: String,
     preset: Preset,
 }
 
@@ -59,6 +60,7 @@ impl Matched {
         let text = fs::read_to_string(folder.path().join("out.setpoint")).unwrap();
         Self {
             report: String::from_utf8(output.stdout).unwrap(),
+            warnings: String::from_utf8(output.stderr).unwrap(),
             preset: Preset::parse(&text).unwrap(),
         }
     }

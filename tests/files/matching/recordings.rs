@@ -2,11 +2,13 @@
 
 use std::f32::consts::TAU;
 use std::fs;
+use std::io::Write;
+use std::process::Stdio;
 
 use tempfile::tempdir;
 
 use super::{Matched, wav};
-use crate::cli::setpoint;
+use crate::cli::{command, setpoint};
 use crate::measure::{Chord, distance};
 use crate::support::{assert_mentions, chunk, write};
 
@@ -14,6 +16,12 @@ use crate::support::{assert_mentions, chunk, write};
 const FLAC: &[u8] = include_bytes!("note.flac");
 const OGG: &[u8] = include_bytes!("note.ogg");
 const MP3: &[u8] = include_bytes!("note.mp3");
+/// The FLAC again, through LAME without a Xing header, FFmpeg and SoX.
+const VBR: &[u8] = include_bytes!("note-vbr.mp3");
+const AAC: &[u8] = include_bytes!("note-aac.m4a");
+const ALAC: &[u8] = include_bytes!("note-alac.m4a");
+const CAF: &[u8] = include_bytes!("note-alac.caf");
+const ADPCM: &[u8] = include_bytes!("note-adpcm.wav");
 
 /// Three harmonics of A4, held for 0.25 s of 0.5.
 fn note(rate: u32) -> Vec<f32> {
@@ -68,12 +76,18 @@ fn every_kind_of_file_gives_what_the_clean_one_gives() {
         ("flac-misnamed.wav", FLAC.to_vec()),
         ("note.OGG", OGG.to_vec()),
         ("mp3-without-extension", MP3.to_vec()),
+        ("vbr.mp3", VBR.to_vec()),
+        ("aac.m4a", AAC.to_vec()),
+        ("alac.m4a", ALAC.to_vec()),
+        ("alac.caf", CAF.to_vec()),
+        ("adpcm.wav", ADPCM.to_vec()),
     ];
     let (folder, mut first) = (tempdir().unwrap(), None);
     for (name, bytes) in files {
         write(&folder, name, bytes);
         let matched = Matched::run(&folder, &format!("{name} --effort 0.5"));
         assert_mentions(&matched.report, &["A4 (MIDI 69), +0 cents"]);
+        assert_eq!(matched.warnings, "", "{name}");
         assert!((matched.figure("Key-up:") - 0.25).abs() < 0.015, "{name}: {}", matched.report);
         let picture = Chord { times: [0.25, 0.25], ..Chord::of(&[69]) }
             .play(&matched.preset.patch)
@@ -85,16 +99,47 @@ fn every_kind_of_file_gives_what_the_clean_one_gives() {
 
 #[test]
 fn of_a_long_file_only_the_first_note_is_read() {
-    // It claims an hour, and would be found cut off if it were read to its end.
-    let mut bytes =
-        wav(&[note(8000), vec![0.0; 8000], note(4000).repeat(30)].concat(), 1, 8000, 16);
-    let hour = 3600 * 8000 * 2_u32;
-    bytes[4..8].copy_from_slice(&(hour + 36).to_le_bytes());
-    bytes[40..44].copy_from_slice(&hour.to_le_bytes());
+    // It would be refused if it were read as far as the NaN.
+    let samples = [note(8000), vec![0.0; 8000], note(4000).repeat(30), vec![f32::NAN]].concat();
+    let bytes = wav(&samples, 1, 8000, 32);
     let folder = tempdir().unwrap();
     write(&folder, "long.wav", bytes);
     let matched = Matched::run(&folder, "long.wav --effort 0.1");
     assert_mentions(&matched.report, &["only the first 6 seconds", "MIDI 69", "Key-up: 0.25"]);
+}
+
+#[test]
+fn a_file_that_is_cut_off_after_its_note_is_matched_with_a_warning() {
+    let whole = wav(&note(48_000), 1, 48_000, 16);
+    let folder = tempdir().unwrap();
+    for bytes in [&whole[..whole.len() - 5000], &FLAC[..FLAC.len() - 200]] {
+        write(&folder, "cut", bytes);
+        let matched = Matched::run(&folder, "cut --effort 0.1");
+        assert_mentions(&matched.report, &["MIDI 69"]);
+        assert_mentions(&matched.warnings, &["warning: cut: ", "cut off"]);
+    }
+}
+
+#[test]
+fn standard_input_gives_what_the_file_gives() {
+    let folder = tempdir().unwrap();
+    let piped = |bytes: &[u8]| {
+        let mut run = command(&folder, "match - -o Piped.setpoint --effort 0.1");
+        let run = run.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
+        let mut child = run.spawn().unwrap();
+        child.stdin.take().unwrap().write_all(bytes).unwrap();
+        String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap()
+    };
+    let whole = wav(&note(8000), 1, 8000, 16);
+    let streamed = [&whole[..4], &[0xff; 4], &whole[8..40], &[0xff; 4], &whole[44..]].concat();
+    // An M4A has its index last, so it cannot be decoded as it arrives.
+    for (file, stream) in [(&whole[..], &streamed[..]), (ALAC, ALAC)] {
+        write(&folder, "Piped", file);
+        let wanted = Matched::run(&folder, "Piped --effort 0.1").preset.to_text();
+        assert_eq!(piped(stream), "");
+        assert_eq!(fs::read_to_string(folder.path().join("Piped.setpoint")).unwrap(), wanted);
+    }
+    assert_mentions(piped(&[]), &["standard input: ", "empty"]);
 }
 
 #[test]
@@ -116,6 +161,9 @@ fn bad_input_names_its_cause_and_leaves_an_existing_preset_alone() {
         (half(FLAC), "cut off"),
         (OGG[..OGG.len() - 200].to_vec(), "cut off"),
         (half(MP3), "cut off"),
+        (half(ALAC), "cut off"),
+        (half(CAF), "cut off"),
+        (b"MThd\0\0\0\x06".to_vec(), "MIDI"),
         (b"Dear all, the samples are attached.\n".repeat(50), "not an audio file"),
         ((0..300_000).map(|_| noise.u8(..)).collect(), "not an audio file"),
     ];

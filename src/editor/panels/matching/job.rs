@@ -7,8 +7,8 @@ use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
 use std::thread::{self, JoinHandle};
 
 use crate::matching::{
-    Candidate, DEFAULT_EFFORT, Hints, MAX_CYCLE_FRAMES, Progress, Settings, Sound, Spectrogram,
-    Subject,
+    Candidate, DEFAULT_EFFORT, Hints, Import, MAX_CYCLE_FRAMES, Progress, Settings, Sound,
+    Spectrogram, Subject,
 };
 use crate::patch::table::OSCILLATORS;
 use crate::patch::text::about;
@@ -26,6 +26,10 @@ pub enum Goal {
 pub enum Report {
     /// What the file holds, in words and as a picture.
     Opened(Vec<String>, Arc<Spectrogram>),
+    /// Something about the file that the user should know.
+    Warning(String),
+    /// The wave that [`Goal::Wave`] asks for.
+    Wave(Box<Import>),
     /// The best candidates so far.
     Found(Vec<Candidate>),
     /// The search has ended or failed. This is always the last report.
@@ -84,23 +88,42 @@ fn run(
         return Err(about(path, "not an audio file"));
     }
     let subject = Subject::open(path, Hints::default(), progress)?;
-    let (seed, oscillators) = match (goal, &subject.sound) {
-        (Goal::Preset { seed }, _) => (seed, OSCILLATORS),
-        (Goal::Wave, Sound::Cycle(_)) => (0, 1),
-        (Goal::Wave, Sound::Note(_)) => {
-            let cause = format!(
-                "not a single cycle, which has at most {MAX_CYCLE_FRAMES} frames. The Match tab takes notes"
-            );
-            return Err(about(path, cause));
-        }
-    };
+    if goal == Goal::Wave && matches!(subject.sound, Sound::Note(_)) {
+        let cause = format!(
+            "not a single cycle, which has at most {MAX_CYCLE_FRAMES} frames. The Match tab takes notes"
+        );
+        return Err(about(path, cause));
+    }
     let report = |report| _ = reports.send(report);
-    report(Report::Opened(subject.describe(), subject.spectrogram()));
+    if !subject.warnings.is_empty() {
+        let name = Path::new(path.file_name().unwrap_or_default());
+        report(Report::Warning(about(name, subject.warnings.join("; ") + ".")));
+    }
     // One core is left to the host.
     let threads = thread::available_parallelism().map_or(1, NonZero::get).max(2) - 1;
-    let settings =
-        Settings { effort: DEFAULT_EFFORT, seed, threads, candidates: CANDIDATES, oscillators };
-    let found = |candidates| report(Report::Found(candidates));
-    subject.search(settings, progress, Some(&found)).into_iter().for_each(found);
+    let settings = |seed, oscillators| Settings {
+        effort: DEFAULT_EFFORT,
+        seed,
+        threads,
+        candidates: CANDIDATES,
+        oscillators,
+    };
+    match goal {
+        Goal::Preset { seed } => {
+            report(Report::Opened(subject.describe(), subject.spectrogram()));
+            let found = |candidates| report(Report::Found(candidates));
+            let best = subject.search(settings(seed, OSCILLATORS), progress, Some(&found));
+            best.into_iter().for_each(found);
+        }
+        Goal::Wave => {
+            subject.excerpt.clone().into_iter().for_each(|it| report(Report::Warning(it)));
+            let fit = |loops| {
+                Some(subject.search(settings(0, loops), progress, None).ok()?.pop()?.preset.patch)
+            };
+            if let Some((traced, resonant)) = fit(0).zip(fit(1)) {
+                report(Report::Wave(Box::new(Import { traced, resonant })));
+            }
+        }
+    }
     Ok(())
 }

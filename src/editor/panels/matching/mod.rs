@@ -11,7 +11,7 @@ use egui::Ui;
 
 use crate::editor::files;
 use crate::editor::model::Model;
-use crate::matching::{Candidate, Spectrogram, copy_wave};
+use crate::matching::{Candidate, Spectrogram};
 use crate::patch::Patch;
 use crate::patch::session::Labels;
 use job::{Goal, Job, Report};
@@ -36,12 +36,19 @@ struct Original {
     saved: String,
 }
 
+/// The import of a single cycle, while it is in progress.
+struct CycleImport {
+    oscillator: usize,
+    job: Job,
+    /// What the user is told once it has ended.
+    remarks: Vec<String>,
+}
+
 #[derive(Default)]
 pub struct Matching {
     attempt: Option<Attempt>,
     original: Option<Original>,
-    /// A single-cycle import in progress, and the index of the oscillator that it is for.
-    import: Option<(usize, Job)>,
+    import: Option<CycleImport>,
 }
 
 impl Matching {
@@ -50,7 +57,8 @@ impl Matching {
     }
 
     pub fn import_cycle(&mut self, path: PathBuf, oscillator: usize) {
-        self.import = Some((oscillator, Job::start(path, Goal::Wave)));
+        let job = Job::start(path, Goal::Wave);
+        self.import = Some(CycleImport { oscillator, job, remarks: Vec::new() });
     }
 
     /// Stops all searches. What they have found so far can still be kept or cancelled.
@@ -75,21 +83,23 @@ impl Matching {
     }
 
     fn poll_import(&mut self, model: &mut Model) {
-        while let Some((oscillator, job)) = &self.import
+        while let Some(CycleImport { oscillator, job, remarks }) = &mut self.import
             && let Some(report) = job.next_report()
         {
             match report {
-                Report::Opened(..) => {}
-                Report::Found(candidates) => {
+                Report::Opened(..) | Report::Found(_) => {}
+                Report::Warning(warning) => remarks.push(warning),
+                Report::Wave(import) => {
                     let mut patch = model.patch().clone();
-                    candidates
-                        .iter()
-                        .for_each(|it| copy_wave(&it.preset.patch, &mut patch, *oscillator));
+                    remarks.extend(import.apply(&mut patch, *oscillator));
                     model.sound.finish();
                     model.sound.load(&patch);
                 }
                 Report::Ended(outcome) => {
-                    model.notice = outcome.err().or(model.notice.take());
+                    remarks.extend(outcome.err());
+                    if !remarks.is_empty() {
+                        model.notice = Some(remarks.join(" "));
+                    }
                     self.import = None;
                 }
             }
@@ -104,6 +114,8 @@ impl Matching {
                 Report::Opened(lines, spectrogram) => {
                     attempt.recording = Some((lines, spectrogram))
                 }
+                Report::Warning(warning) => model.notice = Some(warning),
+                Report::Wave(_) => {}
                 Report::Found(candidates) => attempt.candidates = candidates,
                 Report::Ended(Ok(())) => attempt.job = None,
                 Report::Ended(Err(cause)) => {

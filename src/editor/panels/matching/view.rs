@@ -13,12 +13,7 @@ use crate::editor::paint::text;
 use crate::editor::paint::theme::{ACCENT, INSET, MUTED, TEXT};
 use crate::editor::widgets::panel::Panel;
 use crate::editor::widgets::{button, control};
-use crate::matching::Candidate;
-
-const INTRODUCTION: [&str; 2] = [
-    "Finds a preset that sounds like a recording of one note, or like a single-cycle wave.",
-    "WAV, AIFF, FLAC, Ogg Vorbis or MP3. Your sound stays until you play or keep a result.",
-];
+use crate::matching::{Candidate, FORMATS};
 
 impl Matching {
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, files: &mut Files, rect: Rect) {
@@ -60,7 +55,11 @@ fn introduction(ui: &Ui, rect: Rect) -> bool {
     let mut rect = rect.band(100.0);
     let button = Rect::from_center_size(rect.cut_top(40.0).center(), vec2(200.0, 34.0));
     rect.cut_top(10.0);
-    for line in INTRODUCTION {
+    let lines = [
+        "Finds a preset that sounds like a recording of one note, or like a single-cycle wave.",
+        &format!("{FORMATS}. Your sound stays until you play or keep a result."),
+    ];
+    for line in lines {
         text::centred(ui.painter(), rect.cut_top(20.0), line, 12.0, MUTED);
     }
     button::primary(ui, button, "Match a recording…", ACCENT).clicked()
