@@ -11,17 +11,17 @@ use super::least_squares::{Model, minimise};
 use super::magnitudes::{Magnitudes, wave_variables};
 use super::render::Player;
 use super::spectrogram::{RATE, Spectrogram, decibels};
-use super::wave::{self, Filter};
+use super::wave::{self, LoopResponse};
 use super::workers::{Stopped, Workers};
 use super::{Candidate, DEFAULT_EFFORT, Settings, instrument};
 use crate::dsp::artist::{Artist, MAX_POINTS};
 use crate::patch::{P, Patch};
 
-/// The error is stated for this many harmonics.
+/// The reported error covers this many harmonics.
 const MEASURED: usize = 64;
 /// This many harmonics are fitted, those above [`MEASURED`] less closely.
 const FITTED: usize = 128;
-/// An error in dB that needs no more points, no ring and no further oscillator.
+/// Once the error is under this many dB, no further point, resonance or oscillator is added.
 const CLOSE_ENOUGH: f32 = -42.0;
 /// Cycles are measured on A2.
 const KEY: u8 = 45;
@@ -66,20 +66,20 @@ impl Cycle {
             if best.1 <= CLOSE_ENOUGH {
                 break;
             }
-            let share = 1.0 / settings.oscillators as f32;
+            let progress = 1.0 / settings.oscillators as f32;
             let played = self.model(workers).phasors(&base);
             let seeds: Vec<u64> = (0..starts).collect();
-            let mut fits = workers.map(&seeds, 0.7 * share, |&start| {
+            let mut fits = workers.map(&seeds, 0.7 * progress, |&start| {
                 let mut rng = Rng::with_seed(settings.seed ^ (start << 32 | (index as u64) << 60));
                 self.refine(self.start(&base, &played, index, start, &mut rng), index, 30, workers)
             })?;
             fits.sort_by(|a, b| a.1.total_cmp(&b.1));
             fits.truncate(fits.len().div_ceil(12));
             let longer = |fit: &Fit| self.refine(fit.0.clone(), index, 200, workers);
-            let fits = workers.map(&fits, 0.3 * share, longer)?;
+            let fits = workers.map(&fits, 0.3 * progress, longer)?;
             let Some(fit) = fits.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)) else { break };
             base = fit.0.clone();
-            // Whatever is added must be worth its knobs.
+            // A more complex patch must gain at least 1 dB.
             if fit.1 < best.1 - 1.0 {
                 best = fit;
             }
@@ -91,7 +91,8 @@ impl Cycle {
         Ok(Candidate { preset, structure: "Wave", distance, spectrogram })
     }
 
-    /// The cycle traced as it looks, without a ring, and with as few points as are close enough.
+    /// Fits breakpoints alone, with the cycle's own phases, and the fewest that reach
+    /// [`CLOSE_ENOUGH`].
     fn simplest(&self, init: &Patch, workers: Workers) -> Result<Fit, Stopped> {
         let shapes = [2, 3, 4, 6, 10, MAX_POINTS].map(|points| ARTISTS.map(|it| (it, points)));
         let shapes = [&[(Artist::Sine, 2)], shapes.as_flattened()].concat();
@@ -113,7 +114,7 @@ impl Cycle {
             .unwrap_or((init.clone(), 0.0)))
     }
 
-    /// Adds oscillator `index` to `base`, drawn to make up what is lacking in the harmonics `played`.
+    /// Adds oscillator `index` to `base`, drawn to supply what the harmonics `played` fall short by.
     fn start(
         &self,
         base: &Patch,
@@ -123,16 +124,16 @@ impl Cycle {
         rng: &mut Rng,
     ) -> Patch {
         let (mut patch, osc) = (base.clone(), &P.osc[index]);
-        let lacking = self.0.iter().zip(played).map(|(want, got)| match index {
-            // Only magnitudes are heard, so other phases may be easier to draw.
+        let deficit = self.0.iter().zip(played).map(|(want, got)| match index {
+            // Only magnitudes are fitted, and other phases may need fewer breakpoints.
             0 if start % 2 == 1 => want * Complex32::cis(TAU * rng.f32()),
             0 => *want,
             _ => Complex32::from_polar(want.norm(), got.arg()) - got,
         });
-        let lacking: Vec<_> = lacking.collect();
-        // The ring goes on a harmonic, chosen in proportion to what it lacks.
-        let mut rest = rng.f32() * lacking.iter().map(|x| x.norm()).sum::<f32>();
-        let ring = 1 + lacking
+        let deficit: Vec<_> = deficit.collect();
+        // The resonance goes on a random harmonic, with a probability in proportion to its deficit.
+        let mut rest = rng.f32() * deficit.iter().map(|x| x.norm()).sum::<f32>();
+        let ring = 1 + deficit
             .iter()
             .take_while(|x| {
                 rest -= x.norm();
@@ -146,10 +147,10 @@ impl Cycle {
         patch.set(osc.ratio, ratio as f32);
         patch.set(osc.plant.tap, if rng.u8(..3) == 0 { 0.5 } else { 0.0 });
         let hertz = HERTZ * ratio as f32;
-        Filter::place(&mut patch, index, hertz, HERTZ * ring as f32, 0.1 + 0.6 * rng.f32());
-        let filter = Filter::of(&patch, index, hertz);
+        LoopResponse::place(&mut patch, index, hertz, HERTZ * ring as f32, 0.1 + 0.6 * rng.f32());
+        let filter = LoopResponse::of(&patch, index, hertz);
         let ring = filter.ring * (patch[osc.plant.shift] / 12.0).exp2();
-        let setpoint = (1..).zip(lacking.iter().skip(ratio - 1).step_by(ratio)).map(|(k, x)| {
+        let setpoint = (1..).zip(deficit.iter().skip(ratio - 1).step_by(ratio)).map(|(k, x)| {
             let gain = filter.gain(k as f32 * hertz / ring);
             x * gain.conj() / (gain.norm_sqr() + 0.05)
         });
@@ -178,7 +179,8 @@ impl Cycle {
         Ok((patch, decibels(2.0 * cost * model.softness())))
     }
 
-    /// The power of the error in the first [`MEASURED`] harmonics of a note on A2, over theirs, in dB.
+    /// The error-to-signal ratio in dB of the first [`MEASURED`] magnitudes of a note on A2, at the
+    /// best gain: `1 - cos²` of the angle between the two spectra.
     fn error(&self, played: &[f32]) -> f32 {
         // The last half second holds a whole number of cycles.
         let settled = &played[played.len() - RATE / 2..];

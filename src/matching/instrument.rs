@@ -12,7 +12,7 @@ use crate::patch::preset::Preset;
 use crate::patch::session::Labels;
 use crate::patch::{P, Param, Patch};
 
-/// Semitones by which the loops open from the softest note to the hardest.
+/// Semitones by which Shift rises from the lowest velocity to the highest.
 const VELOCITY_SHIFT: f32 = 6.0;
 /// The limiter leaves peaks up to this alone.
 const HIGHEST_PEAK: f32 = 0.7;
@@ -69,7 +69,7 @@ fn raise_levels(patch: &mut Patch) {
     params.into_iter().for_each(|param| patch.set(param, patch[param] / highest.min(1.0)));
 }
 
-/// Velocity, the wheel and the macros. None of them changes the sound that was matched.
+/// Routes velocity, the wheel and the macros. At velocity 100 and at rest they change nothing.
 fn add_controls(patch: &mut Patch, labels: &mut Labels) {
     let amp = &P.env[0];
     let names = ["Darker", "Attack", "Release", "Space"];
@@ -114,7 +114,7 @@ fn add_controls(patch: &mut Patch, labels: &mut Labels) {
             continue;
         }
         routes::connect(patch, Source::Macro(0), shift, -0.2);
-        // On another tap, or on a sine, a lower ring may be louder rather than darker.
+        // With a band-pass or high-pass Tap, or a sine, a lower Shift may be louder, not darker.
         if patch[osc.plant.tap] < 0.3 && patch.choice::<Artist>(osc.pids.artist) != Artist::Sine {
             patch.set(shift, patch[shift] - VELOCITY_SHIFT * VELOCITY);
             routes::connect(patch, Source::Velocity, shift, VELOCITY_SHIFT / 120.0);
@@ -122,7 +122,7 @@ fn add_controls(patch: &mut Patch, labels: &mut Labels) {
     }
 }
 
-/// Puts back the default headroom of each oscillator that stays clear of the rails without more.
+/// Resets each oscillator's Headroom to its default where that does not change the sound.
 fn lower_rails(patch: &mut Patch, player: &Player) {
     let before = player.mono(patch);
     let energy: f32 = before.iter().map(|x| x * x).sum();
@@ -148,7 +148,7 @@ fn set_loudness(patch: &mut Patch, wanted: f32, player: &Player) {
         (wanted - decibels(loudest / (RATE / 10) as f32)).min(-2.0 * decibels(peak / HIGHEST_PEAK));
     let volume = (2.0 * (patch[P.main.volume] + gain)).round() / 2.0;
     patch.set(P.main.volume, volume);
-    // A wave far above its loop's corner may need more gain than the volume has. A low shelf that
+    // A wave far above its loop's cutoff may need more gain than Volume has. A low shelf that
     // spans the whole audible band gives the rest.
     if volume > patch[P.main.volume] + 1.0 {
         let shelf = &P.effects.eq.bands[0];

@@ -1,8 +1,8 @@
 //! Fits parameters of a patch by the Levenberg-Marquardt method, within bounds.
 //!
 //! Each evaluation of a model gives thousands of residuals rather than one score, so this needs far
-//! fewer evaluations than a blind search. Rows are reweighted in each iteration, which minimises the
-//! mean absolute residual, as the distance does, instead of the mean square.
+//! fewer evaluations than a derivative-free search. Iteratively reweighted least squares (IRLS) makes
+//! it minimise the mean absolute residual, as the distance does, instead of the mean square.
 
 use ndarray::{Array1, Array2};
 
@@ -11,17 +11,17 @@ use crate::patch::{Param, Patch};
 
 /// No variable moves by more units than this in one iteration.
 const LONGEST_STEP: f64 = 1.5;
-/// An iteration that gains less than this share of the cost counts as stalled.
+/// An iteration that lowers the cost by less than this fraction counts as stalled.
 const STALLED: f32 = 3e-4;
 
-/// What a patch is fitted to.
+/// Gives the residuals between patches and a target.
 pub trait Model {
     /// The step of the finite differences, in [`Variable`] units.
     const STEP: f32;
-    /// Residuals much smaller than this count by their square, and larger ones by their size.
+    /// The pseudo-Huber loss's delta: the loss is quadratic below it, and linear above.
     fn softness(&self) -> f32;
     fn weights(&self) -> &[f32];
-    /// One list for each patch, as long as the weights.
+    /// The residuals of each patch, one for each weight.
     fn residuals(&mut self, patches: &[Patch]) -> Result<Vec<Vec<f32>>, Stopped>;
 }
 
@@ -30,7 +30,8 @@ pub trait Model {
 pub struct Variable {
     pub param: Param,
     bounds: [f32; 2],
-    /// If given, the scale is logarithmic in values much larger than this, of either sign.
+    /// If given, the scale is `asinh(value / knee)`: linear near zero, and logarithmic beyond the
+    /// knee.
     knee: Option<f32>,
     unit: f32,
 }
@@ -45,12 +46,12 @@ impl Variable {
         Self { param, bounds, knee: Some(bounds[0] / 8.0), unit }
     }
 
-    /// Logarithmic down to about `knee`, then straight through zero.
+    /// A variable that is logarithmic down to about `knee`, and then linear through zero.
     pub fn gain(param: Param, bounds: [f32; 2], knee: f32) -> Self {
         Self { param, bounds, knee: Some(knee), unit: 0.6 }
     }
 
-    /// The value that lies `units` from the one in `patch`, or the bound in the way.
+    /// The value that lies `units` from the one in `patch`, clamped to the bounds.
     fn moved(&self, patch: &Patch, units: f32) -> f32 {
         let (value, by) = (f64::from(patch[self.param]), f64::from(units * self.unit));
         let moved = match self.knee.map(f64::from) {
@@ -79,7 +80,7 @@ pub fn minimise<M: Model>(
         let equations = NormalEquations::new(model, patch, variables, &residuals)?;
         let before = lowest;
         for _ in 0..2 {
-            // Reweighting makes steps too short, so one trial goes twice as far.
+            // IRLS tends to undershoot, so one trial doubles the step.
             let trials =
                 [(damping / 5.0, 1.0), (damping, 2.0), (damping, 1.0), (damping * 6.0, 1.0)];
             let patches = trials
@@ -111,12 +112,12 @@ fn cost(model: &impl Model, residuals: &[f32]) -> f32 {
     residuals.iter().zip(model.weights()).map(|(&r, weight)| weight * loss(r)).sum()
 }
 
-/// The fit, made linear around one patch.
+/// The Gauss-Newton equations `JᵀWJ x = -JᵀWr`, with the Jacobian `J` taken at one patch.
 struct NormalEquations<'a> {
     variables: &'a [Variable],
-    curvature: Array2<f64>,
-    downhill: Array1<f64>,
-    /// What each variable's damping is in proportion to.
+    hessian: Array2<f64>,
+    negative_gradient: Array1<f64>,
+    /// Marquardt's scaling: the damping times this is added to the Hessian's diagonal.
     scales: Array1<f64>,
 }
 
@@ -143,8 +144,9 @@ impl<'a> NormalEquations<'a> {
             .filter(|&row| residuals[row] != 0.0)
             .map(|row| (row, (weights[row] / residuals[row].hypot(softness)).sqrt()))
             .collect();
-        let mut slopes = Array2::zeros((variables.len(), rows.len()));
-        for ((mut slopes, column), variable) in slopes.outer_iter_mut().zip(&columns).zip(variables)
+        let mut jacobian = Array2::zeros((variables.len(), rows.len()));
+        for ((mut slopes, column), variable) in
+            jacobian.outer_iter_mut().zip(&columns).zip(variables)
         {
             let scale = step(variable).recip();
             let slope =
@@ -153,28 +155,28 @@ impl<'a> NormalEquations<'a> {
             slopes.iter_mut().zip(&rows).for_each(|(place, row)| *place = slope(row));
         }
         let errors = Array1::from_iter(rows.iter().map(|&(row, weight)| -residuals[row] * weight));
-        let mut downhill = slopes.dot(&errors).mapv(f64::from);
-        let mut curvature = slopes.dot(&slopes.t()).mapv(f64::from);
+        let mut negative_gradient = jacobian.dot(&errors).mapv(f64::from);
+        let mut hessian = jacobian.dot(&jacobian.t()).mapv(f64::from);
 
-        // The median keeps a variable that does little from being thrown far.
-        let mut diagonal = curvature.diag().to_vec();
+        // Adding the diagonal's median damps insensitive variables too, which would take huge steps.
+        let mut diagonal = hessian.diag().to_vec();
         diagonal.sort_by(f64::total_cmp);
-        let scales = &curvature.diag() + (diagonal[diagonal.len() / 2] + 1e-12);
+        let scales = &hessian.diag() + (diagonal[diagonal.len() / 2] + 1e-12);
         for (index, variable) in variables.iter().enumerate() {
-            if variable.is_blocked(patch, downhill[index]) {
-                curvature.row_mut(index).fill(0.0);
-                curvature.column_mut(index).fill(0.0);
-                downhill[index] = 0.0;
+            if variable.is_blocked(patch, negative_gradient[index]) {
+                hessian.row_mut(index).fill(0.0);
+                hessian.column_mut(index).fill(0.0);
+                negative_gradient[index] = 0.0;
             }
         }
-        Ok(Self { variables, curvature, downhill, scales })
+        Ok(Self { variables, hessian, negative_gradient, scales })
     }
 
-    /// The move of each variable. There is none if rounding has made the equations singular.
+    /// The step of each variable. It is empty if rounding has made the equations singular.
     fn solve(&self, damping: f64) -> Vec<f64> {
-        let mut damped = self.curvature.clone();
+        let mut damped = self.hessian.clone();
         damped.diag_mut().scaled_add(damping, &self.scales);
-        solve_cholesky(damped.into_raw_vec_and_offset().0, self.downhill.to_vec())
+        solve_cholesky(damped.into_raw_vec_and_offset().0, self.negative_gradient.to_vec())
             .unwrap_or_default()
     }
 
@@ -191,7 +193,7 @@ impl<'a> NormalEquations<'a> {
 /// Solves `matrix * x = values` for a symmetric matrix. `None` unless it is positive definite.
 fn solve_cholesky(mut matrix: Vec<f64>, mut values: Vec<f64>) -> Option<Vec<f64>> {
     let n = values.len();
-    // The upper triangle becomes the factor, and each row is taken out of those under it.
+    // LDLᵀ elimination on the upper triangle, then back substitution.
     for k in 0..n {
         let (pivot_row, below) = matrix[k * n..].split_at_mut(n);
         let pivot = Some(pivot_row[k]).filter(|&pivot| pivot > 0.0)?;

@@ -4,18 +4,18 @@ use realfft::num_complex::Complex32;
 
 use super::least_squares::{Model, Variable};
 use super::spectrogram::decibels;
-use super::wave::{self, Filter, Harmonics};
+use super::wave::{self, Harmonics, LoopResponse};
 use super::workers::{Stopped, Workers};
 use crate::dsp::gains::REFERENCE_PITCH;
 use crate::patch::table::OSCILLATORS;
 use crate::patch::{P, Patch};
 
-/// An oscillator's variables: its level, its breakpoints and, if it rings, its loop.
+/// An oscillator's variables: its level, its breakpoints and, if it has Ki, its loop.
 pub fn wave_variables(patch: &Patch, index: usize) -> Vec<Variable> {
     let mut variables = wave::point_variables(patch, index);
     variables.push(Variable::gain(P.osc[index].level, [0.0, 1.0], 1e-4));
     if patch[P.osc[index].pids.gains.ki] > 0.0 {
-        variables.extend(Filter::variables(index));
+        variables.extend(LoopResponse::variables(index));
     }
     variables
 }
@@ -24,14 +24,14 @@ pub fn wave_variables(patch: &Patch, index: usize) -> Vec<Variable> {
 pub struct Magnitudes<'a> {
     wanted: Vec<f32>,
     weights: Vec<f32>,
-    /// If given, errors are in dB, down to about this magnitude.
+    /// If given, an error is `20 log10((got + floor) / (wanted + floor))`, and not a difference.
     floor: Option<f32>,
     harmonics: [Harmonics; OSCILLATORS],
     workers: Option<Workers<'a>>,
 }
 
 impl<'a> Magnitudes<'a> {
-    /// The level at which an oscillator plays its setpoint at a magnitude of 1, well under the most.
+    /// The Level that stands for unit gain. It is low, so that a fit has room to raise it.
     pub const LEVEL: f32 = 0.05;
 
     /// A model whose errors are plain differences of magnitude.
@@ -50,7 +50,7 @@ impl<'a> Magnitudes<'a> {
         for (index, osc) in P.osc.iter().enumerate().filter(|(_, osc)| patch[osc.level] > 0.0) {
             let (ratio, level) = (patch[osc.ratio] as usize, patch[osc.level] / Self::LEVEL);
             let hertz = REFERENCE_PITCH * ratio as f32;
-            let filter = Filter::of(patch, index, hertz);
+            let filter = LoopResponse::of(patch, index, hertz);
             let step = hertz / (filter.ring * (patch[osc.plant.shift] / 12.0).exp2());
             let phasors = self.harmonics[index].of(patch, index, sum.len() / ratio);
             for (k, phasor) in (1..).zip(phasors) {

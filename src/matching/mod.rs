@@ -56,7 +56,7 @@ pub(crate) struct Settings {
 #[derive(Clone, Debug)]
 pub(crate) struct Candidate {
     pub preset: Preset,
-    /// How it makes its sound, in a word or two.
+    /// The synthesis method, in a word or two.
     pub structure: &'static str,
     /// In dB: [`Spectrogram::distance`] for a note, and the error in the harmonics for a cycle.
     pub distance: f32,
@@ -101,7 +101,7 @@ impl Subject {
         Ok(Self { name: printable(name.trim()), sound, excerpt, warnings })
     }
 
-    /// What was found, in a few short lines.
+    /// The pitch, key-up and other findings, as a few short lines for the user.
     pub fn describe(&self) -> Vec<String> {
         let Sound::Note(target) = &self.sound else {
             return vec![self.excerpt.clone().unwrap_or("A single cycle".into())];
@@ -129,8 +129,8 @@ impl Subject {
         }
     }
 
-    /// Finds unlike presets that sound like it: at least one, the nearest first. `found` is given the
-    /// best so far, from time to time.
+    /// Finds distinct presets that sound like the file: at least one, the nearest first. `found` is
+    /// given the best so far, from time to time.
     pub fn search(
         &self,
         settings: Settings,

@@ -66,11 +66,11 @@ impl<'a> Comparer<'a> {
     pub fn new(target: &'a Target) -> Self {
         let mels = &target.spectrogram.0;
         let floors = mels.each_ref().map(|mel| mel.floor());
-        // The distance divides by the cells heard in either sound. A fit divides by the target's
-        // alone, or it would gain by adding faint noise.
+        // The distance averages over the cells above the floor in either sound. A fit counts only
+        // the target's, or it could lower the average by adding faint noise.
         let weights = mels.iter().zip(floors).flat_map(|(mel, floor)| {
-            let heard = mel.cells.iter().filter(|&&cell| cell > floor).count();
-            std::iter::repeat_n(0.5 / heard as f32, mel.cells.len())
+            let audible_cells = mel.cells.iter().filter(|&&cell| cell > floor).count();
+            std::iter::repeat_n(0.5 / audible_cells as f32, mel.cells.len())
         });
         let player = Player::new(target.key, target.hold, target.frames);
         Self { target, player, floors, weights: weights.collect() }
@@ -89,14 +89,15 @@ impl<'a> Comparer<'a> {
     }
 }
 
-/// The model that is exact and slow: it plays every patch.
+/// The exact, slow [`Model`]: it renders every patch on the engine.
 pub struct Rendered<'a> {
     comparer: &'a Comparer<'a>,
     workers: Workers<'a>,
 }
 
 impl Model for Rendered<'_> {
-    /// The step is long enough to see past the envelopes' own steps of a millisecond.
+    /// Large, because envelope times are quantised to a millisecond and a finer step would measure
+    /// that.
     const STEP: f32 = 0.05;
 
     fn softness(&self) -> f32 {

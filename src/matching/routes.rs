@@ -17,7 +17,7 @@ pub fn amount(patch: &Patch, source: Source, target: Param) -> Option<Param> {
     all(patch).find(|route| (route.1, route.2) == (source, target)).map(|route| route.0.amount)
 }
 
-/// Adds a route, if a slot is free. `amount` is a share of the target knob's travel.
+/// Adds a route, if a slot is free. `amount` is a fraction of the target knob's travel.
 pub fn connect(patch: &mut Patch, source: Source, target: Param, amount: f32) {
     connect_via(patch, [source, Source::None], target, amount);
 }
@@ -52,7 +52,7 @@ pub fn mix_levels() -> impl Iterator<Item = Param> + Clone {
     P.osc.iter().map(|osc| osc.level).chain([P.voice.noise])
 }
 
-/// A level with all its upward routes at their full amounts.
+/// The value of `param` plus the amounts of all its positive routes.
 pub fn highest(patch: &Patch, param: Param) -> f32 {
     let amounts = all(patch).filter(|route| route.2 == param).map(|route| patch[route.0.amount]);
     patch[param] + amounts.map(|amount| amount.max(0.0)).sum::<f32>()

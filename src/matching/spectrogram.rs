@@ -7,12 +7,12 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 /// The sample rate of everything that is compared.
 pub(super) const RATE: usize = 48_000;
-/// Only what lies within this many dB of the target's loudest cell counts.
-pub(super) const DEPTH: f32 = 60.0;
+/// The dynamic range in dB: cells further than this under the target's loudest count as silent.
+pub(super) const DYNAMIC_RANGE: f32 = 60.0;
 const LOWEST: f32 = 30.0;
 pub(super) const HIGHEST: f32 = 14_000.0;
 
-/// One resolution that is fine in pitch, and one that is fine in time.
+/// A long window for frequency resolution, and a short one for time resolution.
 pub(super) static RESOLUTIONS: LazyLock<[Resolution; 2]> =
     LazyLock::new(|| [Resolution::new(4096, 128), Resolution::new(1024, 48)]);
 
@@ -55,8 +55,8 @@ impl Resolution {
             input[before_onset..].iter_mut().zip(windowed).for_each(|(input, x)| *input = x);
             // It fails only on buffers of the wrong length, and these are the plan's own.
             let _ = self.fft.process_with_scratch(&mut input, &mut output, &mut scratch);
-            for (bin, shares) in output.iter().zip(&self.bins) {
-                shares.iter().for_each(|&(band, share)| bands[band] += share * bin.norm_sqr());
+            for (bin, weights) in output.iter().zip(&self.bins) {
+                weights.iter().for_each(|&(band, weight)| bands[band] += weight * bin.norm_sqr());
             }
             bands.iter_mut().for_each(|band| *band = decibels(*band));
         }
@@ -78,7 +78,7 @@ pub(super) fn decibels(power: f32) -> f32 {
     10.0 * (power + 1e-20).log10()
 }
 
-/// A sound at one [`Resolution`], in dB: frame after frame, each from its lowest band up.
+/// A sound at one [`Resolution`]. A cell is one band of one frame, in dB, at `frame * bands + band`.
 #[derive(Clone, Debug)]
 pub(super) struct MelSpectrogram {
     pub bands: usize,
@@ -87,7 +87,7 @@ pub(super) struct MelSpectrogram {
 
 impl MelSpectrogram {
     pub fn floor(&self) -> f32 {
-        self.cells.iter().copied().fold(f32::MIN, f32::max) - DEPTH
+        self.cells.iter().copied().fold(f32::MIN, f32::max) - DYNAMIC_RANGE
     }
 
     pub fn frames(&self) -> usize {
@@ -107,13 +107,13 @@ impl Spectrogram {
         Self(RESOLUTIONS.each_ref().map(|resolution| resolution.analyse(samples, gain)))
     }
 
-    /// The mean difference in dB, over the cells of either that lie within [`DEPTH`] of this one's
-    /// loudest.
+    /// The mean absolute difference in dB, over the cells in which either sound is above this one's
+    /// floor, and averaged over both resolutions.
     pub(super) fn distance(&self, other: &Self) -> f32 {
         let halves = self.0.iter().zip(&other.0).map(|(want, got)| {
             let floor = want.floor();
-            let heard = want.cells.iter().zip(&got.cells).filter(|(a, b)| a.max(**b) > floor);
-            let (sum, count) = heard.fold((0.0, 0), |(sum, count), (a, b)| {
+            let audible = want.cells.iter().zip(&got.cells).filter(|(a, b)| a.max(**b) > floor);
+            let (sum, count) = audible.fold((0.0, 0), |(sum, count), (a, b)| {
                 (sum + (a.max(floor) - b.max(floor)).abs(), count + 1)
             });
             sum / count.max(1) as f32 / 2.0
@@ -139,13 +139,14 @@ impl Spectrogram {
         let mel = &self.0[0];
         let floor = mel.floor();
         let row = |band: usize| mel.cells.iter().skip(band).step_by(mel.bands);
-        let levels = (0..mel.bands).rev().flat_map(row).map(|db| (db - floor).max(0.0) / DEPTH);
+        let levels =
+            (0..mel.bands).rev().flat_map(row).map(|db| (db - floor).max(0.0) / DYNAMIC_RANGE);
         ([mel.frames(), mel.bands], levels.collect())
     }
 }
 
-/// How far a cell is from the wanted one, for a least-squares fit. Under the floor it keeps a little
-/// slope wherever something is wanted, so that a fit can find a partial that it has lost.
+/// One cell's error in dB, with both levels clipped at `floor`. Where the target is above the floor
+/// the clip leaks, so that a fit still has a gradient toward a partial that it has lost.
 #[inline(always)]
 pub(super) fn residual(got: f32, want: f32, floor: f32) -> f32 {
     let lost = if want > floor { 0.15 * (got - floor).clamp(-30.0, 0.0) } else { 0.0 };

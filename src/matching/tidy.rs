@@ -7,19 +7,21 @@ use crate::patch::range::{Range, Unit};
 use crate::patch::table::{OSCILLATORS, Section};
 use crate::patch::{P, Param, Patch};
 
-/// Resets all that belongs to an oscillator, envelope, LFO, route or breakpoint that is not heard.
+/// Resets the parameters of each oscillator, envelope, LFO, route and breakpoint that has no effect.
 pub fn clear_unused(patch: &mut Patch) {
-    let heard: [bool; OSCILLATORS] = std::array::from_fn(|index| routes::is_audible(patch, index));
+    let audible: [bool; OSCILLATORS] =
+        std::array::from_fn(|index| routes::is_audible(patch, index));
     let silent: Vec<Param> =
         routes::mix_levels().filter(|&level| routes::highest(patch, level) <= 0.0).collect();
     routes::retain(patch, |target, amount| {
-        let is_unheard = matches!(target.section(), Section::Oscillator(index) if !heard[index]);
-        amount != 0.0 && !is_unheard && !silent.contains(&target)
+        let is_inaudible =
+            matches!(target.section(), Section::Oscillator(index) if !audible[index]);
+        amount != 0.0 && !is_inaudible && !silent.contains(&target)
     });
     let sources: Vec<Source> = routes::all(patch).map(|route| route.1).collect();
     let mut unused: Vec<Param> = Param::all()
         .filter(|param| match param.section() {
-            Section::Oscillator(index) => !heard[index] && *param != P.osc[index].level,
+            Section::Oscillator(index) => !audible[index] && *param != P.osc[index].level,
             Section::Envelope(index) => index > 0 && !sources.contains(&Source::Envelope(index)),
             Section::Lfo(index) => !sources.contains(&Source::Lfo(index)),
             _ => false,
@@ -36,7 +38,7 @@ pub fn clear_unused(patch: &mut Patch) {
     unused.into_iter().for_each(|param| patch.set(param, param.spec().default));
 }
 
-/// Rounds each value to three figures, but for those better read with fewer, or tuned with more.
+/// Rounds values to three significant figures, ratios to four, and some units to fixed decimals.
 pub fn round(patch: &mut Patch) {
     let pids = || P.osc.iter().map(|osc| &osc.pids);
     let is_point = |param| pids().any(|it| it.y.contains(&param) || it.x.contains(&Some(param)));

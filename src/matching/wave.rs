@@ -12,10 +12,11 @@ use crate::patch::choices::Choice;
 use crate::patch::table::OscParams;
 use crate::patch::{P, Param, Patch};
 
-/// Every matched loop has this Ki, and Shift places its ring. With gains this small the loop acts as
-/// its continuous limit, which is what [`Filter`] describes.
+/// Every matched loop has this Ki, and Shift sets its resonant frequency. With gains this small the
+/// discrete loop is close to the continuous second-order filter that [`LoopResponse`] describes.
 const KI: f32 = 0.001;
-/// The bounds of a matched loop's damping ratio. The lower keeps a full-scale wave off the highest rails.
+/// The bounds of a matched loop's damping ratio. At the lower, a full-scale wave's resonance still
+/// fits under the highest Headroom.
 const DAMPING: [f32; 2] = [0.07, 1.6];
 
 /// Whether an oscillator's loop is one that a fit of a cycle has set.
@@ -29,10 +30,11 @@ pub fn choose<T: Choice + PartialEq>(patch: &mut Patch, param: Param, value: T) 
     patch.set(param, T::ALL.iter().position(|&choice| choice == value).unwrap_or(0) as f32);
 }
 
-/// The response of a loop without Kd, from its setpoint to its tap.
+/// The transfer function of a loop without Kd, from its setpoint to its tap:
+/// `(n0 + n1 s + n2 s²) / (1 + loss s + s²)`, with `s = j f / ring`.
 #[derive(Clone, Copy, Debug)]
-pub struct Filter {
-    /// The ring's frequency in Hz, at a Shift of 0.
+pub struct LoopResponse {
+    /// The resonant frequency in Hz, at a Shift of 0.
     pub ring: f32,
     /// Twice the damping ratio.
     pub loss: f32,
@@ -40,7 +42,7 @@ pub struct Filter {
     pub numerator: [f32; 3],
 }
 
-impl Filter {
+impl LoopResponse {
     /// The response of oscillator `index` at a frequency of `hertz`.
     pub fn of(patch: &Patch, index: usize, hertz: f32) -> Self {
         let osc = &P.osc[index];
@@ -56,7 +58,7 @@ impl Filter {
         Self { ring: angle * OSCILLATOR_RATE / TAU * tracking, loss, numerator }
     }
 
-    /// The gain at `u` times the ring's frequency.
+    /// The complex gain at `u` times the resonant frequency.
     #[inline(always)]
     pub fn gain(&self, u: f32) -> Complex32 {
         let [low, band, high] = self.numerator;
@@ -65,7 +67,7 @@ impl Filter {
         above * below.conj() * below.norm_sqr().recip()
     }
 
-    /// Makes oscillator `index`, at a frequency of `hertz`, ring at `ring` Hz.
+    /// Sets the loop of oscillator `index`, when it plays `hertz`, to resonate at `ring` Hz.
     pub fn place(patch: &mut Patch, index: usize, hertz: f32, ring: f32, damping: f32) {
         let osc = &P.osc[index];
         patch.set(osc.pids.gains.ki, KI);
@@ -86,7 +88,7 @@ impl Filter {
     }
 }
 
-/// The harmonics of an oscillator's setpoint. They are kept until its wave changes.
+/// Caches the harmonics of an oscillator's setpoint until its wave changes.
 #[derive(Default)]
 pub struct Harmonics {
     wave: Option<(Artist, Outline)>,
@@ -106,7 +108,8 @@ impl Harmonics {
     }
 }
 
-/// Sums the Fourier transform of the wave's slope, segment by segment, and integrates it.
+/// Harmonics 1 to `count`: the transform of the wave's derivative, summed over its segments and
+/// divided by `jω`. Noise has none.
 fn fourier_series(artist: Artist, outline: &Outline, count: usize) -> Vec<Complex32> {
     let (points, i, sharpness) = (outline.points(), Complex64::I, f64::from(SHARPNESS));
     let turns: Vec<_> = points.iter().map(|p| Complex64::cis(-TAU_64 * f64::from(p.x))).collect();
@@ -149,11 +152,11 @@ pub fn draw(patch: &mut Patch, index: usize, phasors: &[Complex32], count: usize
             phasors.iter().take(SAMPLES / 2).rev().fold(Complex32::ZERO, |sum, x| sum * turn + x);
         (sum * turn).re
     };
-    // The ends are read just inside the cycle, to keep the two sides of an edge there.
+    // The end points are sampled just inside the cycle, so that a jump at the wrap keeps both sides.
     let wave: Vec<f32> = (0..=SAMPLES).map(|n| sample(n.clamp(1, SAMPLES - 1))).collect();
     let point = |n: usize| Point { x: n as f32 / SAMPLES as f32, y: wave[n] };
 
-    // Each new point goes where the outline so far is furthest off.
+    // Greedy knot insertion: each new point goes at the largest error, favouring wide gaps.
     let (artist, mut knots) = (patch.choice(pids.artist), vec![0, SAMPLES]);
     while knots.len() < count.min(MAX_POINTS) {
         let outline = Outline::new(knots.len(), |k| point(knots[k]));
@@ -164,7 +167,7 @@ pub fn draw(patch: &mut Patch, index: usize, phasors: &[Complex32], count: usize
         knots.extend((1..SAMPLES).max_by(|a, b| error(a).total_cmp(&error(b))));
         knots.sort_unstable();
     }
-    // The fit that follows needs room to move the points.
+    // Heights are scaled to at most 0.7, so that the fit which follows can raise them.
     let level = knots.iter().map(|&n| wave[n].abs()).fold(1e-9, f32::max) / 0.7;
     patch.set(pids.points, knots.len() as f32);
     for (k, &n) in knots.iter().enumerate() {
@@ -174,7 +177,7 @@ pub fn draw(patch: &mut Patch, index: usize, phasors: &[Complex32], count: usize
     level
 }
 
-/// The places and the heights of the breakpoints in use.
+/// The x and y variables of the breakpoints in use.
 pub fn point_variables(patch: &Patch, index: usize) -> Vec<Variable> {
     let pids = &P.osc[index].pids;
     if !patch.choice::<Artist>(pids.artist).has_breakpoints() {

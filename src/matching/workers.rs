@@ -18,7 +18,7 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    /// From 0 to 1.
+    /// The fraction of the search that is done.
     pub fn done(&self) -> f32 {
         self.done.load(Relaxed).min(1.0)
     }
@@ -33,7 +33,8 @@ impl Progress {
     }
 }
 
-/// Scoped threads rather than a pool: a host may unload the plugin as soon as a search has returned.
+/// Runs jobs on scoped threads rather than a pool: a host may unload the plugin as soon as a search
+/// has returned.
 #[derive(Clone, Copy)]
 pub(super) struct Workers<'a> {
     threads: usize,
@@ -45,7 +46,7 @@ impl<'a> Workers<'a> {
         Self { threads, progress }
     }
 
-    /// For use inside a job, when the other threads are already busy.
+    /// Workers with one thread, for use inside a job, when the other threads are already busy.
     pub fn serial(self) -> Self {
         Self { threads: 1, ..self }
     }
@@ -54,17 +55,17 @@ impl<'a> Workers<'a> {
         self.progress.check()
     }
 
-    /// Counts another `share` of the whole search as done.
-    pub fn advance(self, share: f32) {
-        self.progress.done.fetch_add(share, Relaxed);
+    /// Counts another `fraction` of the whole search as done.
+    pub fn advance(self, fraction: f32) {
+        self.progress.done.fetch_add(fraction, Relaxed);
     }
 
     /// Runs `job` on every item, and returns the results in the items' order. Together the jobs
-    /// count as a `share` of the whole search.
+    /// count as this `fraction` of the whole search.
     pub fn map<I: Sync, O: Send>(
         self,
         items: &[I],
-        share: f32,
+        fraction: f32,
         job: impl Fn(&I) -> Result<O, Stopped> + Sync,
     ) -> Result<Vec<O>, Stopped> {
         let next = AtomicUsize::new(0);
@@ -75,12 +76,12 @@ impl<'a> Workers<'a> {
                 let Some(item) = items.get(index) else { return Ok(results) };
                 self.check()?;
                 results.push((index, job(item)?));
-                self.advance(share / items.len() as f32);
+                self.advance(fraction / items.len() as f32);
             }
         };
         let mut results =
             thread::scope(|scope| {
-                // Where the system refuses a thread, the others do its share.
+                // Where the system refuses a thread, the others do its jobs.
                 let others: Vec<_> = (1..self.threads.min(items.len()))
                     .filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok())
                     .collect();

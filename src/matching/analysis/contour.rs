@@ -6,7 +6,7 @@ use crate::matching::spectrogram::{RATE, decibels, hann};
 pub const STEP: f32 = 0.005;
 const STEP_FRAMES: usize = 240;
 
-/// Levels in dB under the loudest.
+/// The RMS level every [`STEP`], in dB relative to the loudest.
 pub struct Contour(Vec<f32>);
 
 impl Contour {
@@ -36,7 +36,7 @@ impl Contour {
         STEP * self.0.iter().position(|&level| level > -4.0).unwrap_or(0) as f32
     }
 
-    /// The last moment at which the sound is well above both silence and any hiss after it.
+    /// The last time in seconds at which the sound is well above both silence and any hiss after it.
     pub fn end(&self) -> f32 {
         let last = self.between(STEP * self.0.len() as f32 - 0.3, f32::MAX);
         let is_hiss = mean(last) < -30.0 && slope(last).abs() < 5.0;
@@ -50,27 +50,27 @@ impl Contour {
         (levels.len() >= 3).then(|| -slope(levels))
     }
 
-    /// When the level turns from its course into a much steeper fall, if it does.
+    /// The time of key-up: the knee after which the level falls much faster, if there is one.
     pub fn key_up(&self) -> Option<f32> {
-        // A loud attack can hide the corner from a search of the whole note.
+        // A loud attack can hide the knee from a search of the whole note.
         let (start, end) = (self.attack(), self.end());
-        self.corner(start, end).or_else(|| self.corner((start + end) / 2.0, end))
+        self.knee(start, end).or_else(|| self.knee((start + end) / 2.0, end))
     }
 
-    fn corner(&self, start: f32, end: f32) -> Option<f32> {
-        // The corner stands highest above the straight line from the start to the end.
+    fn knee(&self, start: f32, end: f32) -> Option<f32> {
+        // The knee is the point furthest above the chord from the start to the end.
         let levels = self.between(start, end);
         let (rough, height) = highest_above_chord(levels, mean(&levels[..levels.len().min(20)]))?;
         let rough = start + rough;
         let before = self.fall((rough - 0.7).max(start), rough).unwrap_or(0.0);
         let after = self.fall(rough, end).unwrap_or(f32::MAX);
-        // A struck note may hold its level for a moment before it dies away by itself.
+        // A struck note may hold its level briefly before it dies away by itself.
         let is_struck = rough < 0.3 && before > 20.0;
         let is_steeper = after > 1.6 * before.max(0.0) + 6.0;
         if height < 4.0 || rough < start + 0.06 || is_struck || !is_steeper {
             return None;
         }
-        // That may be a crest of tremolo. The fall itself is traced back to the level before it.
+        // The rough knee may be a crest of tremolo, so extrapolate the release back to the held level.
         let held = self.between((rough - 0.3).max(start), rough);
         let level = mean(held) - before.max(0.0) * STEP * held.len() as f32 / 2.0;
         let tail = self.between(rough, end);
@@ -92,9 +92,9 @@ pub fn mean(values: &[f32]) -> f32 {
     values.iter().sum::<f32>() / values.len().max(1) as f32
 }
 
-/// The slope per second of the straight line nearest to values that are a [`STEP`] apart.
+/// The least-squares slope, per second, of values that are a [`STEP`] apart.
 pub fn slope(values: &[f32]) -> f32 {
     let time = |n: usize| STEP * (n as f32 - (values.len() - 1) as f32 / 2.0);
-    let moment: f32 = values.iter().enumerate().map(|(n, value)| time(n) * value).sum();
-    moment / (0..values.len()).map(|n| time(n).powi(2)).sum::<f32>().max(1e-12)
+    let covariance: f32 = values.iter().enumerate().map(|(n, value)| time(n) * value).sum();
+    covariance / (0..values.len()).map(|n| time(n).powi(2)).sum::<f32>().max(1e-12)
 }

@@ -1,4 +1,4 @@
-//! What can be read off a recorded note before any search.
+//! Measures a recorded note before the search: pitch, partials, envelope, vibrato and tremolo.
 
 mod contour;
 mod modulation;
@@ -16,14 +16,14 @@ use contour::Contour;
 
 /// A sound without a pitch is put on middle C.
 const UNPITCHED_KEY: u8 = 60;
-/// A preset keeps this many cents of a recording's tuning, which is still heard as in tune.
+/// A preset copies the recording's detuning up to this many cents, which still sounds in tune.
 const KEPT_CENTS: f32 = 5.0;
-/// A recording that is further off than this is out of tune, and none of that is kept.
+/// A recording this many cents or more from its key is out of tune, and its preset is not detuned.
 const OUT_OF_TUNE: f32 = 15.0;
-/// The envelopes' rates are in nepers per second.
+/// 20 / ln 10. The envelopes' rates are in nepers per second.
 pub(super) const DECIBELS_PER_NEPER: f32 = 8.686;
-/// The cents in a small change of frequency, per share of that frequency: 1200 / ln 2.
-pub(super) const CENTS_PER_SHARE: f32 = 1731.0;
+/// 1200 / ln 2. A small relative change of frequency, `df / f`, times this is in cents.
+pub(super) const CENTS_PER_LOG_RATIO: f32 = 1731.0;
 
 /// What the user knows about a recording. The rest is detected.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,7 +36,7 @@ pub(crate) struct Hints {
 /// A recorded note, measured.
 pub(crate) struct Target {
     pub key: u8,
-    /// How sharp the recording is of its key, or `None` if it has no pitch.
+    /// The recording's offset from its key in cents, or `None` if it has no pitch.
     pub cents: Option<f32>,
     /// Seconds from the onset to key-up, or to the end if there is none.
     pub hold: f32,
@@ -49,9 +49,9 @@ pub(crate) struct Target {
     pub(super) peaks: Vec<Peak>,
     /// The attack time, in seconds.
     pub(super) attack: f32,
-    /// For a sound that dies away under a held key, the rate at which it does. Rates are per second.
+    /// The decay in nepers per second, if the sound dies away while its key is down.
     pub(super) decay_rate: Option<f32>,
-    /// The rate of the fall after key-up, if any of it is heard.
+    /// The release in nepers per second, if the recording goes on after key-up.
     pub(super) release_rate: Option<f32>,
     /// The vibrato's depth is in cents, and the tremolo's in dB.
     pub(super) vibrato: Option<Oscillation>,
@@ -110,12 +110,12 @@ impl Target {
         self.cents.filter(|cents| cents.abs() >= OUT_OF_TUNE)
     }
 
-    /// The cents at which patches are compared with it.
+    /// The detuning in cents that patches are given during the search.
     pub fn tuning(&self) -> f32 {
         self.detuning().unwrap_or(self.cents.unwrap_or(0.0).clamp(-KEPT_CENTS, KEPT_CENTS))
     }
 
-    /// The fundamental at which patches are compared with it.
+    /// The fundamental that patches play during the search.
     pub fn hertz(&self) -> f32 {
         hertz(f32::from(self.key) + self.tuning() / 100.0)
     }

@@ -4,7 +4,7 @@ use realfft::RealFftPlanner;
 
 use crate::matching::spectrogram::{HIGHEST, RATE, hann};
 
-/// A partial.
+/// A spectral peak, taken as one partial.
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
     pub hertz: f32,
@@ -18,7 +18,8 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// Averages windows of `size` frames. The first starts early, so that it sees the attack.
+    /// Welch's method, with windows of `size` frames. Leading zeros keep the attack off the
+    /// window's edge.
     pub fn new(samples: &[f32], size: usize) -> Self {
         let mut padded = [&vec![0.0; size / 4], samples].concat();
         padded.resize(padded.len().max(size), 0.0);
@@ -43,11 +44,12 @@ impl Spectrum {
 
     /// The mean frequency, weighted by amplitude.
     pub fn centroid(&self) -> f32 {
-        let moment: f32 = self.power.iter().enumerate().map(|(bin, p)| bin as f32 * p.sqrt()).sum();
-        self.bin_hertz * moment / self.power.iter().map(|p| p.sqrt()).sum::<f32>().max(1e-20)
+        let weighted_sum: f32 =
+            self.power.iter().enumerate().map(|(bin, p)| bin as f32 * p.sqrt()).sum();
+        self.bin_hertz * weighted_sum / self.power.iter().map(|p| p.sqrt()).sum::<f32>().max(1e-20)
     }
 
-    /// The amplitude of all that lies within `width` Hz of `hertz`.
+    /// The square root of the power within `width` Hz of `hertz`.
     pub fn amplitude(&self, hertz: f32, width: f32) -> f32 {
         let reach = ((width / self.bin_hertz) as usize).max(1);
         self.around((hertz / self.bin_hertz).round() as usize, reach).iter().sum::<f32>().sqrt()
@@ -71,8 +73,9 @@ impl Spectrum {
             near.sort_by(f32::total_cmp);
             let lobe = self.around(bin, reach / 2);
             let sum: f32 = lobe.iter().sum();
-            let moment: f32 = (bin - reach / 2..).zip(lobe).map(|(bin, p)| bin as f32 * p).sum();
-            let peak = Peak { hertz: moment / sum * self.bin_hertz, amplitude: sum.sqrt() };
+            let weighted_sum: f32 =
+                (bin - reach / 2..).zip(lobe).map(|(bin, p)| bin as f32 * p).sum();
+            let peak = Peak { hertz: weighted_sum / sum * self.bin_hertz, amplitude: sum.sqrt() };
             (power > 8.0 * near[near.len() / 4]).then_some(peak)
         };
         let lowest = ((24.0 / self.bin_hertz) as usize).max(2);

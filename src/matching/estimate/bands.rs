@@ -6,74 +6,77 @@ use std::sync::LazyLock;
 use crate::matching::spectrogram::{RATE, RESOLUTIONS};
 
 /// A Hann window's side lobes are under the spectrogram's floor this many bins from a partial.
-const REACH: isize = 8;
+const LEAKAGE_BINS: isize = 8;
 
-/// For each resolution, every band's centre and width in Hz.
+/// For each resolution, every mel band's centre and equivalent rectangular width in Hz.
 pub static BANDS: LazyLock<[Vec<(f32, f32)>; 2]> = LazyLock::new(|| {
     RESOLUTIONS.each_ref().map(|resolution| {
         let bin_hertz = RATE as f32 / resolution.size as f32;
         let mut sums = vec![(0.0, 0.0); resolution.bands];
-        for (bin, shares) in resolution.bins.iter().enumerate() {
-            for &(band, share) in shares {
-                sums[band].0 += share * bin as f32;
-                sums[band].1 += share;
+        for (bin, weights) in resolution.bins.iter().enumerate() {
+            for &(band, weight) in weights {
+                sums[band].0 += weight * bin as f32;
+                sums[band].1 += weight;
             }
         }
-        sums.iter().map(|(moment, bins)| (moment / bins * bin_hertz, bins * bin_hertz)).collect()
+        sums.iter()
+            .map(|(weighted_sum, bins)| (weighted_sum / bins * bin_hertz, bins * bin_hertz))
+            .collect()
     })
 });
 
-/// The share of a partial's power in each band that it reaches, for both resolutions.
-pub type Line = [Vec<(usize, f32)>; 2];
+/// For each resolution, the mel bands that a partial falls in, with the fraction of its power in each.
+pub type BandWeights = [Vec<(usize, f32)>; 2];
 
-/// The lines of the multiples of one frequency. They are kept until it changes.
+/// Caches the [`BandWeights`] of each harmonic of one fundamental.
 #[derive(Default)]
-pub struct Comb {
-    /// The frequency, and the vibrato's depth as a share of it.
+pub struct HarmonicBands {
+    /// The fundamental in Hz, and the vibrato's peak deviation as a fraction of it.
     tuning: [f32; 2],
-    lines: Vec<Option<Line>>,
+    by_harmonic: Vec<Option<BandWeights>>,
 }
 
-impl Comb {
+impl HarmonicBands {
     pub fn tune(&mut self, hertz: f32, vibrato: f32) {
         if std::mem::replace(&mut self.tuning, [hertz, vibrato]) != [hertz, vibrato] {
-            self.lines.clear();
+            self.by_harmonic.clear();
         }
     }
 
-    pub fn line(&mut self, multiple: usize) -> &Line {
+    pub fn band_weights(&mut self, multiple: usize) -> &BandWeights {
         let [hertz, vibrato] = self.tuning;
-        if self.lines.len() <= multiple {
-            self.lines.resize(multiple + 1, None);
+        if self.by_harmonic.len() <= multiple {
+            self.by_harmonic.resize(multiple + 1, None);
         }
-        self.lines[multiple].get_or_insert_with(|| line(hertz * multiple as f32, vibrato))
+        self.by_harmonic[multiple]
+            .get_or_insert_with(|| band_weights(hertz * multiple as f32, vibrato))
     }
 }
 
-fn line(hertz: f32, vibrato: f32) -> Line {
-    // A partial with vibrato spends a third of its time near each of these.
+fn band_weights(hertz: f32, vibrato: f32) -> BandWeights {
+    // Three-point Gauss-Chebyshev quadrature over the vibrato's sine: 0 and ±cos(π/6).
     let offsets: &[f32] = if vibrato == 0.0 { &[0.0] } else { &[-0.87, 0.0, 0.87] };
     RESOLUTIONS.each_ref().map(|resolution| {
-        let mut shares: Vec<(usize, f32)> = Vec::new();
+        let mut weights: Vec<(usize, f32)> = Vec::new();
         for offset in offsets {
             let place = hertz * (1.0 + vibrato * offset) * resolution.size as f32 / RATE as f32;
-            // Off the bins, where the window's transform would be 0 over 0.
+            // The Hann window's transform, sinc(x) / (1 - x²), is 0/0 exactly on a bin, so avoid that.
             let (below, fraction) = (place as isize, place.fract().clamp(1e-3, 0.999));
             let sine = (PI * fraction).sin();
-            for step in 1 - REACH..=REACH {
+            for step in 1 - LEAKAGE_BINS..=LEAKAGE_BINS {
                 let Some(bands) = resolution.bins.get((below + step) as usize) else { continue };
                 let bins = step as f32 - fraction;
                 let power = (sine / (PI * bins * (1.0 - bins * bins))).powi(2) / 1.5;
-                for &(band, share) in bands {
-                    let share = share * power / offsets.len() as f32;
-                    match shares.iter_mut().rfind(|known| known.0 == band) {
-                        Some(known) => known.1 += share,
-                        None => shares.push((band, share)),
+                for &(band, weight) in bands {
+                    let weight = weight * power / offsets.len() as f32;
+                    match weights.iter_mut().rfind(|known| known.0 == band) {
+                        Some(known) => known.1 += weight,
+                        None => weights.push((band, weight)),
                     }
                 }
             }
         }
-        shares.retain(|&(_, share)| share > 1e-7);
-        shares
+        weights.retain(|&(_, weight)| weight > 1e-7);
+        weights
     })
 }

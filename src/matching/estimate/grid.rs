@@ -1,4 +1,4 @@
-//! The target's spectrogram, with runs of like frames merged into a few moments.
+//! The target's spectrogram, with runs of similar frames averaged into a few time segments.
 
 use std::array;
 use std::f32::consts::PI;
@@ -9,35 +9,36 @@ use crate::matching::spectrogram::{
     MelSpectrogram, RATE, RESOLUTIONS, Resolution, Spectrogram, decibels,
 };
 
-/// A moment is a run of spectrogram frames that are alike. Each resolution is cut into this many.
-pub const MOMENTS: usize = 24;
-/// How many times the envelopes are read in each moment.
-pub const READINGS: usize = 8;
+/// The time segments that each resolution's frames are divided into.
+pub const SEGMENTS: usize = 24;
+/// The times at which the envelopes are sampled in each segment.
+pub const ENVELOPE_SAMPLES: usize = 8;
 
-/// One value for each moment. Loops over it compile to vector instructions.
-pub type Row = [f32; MOMENTS];
-/// One row for each resolution.
-pub type Rows = [Row; 2];
+/// One value for each time segment. Loops over it compile to vector instructions.
+pub type SegmentValues = [f32; SEGMENTS];
+/// One value for each resolution and time segment.
+pub type SegmentTable = [SegmentValues; 2];
 
 pub struct Grid {
     pub hold: f32,
     pub hertz: f32,
-    /// The frames of each moment. A short note leaves some empty.
-    spans: [[Range<usize>; MOMENTS]; 2],
-    /// Each reading stands for an equal share of its moment's windows.
-    pub times: [Rows; READINGS],
-    /// The share of a moment's windows that lies after the onset.
-    pub coverage: Rows,
-    /// The number of frames in each moment.
-    pub frames: Rows,
-    /// The target's level in each band, for each resolution, and the floors under them.
-    pub levels: [Vec<Row>; 2],
+    /// The frames of each segment. A short note leaves some empty.
+    spans: [[Range<usize>; SEGMENTS]; 2],
+    /// The seconds at which the envelopes are sampled: see [`sample_times`].
+    pub times: [SegmentTable; ENVELOPE_SAMPLES],
+    /// The fraction of each segment's window energy that lies after the onset.
+    pub coverage: SegmentTable,
+    /// The number of frames in each segment.
+    pub frames: SegmentTable,
+    /// The target's level in dB, by resolution, band and segment. One such value is a cell.
+    pub levels: [Vec<SegmentValues>; 2],
+    /// For each resolution, the level in dB under which cells count as silent.
     pub floors: [f32; 2],
-    /// The target's power in all cells of each resolution.
+    /// The target's total power in each resolution.
     pub powers: [f32; 2],
     /// Each cell's weight in a fit, in the order of `levels`.
     pub weights: Vec<f32>,
-    /// No partial above this frequency is worth computing.
+    /// Partials above this frequency in Hz are skipped: the target has nothing near it.
     pub highest: f32,
 }
 
@@ -46,10 +47,10 @@ impl Grid {
         let mels = &target.spectrogram.0;
         let spans = mels.each_ref().map(split);
         let frames = spans.each_ref().map(|spans| spans.each_ref().map(|span| span.len() as f32));
-        let readings: [[_; MOMENTS]; 2] =
-            array::from_fn(|r| spans[r].each_ref().map(|span| readings(span, &RESOLUTIONS[r])));
+        let sample_times: [[_; SEGMENTS]; 2] =
+            array::from_fn(|r| spans[r].each_ref().map(|span| sample_times(span, &RESOLUTIONS[r])));
         let power = |db: &f32| 10f32.powf(db / 10.0);
-        let levels: [Vec<Row>; 2] = array::from_fn(|r| {
+        let levels: [Vec<SegmentValues>; 2] = array::from_fn(|r| {
             let level = |band: usize, span: &Range<usize>| {
                 let sum: f32 = cells(&mels[r], band, span).map(power).sum();
                 decibels(sum / span.len().max(1) as f32)
@@ -58,8 +59,9 @@ impl Grid {
         });
         let floors = mels.each_ref().map(MelSpectrogram::floor);
         let weights = (0..2).flat_map(|r| {
-            let heard = mels[r].cells.iter().filter(|&&cell| cell > floors[r]).count() as f32;
-            levels[r].iter().flat_map(move |_| frames[r].map(|frames| 0.5 * frames / heard))
+            let audible_cells =
+                mels[r].cells.iter().filter(|&&cell| cell > floors[r]).count() as f32;
+            levels[r].iter().flat_map(move |_| frames[r].map(|frames| 0.5 * frames / audible_cells))
         });
         let top =
             levels[0].iter().rposition(|row| row.iter().any(|&db| db > floors[0])).unwrap_or(0);
@@ -67,8 +69,8 @@ impl Grid {
         Self {
             hold: target.hold,
             hertz: target.hertz(),
-            times: array::from_fn(|n| readings.each_ref().map(|all| all.map(|it| it.0[n]))),
-            coverage: readings.each_ref().map(|all| all.map(|it| it.1)),
+            times: array::from_fn(|n| sample_times.each_ref().map(|all| all.map(|it| it.0[n]))),
+            coverage: sample_times.each_ref().map(|all| all.map(|it| it.1)),
             powers: mels.each_ref().map(|mel| mel.cells.iter().map(power).sum()),
             weights: weights.collect(),
             highest: 2.5 * (top_bin * RATE) as f32 / RESOLUTIONS[0].size as f32 + 1000.0,
@@ -79,20 +81,21 @@ impl Grid {
         }
     }
 
-    /// For each cell, the level that is as far from the target's as `played` typically is there.
-    pub fn levels_of(&self, played: &Spectrogram, target: &Spectrogram) -> [Vec<Row>; 2] {
+    /// The level of `played` in each cell: the target's level, plus the median of `played - target`
+    /// over the cell's frames.
+    pub fn levels_of(&self, played: &Spectrogram, target: &Spectrogram) -> [Vec<SegmentValues>; 2] {
         array::from_fn(|r| {
             let floor = self.floors[r];
-            let level = |band: usize, moment: usize| {
-                let span = &self.spans[r][moment];
-                let want = self.levels[r][band][moment].max(floor);
+            let level = |band: usize, segment: usize| {
+                let span = &self.spans[r][segment];
+                let want = self.levels[r][band][segment].max(floor);
                 let pairs = cells(&played.0[r], band, span).zip(cells(&target.0[r], band, span));
                 let mut errors: Vec<f32> = pairs.map(|(got, want)| got - want.max(floor)).collect();
                 errors.sort_by(f32::total_cmp);
                 let middle = errors.get(errors.len().saturating_sub(1) / 2..=errors.len() / 2);
                 want + middle.map_or(0.0, |middle| middle.iter().sum::<f32>() / middle.len() as f32)
             };
-            (0..self.levels[r].len()).map(|band| array::from_fn(|m| level(band, m))).collect()
+            (0..self.levels[r].len()).map(|band| array::from_fn(|s| level(band, s))).collect()
         })
     }
 }
@@ -105,8 +108,9 @@ fn cells<'a>(
     span.clone().map(move |frame| &mel.cells[frame * mel.bands + band])
 }
 
-/// Cuts the frames where that leaves the least change inside the parts, again and again.
-fn split(mel: &MelSpectrogram) -> [Range<usize>; MOMENTS] {
+/// Divides the frames by binary segmentation: each cut is the one that most reduces the variance
+/// within segments.
+fn split(mel: &MelSpectrogram) -> [Range<usize>; SEGMENTS] {
     let (floor, bands) = (mel.floor(), mel.bands);
     let mut sums = vec![0.0; bands];
     for (index, cell) in mel.cells.iter().enumerate() {
@@ -118,12 +122,12 @@ fn split(mel: &MelSpectrogram) -> [Range<usize>; MOMENTS] {
     let gain = |span: &Range<usize>, cut: usize| {
         let changes =
             (0..bands).map(|band| mean(span.start..cut, band) - mean(cut..span.end, band));
-        // The constant also divides long steady stretches, in which a patch may drift.
+        // The added 2 dB² makes long steady stretches split too, as a patch may drift in them.
         let change = changes.map(|db| db * db).sum::<f32>() / bands as f32 + 2.0;
         change * ((cut - span.start) * (span.end - cut)) as f32 / span.len() as f32
     };
     let mut spans: Vec<_> = std::iter::once(0..mel.frames()).collect();
-    while spans.len() < MOMENTS {
+    while spans.len() < SEGMENTS {
         let cuts = spans.iter().enumerate().flat_map(|(index, span)| {
             (span.start + 1..span.end).map(move |cut| (index, cut, gain(span, cut)))
         });
@@ -131,11 +135,12 @@ fn split(mel: &MelSpectrogram) -> [Range<usize>; MOMENTS] {
         spans.insert(index + 1, cut..spans[index].end);
         spans[index].end = cut;
     }
-    array::from_fn(|moment| spans.get(moment).cloned().unwrap_or_default())
+    array::from_fn(|segment| spans.get(segment).cloned().unwrap_or_default())
 }
 
-/// The times that divide the power of a span's windows evenly, and the share of it after the onset.
-fn readings(span: &Range<usize>, resolution: &Resolution) -> ([f32; READINGS], f32) {
+/// Times at evenly spaced quantiles of the span's summed squared Hann windows, and the fraction of
+/// that sum which lies after the onset.
+fn sample_times(span: &Range<usize>, resolution: &Resolution) -> ([f32; ENVELOPE_SAMPLES], f32) {
     const STEPS: usize = 32;
     let hops = |step: usize| (step as f32 + 0.5) / STEPS as f32;
     let weight = |step: usize| {
@@ -144,8 +149,8 @@ fn readings(span: &Range<usize>, resolution: &Resolution) -> ([f32; READINGS], f
     };
     let steps = span.start.saturating_sub(1) * STEPS..span.end * STEPS;
     let total: f32 = steps.clone().map(weight).sum();
-    let time = |reading: usize| {
-        let mut rest = total * (reading as f32 + 0.5) / READINGS as f32;
+    let time = |sample: usize| {
+        let mut rest = total * (sample as f32 + 0.5) / ENVELOPE_SAMPLES as f32;
         let step = steps.clone().find(|&step| {
             rest -= weight(step);
             rest <= 0.0

@@ -1,4 +1,5 @@
-//! What a fitted patch may gain from the rest of the voice. Each addition is tried on the engine.
+//! Features that the estimator cannot predict, such as tremolo, unison and reverb. Each is added to
+//! the fitted patch and judged by a render.
 
 use crate::dsp::artist::Artist;
 use crate::matching::analysis::{DECIBELS_PER_NEPER, Target};
@@ -24,14 +25,14 @@ impl Addition {
     pub fn all(patch: &Patch, target: &Target) -> Vec<Self> {
         let is_noise =
             |index: usize| patch.choice::<Artist>(P.osc[index].pids.artist) == Artist::Noise;
-        let heard = |index: &usize| routes::is_audible(patch, *index);
+        let is_audible = |index: &usize| routes::is_audible(patch, *index);
         let tones: Vec<usize> =
-            (0..OSCILLATORS).filter(heard).filter(|&it| !is_noise(it)).collect();
+            (0..OSCILLATORS).filter(is_audible).filter(|&it| !is_noise(it)).collect();
         let mut all = Vec::new();
         all.extend(target.tremolo.map(|_| Self::Tremolo));
         for &index in &tones {
             let (osc, next) = (&P.osc[index], index + 1);
-            if next < OSCILLATORS && heard(&next) && is_noise(next) {
+            if next < OSCILLATORS && is_audible(&next) && is_noise(next) {
                 all.extend(osc.fm.map(|fm| Self::Set(fm, 0.1)));
                 all.extend(osc.am.map(|am| Self::Set(am, 0.5)));
             }
@@ -54,7 +55,7 @@ impl Addition {
         match self {
             Self::Tremolo => {
                 let Some(tremolo) = target.tremolo else { return };
-                // The level swings about a centre that leaves it room to double.
+                // Level is halved, so that the LFO can raise it without clipping at 1.
                 patch.set(P.voice.level, 0.5);
                 patch.set(P.lfo[1].rate, tremolo.rate);
                 patch.set(P.lfo[1].pids.phase, 360.0 * tremolo.phase);

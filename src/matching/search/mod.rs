@@ -1,4 +1,5 @@
-//! The search for a note: many starts on the estimator, then the best few on the engine.
+//! The search for a note: a multi-start fit on the fast estimator, whose best few results are then
+//! refined on the engine.
 
 mod additions;
 mod partials;
@@ -22,19 +23,19 @@ use refine::Refiner;
 use starts::Layout;
 
 /// At the default effort, each round on the estimator: how many drafts enter it, their iterations,
-/// and its share of the search's time.
+/// and its fraction of the progress bar.
 const ROUNDS: [(usize, usize, f32); 3] = [(24, 12, 0.2), (8, 25, 0.1), (4, 30, 0.05)];
 /// The least distance between two candidates, in dB.
-const UNLIKE: f32 = 1.0;
-/// How many dB further off than the nearest a candidate may be.
-const WORTH_HEARING: f32 = 8.0;
+const MIN_SEPARATION: f32 = 1.0;
+/// A candidate's distance exceeds the best one's by at most this many dB.
+const MAX_EXCESS_DISTANCE: f32 = 8.0;
 
-/// A patch on its way to being a candidate.
+/// A patch that is being fitted.
 #[derive(Clone)]
 struct Draft {
     patch: Patch,
     structure: &'static str,
-    /// Whether the estimator knows how it makes its sound.
+    /// Whether the estimator can predict this patch. It cannot for strings, tubes and FM.
     is_estimable: bool,
     /// The estimator's cost at first, and the distance once it has been played.
     distance: f32,
@@ -65,7 +66,7 @@ pub(super) fn run(
     };
     let mut drafts = estimate(target, &grid, settings, workers, &publish)?;
 
-    // A long note costs more to play, so it is played less often.
+    // A long note takes longer to render, so it gets fewer renders.
     let scale = scale * (2.0 / target.seconds()).min(1.5);
     let refiner = Refiner { comparer: &comparer, grid: &grid, workers, scale };
     let serial = Refiner { workers: workers.serial(), ..refiner };
@@ -87,7 +88,8 @@ pub(super) fn run(
     candidates(&drafts, &comparer, settings.candidates, workers)
 }
 
-/// Fits many starts briefly, and ever fewer of them for longer. Returns those left, the best first.
+/// Successive halving: fits many starting patches briefly, then fewer of them for longer. Returns
+/// the survivors, the best first.
 fn estimate(
     target: &Target,
     grid: &Grid,
@@ -105,13 +107,13 @@ fn estimate(
         Ok(draft)
     };
     let breadth = scale / scale.cbrt();
-    let [(count, iterations, share), later @ ..] = ROUNDS;
+    let [(count, iterations, progress), later @ ..] = ROUNDS;
     let mut seeds = Rng::with_seed(settings.seed);
     let layouts = Layout::for_target(target).iter().cycle().take(scaled(count, breadth).max(3));
     let starts: Vec<_> = layouts.map(|&layout| (layout, seeds.u64(..))).collect();
-    let mut drafts = workers.map(&starts, share, |&(layout, seed)| {
+    let mut drafts = workers.map(&starts, progress, |&(layout, seed)| {
         let mut patch = starts::start(target, layout, &mut Rng::with_seed(seed))?;
-        // The breakpoints wait until the envelopes are near, or they would bend to make up for them.
+        // The breakpoints are held fixed at first, or they would compensate for wrong envelopes.
         let variables = variables::estimated(&patch, target);
         minimise(&mut Estimator::new(grid, workers), &mut patch, &variables, 6)?;
         fit(
@@ -119,21 +121,21 @@ fn estimate(
             iterations,
         )
     })?;
-    for (count, iterations, share) in later {
+    for (count, iterations, progress) in later {
         sort(&mut drafts);
         publish(&drafts)?;
-        // A quarter of the places are kept for other structures than the leaders have.
+        // For variety, a quarter of the survivors have structures that the best drafts lack.
         let count = scaled(count, breadth).max(2).min(drafts.len());
         let mut rest = drafts.split_off(count - count / 4);
         rest.sort_by_key(|other| drafts.iter().any(|draft| draft.structure == other.structure));
         drafts.extend(rest.into_iter().take(count / 4));
-        drafts = workers.map(&drafts, share, |draft| fit(draft.clone(), iterations))?;
+        drafts = workers.map(&drafts, progress, |draft| fit(draft.clone(), iterations))?;
     }
     sort(&mut drafts);
     Ok(drafts)
 }
 
-/// The first draft and up to `count - 1` unlike others, as instruments.
+/// The best draft and up to `count - 1` others that sound different, as finished presets.
 fn candidates(
     drafts: &[Draft],
     comparer: &Comparer,
@@ -143,9 +145,10 @@ fn candidates(
     let is_first_of_its_kind = |&(place, draft): &(usize, &Draft)| {
         drafts[..place].iter().all(|earlier| earlier.structure != draft.structure)
     };
-    let near = drafts.iter().take_while(|it| it.distance <= drafts[0].distance + WORTH_HEARING);
+    let near =
+        drafts.iter().take_while(|it| it.distance <= drafts[0].distance + MAX_EXCESS_DISTANCE);
     let (firsts, others): (Vec<_>, Vec<_>) = near.enumerate().partition(is_first_of_its_kind);
-    // Some of the others may turn out to be alike.
+    // Extra drafts are finished, as near duplicates are dropped below.
     let chosen: Vec<_> = firsts.into_iter().chain(others).take(count + count / 2).collect();
     let all = workers.map(&chosen, 0.0, |(_, draft)| {
         let preset = instrument::from_note(draft.patch.clone(), comparer.target, &comparer.player);
@@ -155,13 +158,16 @@ fn candidates(
         let distance = comparer.target.spectrogram.distance(&spectrogram);
         Ok(Candidate { preset, structure: draft.structure, distance, spectrogram })
     })?;
-    let mut unlike: Vec<Candidate> = Vec::new();
+    let mut distinct: Vec<Candidate> = Vec::new();
     for candidate in all {
-        if unlike.iter().all(|kept| kept.spectrogram.distance(&candidate.spectrogram) > UNLIKE) {
-            unlike.push(candidate);
+        if distinct
+            .iter()
+            .all(|kept| kept.spectrogram.distance(&candidate.spectrogram) > MIN_SEPARATION)
+        {
+            distinct.push(candidate);
         }
     }
-    unlike.truncate(count);
-    unlike.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-    Ok(unlike)
+    distinct.truncate(count);
+    distinct.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    Ok(distinct)
 }

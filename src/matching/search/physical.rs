@@ -7,11 +7,11 @@ use crate::dsp::artist::Artist;
 use crate::dsp::plant::recycle::Recycle;
 use crate::matching::analysis::Target;
 use crate::matching::routes;
-use crate::matching::wave::{Filter, choose};
+use crate::matching::wave::{LoopResponse, choose};
 use crate::patch::choices::Source;
 use crate::patch::{P, Patch};
 
-/// Each structure's name, with a few settings of it to choose the nearest from.
+/// Each structure's name, with several starting patches of that structure.
 pub fn starts(target: &Target, rng: &mut Rng) -> Vec<(&'static str, Vec<Patch>)> {
     let silent = starts::silent(target, rng);
     let waveguides = [Recycle::String, Recycle::Tube].into_iter().flat_map(|recycle| {
@@ -21,7 +21,7 @@ pub fn starts(target: &Target, rng: &mut Rng) -> Vec<(&'static str, Vec<Patch>)>
     });
     let waveguides =
         waveguides.map(|(recycle, artist, kp)| waveguide(&silent, target, recycle, artist, kp));
-    // A partial beside the carrier is a modulator's frequency away from it.
+    // If a partial is a first FM sideband, the modulator's ratio is the partial's ratio ± 1.
     let sidebands = target.peaks.iter().take(4).map(|peak| peak.hertz / target.hertz());
     let ratios = sidebands.flat_map(|ratio| [ratio - 1.0, ratio + 1.0]);
     let is_new =
@@ -32,7 +32,7 @@ pub fn starts(target: &Target, rng: &mut Rng) -> Vec<(&'static str, Vec<Patch>)>
     vec![(name, waveguides.collect()), ("FM", fms.collect())]
 }
 
-/// Struck once if the sound dies away, and otherwise bowed or blown for as long as the key is down.
+/// A string or tube, excited by one cycle if the sound dies away, and otherwise continuously.
 fn waveguide(silent: &Patch, target: &Target, recycle: Recycle, artist: Artist, kp: f32) -> Patch {
     let (mut patch, osc) = (silent.clone(), &P.osc[0]);
     choose(&mut patch, osc.plant.recycle, recycle);
@@ -45,12 +45,12 @@ fn waveguide(silent: &Patch, target: &Target, recycle: Recycle, artist: Artist, 
         patch.set(osc.plant.burst, 1.0);
         patch.set(P.env[0].decay, 3.0 * patch[P.env[0].decay]);
     }
-    // The next loop shapes what strikes or blows it.
+    // Osc 2 is the exciter, and its loop filters the excitation.
     let exciter = &P.osc[1];
     osc.plant.cascade.inspect(|&cascade| patch.set(cascade, 1.0));
     choose(&mut patch, exciter.pids.artist, artist);
     patch.set(exciter.keytrack, 1.0);
-    Filter::place(&mut patch, 1, target.hertz(), 0.5 * target.spectrum.centroid(), 0.5);
+    LoopResponse::place(&mut patch, 1, target.hertz(), 0.5 * target.spectrum.centroid(), 0.5);
     patch
 }
 

@@ -22,7 +22,7 @@ pub struct Refiner<'a> {
     pub comparer: &'a Comparer<'a>,
     pub grid: &'a Grid,
     pub workers: Workers<'a>,
-    /// The number of renders, over that at the default effort.
+    /// The budget of renders, as a multiple of the default effort's.
     pub scale: f32,
 }
 
@@ -68,7 +68,7 @@ impl Refiner<'_> {
         [variables::estimated(patch, self.comparer.target), variables::played(patch)].concat()
     }
 
-    /// Fits the nearest of some starts that the estimator does not know.
+    /// Renders starting patches that the estimator cannot predict, and fits the nearest on the engine.
     pub fn best_of(
         &self,
         structure: &'static str,
@@ -87,12 +87,12 @@ impl Refiner<'_> {
     }
 
     /// Tries each addition alone, and then keeps those that help together.
-    pub fn try_additions(&self, draft: Draft, share: f32) -> Result<Draft, Stopped> {
+    pub fn try_additions(&self, draft: Draft, progress: f32) -> Result<Draft, Stopped> {
         let mut additions = Addition::all(&draft.patch, self.comparer.target);
         additions.truncate(scaled(additions.len(), 1.5 * self.scale));
         let serial = Self { workers: self.workers.serial(), ..*self };
         let tried = |&addition: &Addition| Ok((addition, serial.with(&draft, addition)?));
-        let mut results = self.workers.map(&additions, share, tried)?;
+        let mut results = self.workers.map(&additions, progress, tried)?;
         results.retain(|(_, result)| result.distance < draft.distance - WORTH_ADDING);
         results.sort_by(|a, b| a.1.distance.total_cmp(&b.1.distance));
         let mut results = results.into_iter().take(4);
@@ -106,7 +106,7 @@ impl Refiner<'_> {
         Ok(best)
     }
 
-    /// The draft with one addition, whose own settings are fitted if it comes near.
+    /// The draft with one addition. Its new parameters are fitted unless it is clearly worse.
     fn with(&self, draft: &Draft, addition: Addition) -> Result<Draft, Stopped> {
         let (mut result, known) = (draft.clone(), variables::played(&draft.patch));
         addition.apply(&mut result.patch, self.comparer.target);
@@ -123,20 +123,20 @@ impl Refiner<'_> {
     }
 
     /// Fits everything but the breakpoints on the engine, in turns with the corrected estimator.
-    pub fn polish(&self, mut draft: Draft, share: f32) -> Result<Draft, Stopped> {
+    pub fn polish(&self, mut draft: Draft, progress: f32) -> Result<Draft, Stopped> {
         let variables = self.all_but_points(&draft.patch);
         let iterations = (POLISH_RENDERS * self.scale / (variables.len() + 4) as f32) as usize;
         for done in (0..iterations).step_by(3) {
             let count = (iterations - done).min(3);
             self.fit(&mut draft, &variables, count)?;
             draft = self.correct(draft, 2)?;
-            self.workers.advance(share * count as f32 / iterations as f32);
+            self.workers.advance(progress * count as f32 / iterations as f32);
         }
         Ok(draft)
     }
 
-    /// Takes out whatever makes no difference that counts.
-    pub fn prune(&self, mut draft: Draft, share: f32) -> Result<Draft, Stopped> {
+    /// Removes each source, route or setting whose removal adds a negligible distance.
+    pub fn prune(&self, mut draft: Draft, progress: f32) -> Result<Draft, Stopped> {
         let without = |patch: &Patch, removal: &[(Param, f32)]| {
             let mut patch = patch.clone();
             removal.iter().for_each(|&(param, value)| patch.set(param, value));
@@ -144,7 +144,7 @@ impl Refiner<'_> {
             (patch, distance)
         };
         let removals = removals(&draft.patch);
-        let alone = self.workers.map(&removals, share, |it| Ok(without(&draft.patch, it).1))?;
+        let alone = self.workers.map(&removals, progress, |it| Ok(without(&draft.patch, it).1))?;
         let before = draft.distance;
         for (removal, _) in removals.iter().zip(alone).filter(|(_, it)| *it < before + NEGLIGIBLE) {
             self.workers.check()?;
@@ -157,7 +157,7 @@ impl Refiner<'_> {
     }
 }
 
-/// Sets of values that each take one thing out of a patch, the largest things first.
+/// The removals that pruning tries, each as the values to set: whole sources first, then details.
 fn removals(patch: &Patch) -> Vec<Vec<(Param, f32)>> {
     let sources = routes::mix_levels().map(|level| {
         let amounts =

@@ -14,7 +14,7 @@ use crate::matching::import::copy_wave;
 use crate::matching::least_squares::minimise;
 use crate::matching::magnitudes::{Magnitudes, wave_variables};
 use crate::matching::spectrogram::HIGHEST;
-use crate::matching::wave::{self, Filter};
+use crate::matching::wave::{self, LoopResponse};
 use crate::matching::workers::Stopped;
 use crate::matching::{instrument, routes};
 use crate::patch::choices::Source;
@@ -24,14 +24,14 @@ use crate::patch::{P, Param, Patch};
 /// The level of the loudest oscillator, which leaves a fit room to raise it.
 const LOUDEST: f32 = 0.25;
 
-/// What the oscillators play. Those without a tone play noise.
+/// The oscillators' roles in a starting patch. Those left without a wave play noise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
     /// This many waves at the note's pitch.
     Harmonic(usize),
     /// This many waves at the pitches that suit the partials.
     Partials(usize),
-    /// A sawtooth through a moving loop.
+    /// A sawtooth whose loop is a swept low-pass filter.
     Subtractive,
 }
 
@@ -78,9 +78,10 @@ pub fn silent(target: &Target, rng: &mut Rng) -> Patch {
     patch.set(P.voice.cents, target.tuning());
     let [amp, slow, quick] = &P.env;
     let rise = (1.5 / target.attack.max(0.002)).clamp(3.0, 1000.0);
-    // Where no release is heard, the key's coming up only hastens the decay.
-    let unheard = target.decay_rate.map_or(12.0, |rate| (1.5 * rate).clamp(5.0, 40.0));
-    let release = target.release_rate.unwrap_or(unheard).clamp(RELEASE_RATES[0], RELEASE_RATES[1]);
+    // If the recording has no release, guess one a little faster than its decay.
+    let guessed_release = target.decay_rate.map_or(12.0, |rate| (1.5 * rate).clamp(5.0, 40.0));
+    let release =
+        target.release_rate.unwrap_or(guessed_release).clamp(RELEASE_RATES[0], RELEASE_RATES[1]);
     let life = target.decay_rate.map_or(target.hold.max(0.1), |rate| TIME_CONSTANTS / rate);
     let mut vary = |value: f32| value * (2.0 * rng.f32() - 1.0).exp();
     let settings = match target.decay_rate {
@@ -116,13 +117,13 @@ pub fn start(target: &Target, layout: Layout, rng: &mut Rng) -> Result<Patch, St
         }
         Layout::Subtractive => Vec::new(),
     };
-    // Waves at one pitch share its harmonics out: the later ones play those above this.
+    // Waves at the same pitch split the harmonics as a crossover does, first at this harmonic.
     let crossover = 2.0 * (2.0 * rng.f32()).exp();
     let mut levels = Vec::new();
     for (index, tone) in tones.iter().enumerate() {
         let same = |others: &[Series]| others.iter().filter(|it| it.ratio == tone.ratio).count();
         let (earlier, later) = (same(&tones[..index]), same(&tones[index + 1..]));
-        let share = |k: f32| {
+        let band_gain = |k: f32| {
             let below =
                 |nth: usize| (1.0 + (k / crossover / 2.5f32.powi(nth as i32)).powi(4)).recip();
             (if later > 0 { below(earlier) } else { 1.0 })
@@ -130,12 +131,12 @@ pub fn start(target: &Target, layout: Layout, rng: &mut Rng) -> Result<Patch, St
         };
         let is_attack = target.decay_rate.is_some() && index > 0 && rng.bool();
         let spectrum = if is_attack { &target.attack_spectrum } else { &target.spectrum };
-        levels.push(add_tone(&mut patch, index, target, *tone, spectrum, share, rng)?);
+        levels.push(add_tone(&mut patch, index, target, *tone, spectrum, band_gain, rng)?);
     }
     let amplitude = target.spectrum.total_power().sqrt();
     if layout == Layout::Subtractive {
         patch.set(P.osc[0].keytrack, 1.0);
-        Filter::place(&mut patch, 0, target.hertz(), target.spectrum.centroid(), 0.5);
+        LoopResponse::place(&mut patch, 0, target.hertz(), target.spectrum.centroid(), 0.5);
         levels.push(amplitude);
     }
     let noises = if layout == Layout::Subtractive { 1 } else { OSCILLATORS - levels.len() };
@@ -146,9 +147,9 @@ pub fn start(target: &Target, layout: Layout, rng: &mut Rng) -> Result<Patch, St
         patch.set(osc.plant.tap, if nth > 0 || rng.u8(..3) == 0 { 0.5 } else { 0.0 });
         let ring =
             target.spectrum.centroid() * (2.0 * rng.f32() - 1.5).exp() * 2f32.powi(nth as i32);
-        Filter::place(&mut patch, index, target.hertz(), ring.clamp(60.0, 10_000.0), 0.4);
-        let share = if target.cents.is_some() { 0.02 } else { 0.5 };
-        levels.push(share * amplitude * (60_000.0 / ring).sqrt());
+        LoopResponse::place(&mut patch, index, target.hertz(), ring.clamp(60.0, 10_000.0), 0.4);
+        let noise_gain = if target.cents.is_some() { 0.02 } else { 0.5 };
+        levels.push(noise_gain * amplitude * (60_000.0 / ring).sqrt());
     }
 
     let scale = LOUDEST / levels.iter().copied().fold(1e-9, f32::max);
@@ -163,28 +164,28 @@ pub fn start(target: &Target, layout: Layout, rng: &mut Rng) -> Result<Patch, St
     Ok(patch)
 }
 
-/// Sets a level, of which the `shares` come from Env 2 and Env 3.
+/// Sets a level, and routes Env 2 and Env 3 to it by the fractions `slow` and `quick` of it.
 fn mix(patch: &mut Patch, param: Param, level: f32, [slow, quick]: [f32; 2]) {
     patch.set(param, level * (1.0 - 0.8 * slow));
     routes::connect(patch, Source::Envelope(1), param, level * slow);
     routes::connect(patch, Source::Envelope(2), param, level * quick);
 }
 
-/// Gives oscillator `index` a `share` of each of the spectrum's partials on its harmonics. Returns
-/// the level at which it is as loud as they are.
+/// Fits oscillator `index` to the spectrum's amplitude at each of its harmonics `k`, times
+/// `band_gain(k)`. Returns the level that reproduces those amplitudes.
 fn add_tone(
     patch: &mut Patch,
     index: usize,
     target: &Target,
     series: Series,
     spectrum: &Spectrum,
-    share: impl Fn(f32) -> f32,
+    band_gain: impl Fn(f32) -> f32,
     rng: &mut Rng,
 ) -> Result<f32, Stopped> {
     let (hertz, osc) = (target.hertz() * series.ratio, &P.osc[0]);
     let wanted = (1..=((HIGHEST / hertz) as usize).clamp(1, 48)).map(|k| {
         let at = k as f32 * hertz;
-        share(k as f32) * spectrum.amplitude(at, (0.017 * at + 8.0).min(0.3 * hertz))
+        band_gain(k as f32) * spectrum.amplitude(at, (0.017 * at + 8.0).min(0.3 * hertz))
     });
     let wanted: Vec<f32> = wanted.collect();
     let peak = wanted.iter().copied().fold(1e-9, f32::max);
@@ -203,8 +204,8 @@ fn add_tone(
     let strong = wanted.iter().rposition(|&amplitude| amplitude > 0.3).unwrap_or(0) as f32 + 1.0;
     let ring = strong * (0.7 + 0.7 * rng.f32());
     alone.set(osc.plant.tap, if wanted[0] < 0.05 && rng.bool() { 0.5 } else { 0.0 });
-    Filter::place(&mut alone, 0, hertz, ring * hertz, 0.15 + 0.35 * rng.f32());
-    let filter = Filter::of(&alone, 0, hertz);
+    LoopResponse::place(&mut alone, 0, hertz, ring * hertz, 0.15 + 0.35 * rng.f32());
+    let filter = LoopResponse::of(&alone, 0, hertz);
     let setpoint = (1..).zip(&wanted).map(|(k, &amplitude)| {
         let gain = filter.gain(k as f32 / ring).norm().max(0.1);
         Complex32::from_polar(amplitude / gain, TAU * rng.f32())

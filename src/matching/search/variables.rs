@@ -1,11 +1,11 @@
 //! Which parameters of a patch a fit may move, and how far.
 
-use super::partials::SOUR;
+use super::partials::MISTUNED;
 use crate::matching::analysis::Target;
 use crate::matching::estimate::is_harmonic;
 use crate::matching::least_squares::Variable;
 use crate::matching::routes;
-use crate::matching::wave::{self, Filter};
+use crate::matching::wave::{self, LoopResponse};
 use crate::patch::choices::Source;
 use crate::patch::table::OSCILLATORS;
 use crate::patch::{P, Param, Patch};
@@ -22,29 +22,29 @@ pub fn points(patch: &Patch) -> Vec<Variable> {
     in_use(patch).flat_map(|index| wave::point_variables(patch, index)).collect()
 }
 
-/// The levels in the mix, without their routes.
+/// A variable for each audible level in the mix. The amounts of its routes are not included.
 fn levels(patch: &Patch) -> Vec<Variable> {
-    let heard = routes::mix_levels().filter(|&level| routes::highest(patch, level) > 0.0);
-    heard.map(|level| Variable::gain(level, [0.0, 1.0], level_knee(level))).collect()
+    let audible = routes::mix_levels().filter(|&level| routes::highest(patch, level) > 0.0);
+    audible.map(|level| Variable::gain(level, [0.0, 1.0], level_knee(level))).collect()
 }
 
 fn level_knee(level: Param) -> f32 {
     if level == P.voice.noise { 2e-4 } else { 3e-3 }
 }
 
-/// The variables whose effect the estimator predicts, but for the breakpoints.
+/// The variables whose effect the estimator predicts, except the breakpoints.
 pub fn estimated(patch: &Patch, target: &Target) -> Vec<Variable> {
     let mut variables = [levels(patch), envelopes(patch, target)].concat();
     for index in in_use(patch) {
         let osc = &P.osc[index];
         if patch[osc.pids.gains.ki] > 0.0 {
-            variables.extend(Filter::variables(index));
+            variables.extend(LoopResponse::variables(index));
         }
         if !is_harmonic(patch[osc.ratio]) {
             let bounds = match target.cents {
                 None => [0.125, 32.0],
-                Some(_) if patch[osc.ratio] < 1.0 => [0.125, 1.0 - SOUR],
-                Some(_) => [1.0 + SOUR, 32.0],
+                Some(_) if patch[osc.ratio] < 1.0 => [0.125, 1.0 - MISTUNED],
+                Some(_) => [1.0 + MISTUNED, 32.0],
             };
             variables.push(Variable::log(osc.ratio, bounds, 0.01));
         }
