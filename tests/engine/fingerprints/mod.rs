@@ -1,5 +1,6 @@
 //! Presets of every release still sound as that release played them.
 
+mod chaotic;
 mod phrase;
 mod record;
 mod seeded;
