@@ -41,7 +41,10 @@ fn each_oversampling_factor_is_cleaner_than_the_one_below() {
     let figures = [1, 2, 4, 8].map(|factor| {
         spectrum(&format!("{railed} oversampling={factor}x"), 84).aliasing(hertz(84))
     });
-    assert!(figures.windows(2).all(|pair| pair[1] < pair[0] - 3.0), "{figures:?}");
+    // The staggered copies already bring 4x to -73 dB. 8x measures only 3 to 5 dB better than that,
+    // on nine keys from 72 to 96, so the last doubling is held to less.
+    let gains = figures.windows(2).map(|pair| pair[0] - pair[1]);
+    assert!(gains.zip([6.0, 6.0, 3.0]).all(|(gain, least)| gain > least), "{figures:?}");
 }
 
 #[test]

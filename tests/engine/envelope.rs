@@ -131,7 +131,9 @@ fn a_leader_continues_without_a_bump() {
         ));
         let audio =
             [rig.down(60).play(0.05), rig.up(60).play(0.02), rig.down(60).play(0.05)].concat();
-        // The leader moves by 10 a second, and the decimator rings a little at its turns.
+        // The leader moves by 10 a second. At key-up its slope jumps by 20, which the decimator
+        // overshoots by a tenth (Gibbs), to 12.2. The first 5 ms hold the note's onset, which
+        // reaches 15 and is not a change of gate.
         assert!(peak(&audio) > 0.5 && steepest(&audio[240..]) < 13.0 / RATE, "{leader}");
     }
 }

@@ -36,8 +36,11 @@ fn a_struck_loop_rings_at_its_own_pitch_and_leaves_no_dc() {
     let mut rig = Rig::new("osc1.p1.y=0 osc1.kp=0.0002 osc1.ki=0.001 osc1.burst=1 osc1.headroom=8");
     let audio = rig.down(45).wait(0.02).play(0.1);
     assert_near(frequency(&audio, RATE, 0.0), 888.0, 3.0);
-    let whole_cycles = &audio[..(80.0 * 48_000.0 / frequency(&audio, RATE, 0.0)) as usize];
-    assert!(mean(whole_cycles).abs() < 0.01, "{}", mean(whole_cycles));
+    // Through a Hann window, as even whole cycles of a decaying ring have a mean of their own.
+    let window =
+        |frame: usize| 1.0 - (std::f32::consts::TAU * frame as f32 / audio.len() as f32).cos();
+    let windowed: Vec<f32> = audio.iter().enumerate().map(|(frame, x)| x * window(frame)).collect();
+    assert!(mean(&windowed).abs() < 0.003, "{}", mean(&windowed));
 }
 
 #[test]
