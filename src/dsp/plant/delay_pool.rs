@@ -1,7 +1,5 @@
 //! The delay lines that strings and tubes borrow while they sound.
 
-use memmap2::MmapMut;
-
 use crate::dsp::MAX_STEPS;
 
 /// The lowest string whose period fits in a line, in Hz. Lower ones resonate an octave up.
@@ -13,7 +11,7 @@ const MARGIN: usize = 48;
 /// A line, as its offset in the pool's memory. Lanes without one share offset 0.
 pub type Line = i32;
 
-/// The pool's memory, as the loop sees it.
+/// A view of the pool's memory, for the waveguide to read and write.
 pub struct Lines<'a> {
     pub memory: &'a mut [f32],
     /// The length of each ring buffer: a power of two.
@@ -21,9 +19,9 @@ pub struct Lines<'a> {
 }
 
 pub struct DelayPool {
-    /// Mapped and not allocated, so that the system provides a page only when it is first written.
-    /// Where the system refuses, there are no lines.
-    memory: Option<MmapMut>,
+    /// One large zeroed allocation, for which the system provides a page only when it is first
+    /// written.
+    memory: Vec<f32>,
     length: usize,
     free: Vec<Line>,
 }
@@ -36,7 +34,7 @@ impl DelayPool {
     /// Has room for `count` lines at `highest_rate` steps per second, and for more at lower rates.
     pub fn new(count: usize, highest_rate: f32) -> Self {
         let values = ((count + 1) * (line_length(highest_rate) + MARGIN)).min(1 << 27);
-        let memory = MmapMut::map_anon(values * size_of::<f32>()).ok();
+        let memory = vec![0.0; values];
         let mut pool = Self { memory, length: 0, free: Vec::with_capacity(8 * count) };
         pool.divide(highest_rate);
         pool
@@ -46,7 +44,7 @@ impl DelayPool {
     pub fn divide(&mut self, rate: f32) {
         self.length = line_length(rate);
         let stride = self.length + MARGIN;
-        let count = (self.lines().memory.len() / stride).min(self.free.capacity());
+        let count = (self.memory.len() / stride).min(self.free.capacity());
         self.free.clear();
         self.free.extend((1..count).rev().map(|line| (line * stride) as Line));
     }
@@ -60,8 +58,7 @@ impl DelayPool {
         self.free.len()
     }
 
-    /// Takes the line that was last given back, whose memory is the likeliest to be mapped and
-    /// cached.
+    /// Takes the most recently freed line, whose memory is the likeliest to be resident and cached.
     pub fn take(&mut self) -> Option<Line> {
         self.free.pop()
     }
@@ -71,10 +68,6 @@ impl DelayPool {
     }
 
     pub fn lines(&mut self) -> Lines<'_> {
-        let bytes = self.memory.as_deref_mut().unwrap_or_default();
-        Lines {
-            memory: bytemuck::try_cast_slice_mut(bytes).unwrap_or_default(),
-            length: self.length,
-        }
+        Lines { memory: &mut self.memory, length: self.length }
     }
 }
