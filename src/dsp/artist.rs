@@ -29,7 +29,7 @@ impl Artist {
         matches!(self, Self::Exponential | Self::Parabolic)
     }
 
-    /// The share of the way to the next breakpoint's height, at a share `u` of the way in time.
+    /// A segment's shape, normalised: both `u` (time) and the result (height) run from 0 to 1.
     #[inline(always)]
     pub(super) fn curve<T: Number>(self, u: T) -> T {
         match self {
@@ -67,7 +67,7 @@ impl Artist {
     }
 }
 
-/// `exp(-SHARPNESS u)` for `u` from 0 to 1: a short series, squared three times.
+/// `exp(-SHARPNESS u)` for `u` from 0 to 1, as `exp(x / 8)⁸` with a Taylor series for the base.
 #[inline(always)]
 fn decay<T: Number>(u: T) -> T {
     let x = u * u.constant(-SHARPNESS / 8.0);
@@ -163,7 +163,8 @@ impl Morph {
 
     /// Begins a block that ends on `outline`.
     pub fn move_to(&mut self, outline: &Outline) {
-        /// Most outlines have no more points, and a whole one is long to copy for every voice.
+        /// Outlines up to this many points are copied in part, which is faster. Most are that
+        /// short.
         const SHORT: usize = 4;
         self.moving = outline.count == self.after.count;
         if outline.count <= SHORT {
@@ -190,7 +191,7 @@ impl Morph {
         self.after.count - 1
     }
 
-    /// Point `index`, a share `time` of the way through the block.
+    /// Point `index`, interpolated at `time`, from 0 to 1 through the block.
     #[inline(always)]
     pub(super) fn point(&self, index: usize, time: f32) -> Point {
         let (a, b) =

@@ -1,14 +1,14 @@
-//! The integral limit and the rails, in the forms that the loop is run with.
+//! The limits of the PID loop: its integral limit and its rails, for scalars and for SIMD lanes.
 
 use fearless_simd::{f32x8, prelude::*};
 
-/// A wave that rests on a rail may pass it by rounding alone.
+/// Rounding margin for deciding that a peak has passed its bound.
 const TOLERANCE: f32 = 1.0 + 1e-5;
 
 /// What limits the loop: the integral limit, the actuator and the rails.
 pub trait Bounds<T> {
     fn integral(&mut self, integral: T) -> T;
-    /// Where the output gets to, when the controller would move it `from` one value `to` another.
+    /// Limits a move of the output `from` one value `to` another, and returns the value reached.
     #[inline(always)]
     fn actuate(&mut self, _from: T, to: T) -> T {
         to
@@ -54,7 +54,7 @@ impl<S: Simd> Bounds<f32x8<S>> for Clamps<S> {
     }
 }
 
-/// Other bounds without their integral limit, for a block that cannot reach it.
+/// Wraps other bounds and skips their integral limit, for a block that cannot reach it.
 pub struct NoIntegralLimit<'a, B>(pub &'a mut B);
 
 impl<T, B: Bounds<T>> Bounds<T> for NoIntegralLimit<'_, B> {
@@ -72,7 +72,7 @@ impl<T, B: Bounds<T>> Bounds<T> for NoIntegralLimit<'_, B> {
 /// A bit for each lane whose `peak` has passed its `bound`.
 #[inline(always)]
 pub fn beyond<S: Simd>(peak: f32x8<S>, bound: f32x8<S>) -> u64 {
-    // Asked this way round, an unstable loop that has reached NaN counts too.
+    // Negated `<=`, so that NaN from an unstable loop counts as beyond.
     (!peak.simd_le(bound * TOLERANCE)).to_bitmask()
 }
 

@@ -11,16 +11,18 @@ use super::pid::{FLOOR, Pid};
 const SILENCE: f32 = 1e-4;
 /// The tail is counted from when the leader falls under this.
 const LEADER_END: f32 = 0.02;
-/// The takeover's length in steps, and the time constants in it.
+/// The takeover is the fade that ends an envelope which will not settle. These are its length in
+/// steps, and how many time constants it spans.
 const FADE_STEPS: u32 = 250;
 const FADE_SHARPNESS: f32 = 5.0;
 /// Without the guard, D is dropped this many steps after key-up, as in the paper.
 const D_STEPS: u32 = 92;
-/// Far beyond any stable swing. It only keeps an unstable loop finite.
+/// A bound on the output and the integral that only an unstable loop reaches. It keeps that finite.
 const FAR: f32 = 16.0;
-/// The time constants in which a loop's widest swing dies to silence, even with a double pole.
+/// Time constants in which the largest excursion decays to [`SILENCE`], even with a double pole.
 const SETTLING: f32 = 16.0;
-/// Up to this load, a loop's negative poles die faster than [`FASTEST_DECAY`] a step.
+/// Up to this load, negative real poles decay faster than [`FASTEST_DECAY`] nepers per step, and so
+/// never set the settling time.
 const CALM_LOAD: f32 = 3.0;
 const FASTEST_DECAY: f32 = 0.25;
 
@@ -55,16 +57,16 @@ impl EnvelopeSettings {
     }
 }
 
-/// A lower bound on how fast a loop settles, in time constants a step.
+/// Lower bound on the decay rate of the loop's slowest pole, in nepers per step.
 fn slowest_decay(gains: Gains) -> f32 {
-    // At this rate, a frequency comes out in radians a step.
+    // With a rate of 2π, `response` gives frequencies in radians per step.
     let decay = match gains.response(TAU) {
         _ if gains.load() > CALM_LOAD => 0.0,
         Response::Adrift | Response::Unstable => 0.0,
         Response::Ringing { ring_hz, damping } => {
             ring_hz * damping / (1.0 - damping * damping).max(1e-6).sqrt()
         }
-        // The two real poles' distances from 1 have a product of at least half of Ki.
+        // (1 - z1)(1 - z2) >= Ki / 2, which bounds the slower pole from the faster one.
         Response::Smooth { corner_hz } if gains.ki > 0.0 => gains.ki / 2.0 / corner_hz.min(2.0),
         Response::Smooth { corner_hz } => corner_hz,
     };
@@ -88,8 +90,8 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// Key-down. It goes on from `scale` times its output, but without its momentum, so that
-    /// repeated notes cannot pump a bounce up.
+    /// Key-down. The follower continues from its output times `scale`. The integral is cleared, so
+    /// that repeated notes cannot build up an oscillation.
     pub fn strike(&mut self, scale: f32) {
         self.leader.restart(scale * fade_gain(self.fade));
         let pid = Pid {
@@ -136,8 +138,8 @@ impl Envelope {
                     && (!self.gate || self.leader.is_past_peak() && !settings.leader.sustains())
             }
         };
-        // An output of zero may lie between two bounces, where the integral term is largest. With
-        // windup, a negative term only holds the output on the lower rail, so it does not count.
+        // The output also passes zero in mid-oscillation, so the integral term must be small too.
+        // With windup, a negative term only holds the output on the lower rail, and does not count.
         let upward = if settings.windup { self.pid.integral.max(0.0) } else { self.pid.integral };
         let settled = y.abs() < SILENCE && upward * upward <= gains.ki * SILENCE * SILENCE;
         self.at_rest = (leader_ended && settled) || self.fade >= FADE_STEPS;

@@ -13,9 +13,10 @@ pub const REFERENCE_PITCH: f32 = 440.0;
 pub const STABLE_LOAD: f32 = 4.0;
 /// The guard leaves loads up to this alone.
 pub const GUARD_LOAD: f32 = 3.6;
-/// Halfway to the boundary: nearer still, the loop would amplify rounding noise at Nyquist.
+/// The guard compresses excess load into this range above [`GUARD_LOAD`]. Any nearer to
+/// instability, the loop would amplify rounding noise at Nyquist.
 const GUARD_ROOM: f32 = (STABLE_LOAD - GUARD_LOAD) / 2.0;
-/// The highest ring, in radians per step. It gives a load just over the guard's threshold.
+/// Upper limit on a mapped pole's angle, in radians per step. Its load is just over [`GUARD_LOAD`].
 const MAX_ANGLE: f64 = 0.8 * PI;
 
 /// Gains per step.
@@ -43,13 +44,14 @@ pub enum Response {
     Unstable,
 }
 
-/// The two poles that shape the sound.
+/// The loop's two dominant poles.
 enum Pair {
     Real(f64, f64),
     Complex { log_radius: f64, angle: f64 },
 }
 
 impl Gains {
+    /// `2 Kp + Ki + 4 Kd`, the left side of the stability condition.
     pub fn load(self) -> f32 {
         2.0 * self.kp + self.ki + 4.0 * self.kd
     }
@@ -64,8 +66,8 @@ impl Gains {
         Self { kp: self.kp * scale, ki: self.ki * scale, kd: self.kd * scale }
     }
 
-    /// The gains that do in one step what these do in `rho`: the dominant poles go to `z^rho` and
-    /// the negative pole stays. A stable loop therefore stays stable.
+    /// Maps the gains to a loop that steps `1 / rho` times as often, by pole matching: the dominant
+    /// poles go to `z^rho` and the negative real pole stays. A stable loop therefore stays stable.
     pub fn at_rate(self, rho: f32) -> Self {
         if rho == 1.0 {
             return self;
@@ -76,7 +78,7 @@ impl Gains {
             return Self { kp: (1.0 - (1.0 - f64::from(self.kp)).powf(rho)) as f32, ..self };
         }
         let (q, pair) = self.poles();
-        // 1 - z1 z2 and (1 - z1)(1 - z2), which keep their precision where the poles near 1.
+        // loss = 1 - z1 z2 and stiffness = (1 - z1)(1 - z2), which stay precise for poles near 1.
         let (loss, stiffness) = match pair {
             Pair::Real(a, b) => {
                 let [a, b] = [a, b].map(|z| if z > 0.0 && z < 1.0 { z.powf(rho) } else { z });
@@ -95,17 +97,17 @@ impl Gains {
         }
     }
 
-    /// How much of each move of the setpoint a loop with the `mapped` gains must add to its integral term,
-    /// to have this one's treble too. Matching the poles leaves the zeros a little off, by as much
-    /// as a setpoint that reaches the integrator a fraction of a step early makes up for.
+    /// The feedforward gain `f` for a loop with the `mapped` gains: each step adds `f (r[n] -
+    /// r[n-1])` to the integral term. Pole matching leaves the zeros slightly off, and `f` moves
+    /// them so that the treble matches that of `self`.
     pub(crate) fn lead(self, mapped: Self, rho: f32) -> f32 {
         if self.ki == 0.0 || rho == 1.0 {
             return 0.0;
         }
         let [kp, ki, kd, new_kp, new_ki, new_kd, rho] =
             [self.kp, self.ki, self.kd, mapped.kp, mapped.ki, mapped.kd, rho].map(f64::from);
-        // The controller's power gain is Ki^2 + a s + b s^2, in s = 4 sin^2(angle / 2). This solves
-        // for the Kp that gives the same gain just above the ring.
+        // The controller's power gain is Ki² + a s + b s², with s = 4 sin²(ω / 2). Solve the
+        // quadratic for the Kp that matches it just above the resonance; `f` is the difference.
         let (a, b) = (kp * kp + ki * kp - 2.0 * ki * kd, kd * (kp + ki + kd));
         let s = (2.0 * new_ki).min(0.5);
         let wanted = (a + b * s / (rho * rho)) * (new_ki / (ki * rho)).powi(2);
@@ -126,7 +128,7 @@ impl Gains {
         }
         let hertz = |radians: f64| (radians * f64::from(rate) / TAU) as f32;
         match self.poles().1 {
-            // The slower real pole all but cancels against the integrator's zero.
+            // The slower real pole nearly cancels the PI zero, so the faster one sets the corner.
             Pair::Real(_, faster) => Response::Smooth { corner_hz: hertz(-faster.max(0.0).ln()) },
             Pair::Complex { log_radius, angle } => Response::Ringing {
                 ring_hz: hertz(angle),
@@ -135,7 +137,8 @@ impl Gains {
         }
     }
 
-    /// The size of the negative real pole, and the other two.
+    /// Factors `z³ + (Kp + Ki + Kd - 2) z² + (1 - Kp - 2 Kd) z + Kd`. Returns the magnitude of its
+    /// negative real root, and the other two.
     fn poles(self) -> (f64, Pair) {
         let [kp, ki, kd] = [self.kp, self.ki, self.kd].map(f64::from);
         let (a2, a1) = (kp + ki + kd - 2.0, 1.0 - kp - 2.0 * kd);
@@ -152,7 +155,7 @@ impl Gains {
             }
             q = -z;
         }
-        // What is left, as d^2 + b d + c in d = z - 1.
+        // Dividing out that root leaves d² + b d + c, with d = z - 1.
         let c = ki / (1.0 + q);
         let b = (kp + 2.0 * ki - c) / (1.0 + q);
         let (middle, spread) = (1.0 - b / 2.0, b * b / 4.0 - c);

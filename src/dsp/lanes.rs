@@ -84,7 +84,7 @@ macro_rules! per_lane {
 }
 pub(crate) use per_lane;
 
-/// A control that crosses each block in a straight line to `target`.
+/// A control for each lane that ramps linearly to `target` over one block.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ramp {
     value: Row,
@@ -117,14 +117,15 @@ impl Ramp {
         RampSteps { value, step: (self.target.load(simd) - value) * (1.0 / count as f32) }
     }
 
-    /// Moves the value a `share` of the way to its target, after that share of what was left of a block.
+    /// Advances through part of a block: moves the value by this `fraction` of its distance to the
+    /// target.
     #[inline(always)]
-    pub fn pass(&mut self, share: f32) {
-        if share == 1.0 {
+    pub fn pass(&mut self, fraction: f32) {
+        if fraction == 1.0 {
             return self.end_block();
         }
         for (value, target) in self.value.0.iter_mut().zip(self.target.0) {
-            *value += (target - *value) * share;
+            *value += (target - *value) * fraction;
         }
     }
 
@@ -162,6 +163,46 @@ impl<S: Simd> RampSteps<S> {
         self.step.mul_add(moves, self.value)
     }
 }
+
+/// For a struct of controls that is generic over their type: gives `Type<Ramp>` the methods of a
+/// [`Ramp`], field by field, and `Type<RampSteps>` its `advance`.
+macro_rules! ramped {
+    ($type:ident: $($field:ident),+) => {
+        $crate::dsp::lanes::per_lane!($type<$crate::dsp::lanes::Ramp>: $($field),+);
+
+        impl $type<$crate::dsp::lanes::Ramp> {
+            pub fn set_targets(&mut self, lane: usize, targets: $type<f32>) {
+                $(self.$field.target[lane] = targets.$field;)+
+            }
+
+            pub fn snap(&mut self, lane: usize) {
+                $(self.$field.snap(lane);)+
+            }
+
+            #[inline(always)]
+            pub fn pass(&mut self, fraction: f32) {
+                $(self.$field.pass(fraction);)+
+            }
+
+            #[inline(always)]
+            pub fn steps<S: fearless_simd::Simd>(
+                &self,
+                simd: S,
+                count: usize,
+            ) -> $type<$crate::dsp::lanes::RampSteps<S>> {
+                $type { $($field: self.$field.steps(simd, count)),+ }
+            }
+        }
+
+        impl<S: fearless_simd::Simd> $type<$crate::dsp::lanes::RampSteps<S>> {
+            #[inline(always)]
+            pub fn advance(&mut self) -> $type<fearless_simd::f32x8<S>> {
+                $type { $($field: self.$field.advance()),+ }
+            }
+        }
+    };
+}
+pub(crate) use ramped;
 
 /// The largest of a vector's lanes, none of which is negative.
 #[inline(always)]

@@ -6,7 +6,7 @@ use super::number::Number;
 
 /// Decay and release times are those to come within 1 % of the goal.
 pub(crate) const TIME_CONSTANTS: f32 = 4.6;
-/// An exponential rise never arrives, so its decay begins here.
+/// An exponential attack never reaches 1, so the decay stage begins at this level.
 pub(crate) const PEAK: f32 = 0.98;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,11 +41,11 @@ pub(crate) struct LeaderShape {
     steps: f32,
 }
 
-/// One step's move toward a goal: a fixed distance, or a share of the way.
+/// One step toward a goal: a fixed distance (linear), or a fraction of what is left (exponential).
 #[derive(Clone, Copy, Debug)]
 enum Move {
     By(f32),
-    Share(f32),
+    Fraction(f32),
 }
 
 impl Default for Move {
@@ -60,7 +60,8 @@ impl Move {
     }
 
     fn exponential(rate: f32) -> Self {
-        // 1 - exp(-x), by a series for half of x: it is worked out anew for every modulated voice.
+        // 1 - exp(-2x) = h (2 - h), with a Taylor series for h = 1 - exp(-x). It avoids `exp`, as
+        // every modulated voice recomputes it.
         let x = rate / ENVELOPE_RATE / 2.0;
         let half = x * x.polynomial([
             1.0 / 5040.0,
@@ -71,15 +72,15 @@ impl Move {
             -0.5,
             1.0,
         ]);
-        Self::Share(half * (2.0 - half))
+        Self::Fraction(half * (2.0 - half))
     }
 
     fn apply(self, value: f32, goal: f32) -> f32 {
         match self {
             Self::By(step) => approach(value, goal, step),
-            // The least step keeps a slow approach from stalling in rounding.
-            Self::Share(share) => {
-                approach(value, goal, ((goal - value).abs() * share).max(goal * 1e-7 + 1e-9))
+            // A minimum step keeps rounding from stalling a slow approach.
+            Self::Fraction(fraction) => {
+                approach(value, goal, ((goal - value).abs() * fraction).max(goal * 1e-7 + 1e-9))
             }
         }
     }
@@ -93,7 +94,8 @@ impl LeaderShape {
                 (Move::exponential(times.kr), settle(times.decay), Move::exponential(times.kf))
             }
             LeaderKind::Trapezoid | LeaderKind::Staircase => {
-                // The floor lets the level come back when the sustain is turned up to 1.
+                // The 0.05 keeps the rate above zero, so that the level can rise if sustain goes to
+                // 1.
                 (
                     Move::linear(times.kr),
                     Move::linear((1.0 - sustain).max(0.05) / times.decay),
@@ -110,13 +112,13 @@ impl LeaderShape {
         Self { kind, rise, decay, fall, sustain, steps }
     }
 
-    /// The most seconds that the leader takes from key-up to fall under `level`.
+    /// Upper bound on the seconds from key-up until the leader is under `level`.
     pub fn fall_time(&self, level: f32) -> f32 {
         let steps = match self.fall {
             Move::By(step) => 1.0 / step,
-            Move::Share(share) => level.ln() / (-share).ln_1p(),
+            Move::Fraction(fraction) => level.ln() / (-fraction).ln_1p(),
         };
-        // Rounding slows the slowest falls a little.
+        // 1 % of margin, as rounding lengthens the slowest falls.
         1.01 * steps / ENVELOPE_RATE
     }
 
@@ -125,7 +127,8 @@ impl LeaderShape {
     }
 }
 
-/// The product of a rise or fall and a decay, so that a sustain of 1 leaves the paper's curve.
+/// A leader's state. Its value is `level * decay`: the paper's attack and release curve, times a
+/// factor that falls from 1 to the sustain level.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Leader {
     level: f32,
@@ -139,7 +142,7 @@ impl Default for Leader {
 }
 
 impl Leader {
-    /// Starts over from `scale` times where it stands.
+    /// Restarts the attack from the current value times `scale`.
     pub fn restart(&mut self, scale: f32) {
         *self = Self { level: (self.level * self.decay * scale).min(1.0), decay: 1.0 };
     }

@@ -5,7 +5,7 @@ use super::artist::{Artist, Outline};
 use super::bounds::Rails;
 use super::gains::Gains;
 use super::pid::{FLOOR, Pid};
-use super::plant::actuator::{Actuator, Motion, Valve};
+use super::plant::actuator::{Actuator, Motion, StictionState};
 use super::random::Random;
 
 /// 176 400 / 440, rounded so that quarters and fifths of a cycle fall on a step.
@@ -29,7 +29,7 @@ pub struct LfoSettings {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lfo {
     pid: Pid<f32>,
-    valve: Valve<f32>,
+    stiction: StictionState<f32>,
     previous: f32,
     setpoint: f32,
     /// How many steps have been taken. The output lies between the last two.
@@ -58,7 +58,7 @@ impl Lfo {
         self.cycles
     }
 
-    /// The place in the artist's cycle, from 0 to 1.
+    /// The phase in the artist's cycle, from 0 to 1.
     pub fn phase(&self, settings: &LfoSettings) -> f32 {
         let cycles =
             if settings.one_shot { self.cycles.min(0.999) } else { self.cycles.rem_euclid(1.0) };
@@ -69,7 +69,7 @@ impl Lfo {
     pub fn run_to(&mut self, settings: &LfoSettings, cycles: f64) -> f32 {
         let place = cycles * STEPS as f64;
         let needed = place.floor() as i64 + 2;
-        // After a jump in the song, the loop simply chases the setpoint at its new place.
+        // After a jump in the song position, skip the steps between and keep the loop's state.
         if !(-1..=STEPS / 8).contains(&(needed - self.taken)) {
             self.taken = needed - 2;
         }
@@ -77,14 +77,14 @@ impl Lfo {
             self.step(settings);
         }
         self.cycles = cycles;
-        let share = (place - (self.taken - 2) as f64).max(0.0) as f32;
-        self.previous + (self.pid.y - self.previous) * share
+        let fraction = (place - (self.taken - 2) as f64).max(0.0) as f32;
+        self.previous + (self.pid.y - self.previous) * fraction
     }
 
     /// Takes one step, and returns the setpoint and the output.
     pub fn step(&mut self, settings: &LfoSettings) -> (f32, f32) {
         if !settings.one_shot || self.taken <= STEPS {
-            // A single cycle ends just short of the wrap, on the last breakpoint.
+            // A one-shot ends just before the wrap, so that it holds the last breakpoint's value.
             let ending = settings.one_shot && self.taken == STEPS;
             let place = if ending {
                 1.0 - 1e-6
@@ -107,10 +107,11 @@ impl Lfo {
                 self.pid.step(target, gains, &mut actuator.slew_limit(&mut rails))
             }
             Some(actuator) => {
-                // An LFO cannot alias, so its slips need not be timed between its steps.
+                // Aliasing does not matter in an LFO, so slips get no sub-step timing: the slope is
+                // 0.
                 let input = (target, Motion::new(0.0, 0.0, actuator));
                 let bounds = &mut actuator.slew_limit(&mut rails);
-                self.valve.step(&mut self.pid, input, gains, actuator, bounds)
+                self.stiction.step(&mut self.pid, input, gains, actuator, bounds)
             }
         };
         (setpoint, output)

@@ -1,4 +1,4 @@
-//! Arithmetic on one number or on a vector of them, so that a formula stands once for both.
+//! Arithmetic that is generic over `f32` and SIMD vectors, so that a formula is written once.
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
@@ -10,10 +10,10 @@ pub trait Number:
 {
     /// `self * factor + term`, fused where the processor can.
     fn times_plus(self, factor: Self, term: Self) -> Self;
-    /// `value`, as the same kind of number.
+    /// Converts `value` to this type: for a vector, a splat.
     fn constant(self, value: f32) -> Self;
 
-    /// Highest power first.
+    /// Evaluates a polynomial by Horner's method. The coefficients run from the highest power down.
     #[inline(always)]
     fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
         let mut sum = self.constant(coefficients[0]);

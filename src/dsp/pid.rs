@@ -7,8 +7,11 @@
 //! y = clamp(y + u, low, high)
 //! ```
 
+use fearless_simd::{Simd, f32x8};
+
 use super::bounds::Bounds;
 use super::gains::Gains;
+use super::lanes::Row;
 use super::number::Number;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,7 +32,7 @@ impl<T: Number> Pid<T> {
     ) -> T {
         let error = setpoint - self.y;
         self.integral = bounds.integral(ki.times_plus(error, self.integral));
-        // Grouped so that little waits for the new error: the loop is bound by latency.
+        // The loop is latency-bound, so terms that do not depend on the new error are summed first.
         let moved = (kp + kd).times_plus(error, (-kd).times_plus(self.error, self.y));
         let reached = bounds.actuate(self.y, moved + self.integral);
         self.y = bounds.output(reached);
@@ -38,8 +41,23 @@ impl<T: Number> Pid<T> {
     }
 }
 
-/// The same loop with no bounds. Its integral takes each error in a step late, so that a step
-/// waits for two operations instead of four.
+impl Pid<Row> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Pid<f32x8<S>> {
+        let Self { y, integral, error } = self;
+        Pid { y: y.load(simd), integral: integral.load(simd), error: error.load(simd) }
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, pid: Pid<f32x8<S>>) {
+        self.y.store(pid.y);
+        self.integral.store(pid.integral);
+        self.error.store(pid.error);
+    }
+}
+
+/// [`Pid`] without bounds, regrouped for speed. The integral lags by one error, which shortens each
+/// step's dependency chain from four operations to two.
 pub struct LinearPid<T>(Pid<T>);
 
 impl<T: Number> LinearPid<T> {

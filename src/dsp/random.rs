@@ -34,7 +34,8 @@ impl Default for Random {
 }
 
 impl Random {
-    /// The seed of a new stream. Multiplying moves it far along the sequence, away from this one.
+    /// Draws 32 random bits. The multiplication scrambles them, so that a generator seeded with
+    /// them does not repeat this one's sequence.
     pub fn seed(&mut self) -> u32 {
         self.0 = xorshift(self.0);
         self.0.wrapping_mul(0x2C1B_3C6D)

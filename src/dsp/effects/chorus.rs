@@ -41,7 +41,7 @@ pub fn delays(phase: f32, drift: f32) -> [[f32; 2]; 2] {
 }
 
 impl Chorus {
-    /// In frames.
+    /// Each copy's delay, in frames.
     fn delays(&self, drift: f32) -> [[f32; 2]; 2] {
         delays(self.phase, drift).map(|side| side.map(|seconds| seconds * self.sample_rate))
     }
@@ -93,8 +93,9 @@ impl Effect for Chorus {
     }
 }
 
-/// Adds a block of a copy whose delay in frames moves `from` one length `to` another, read by
-/// Catmull-Rom interpolation. Fetching and interpolating are apart, so that the second vectorises.
+/// Adds one block read from `line` by Catmull-Rom interpolation, while the delay in frames moves
+/// `from` one length `to` another. Fetching and interpolating are separate loops, so that the
+/// second vectorises.
 fn add_copy(line: &DelayLine, [from, to]: [f32; 2], wet: &mut [f32]) {
     let (frames, step) = (wet.len() as i32, (to - from) / wet.len() as f32);
     let (mut nearest, mut fractions) = ([[0.0; 4]; MAX_FRAMES], [0.0; MAX_FRAMES]);

@@ -31,7 +31,8 @@ impl<T: Copy + From<u8>> DelayLine<T> {
     /// Holds `longest` frames, and two blocks more.
     pub fn new(longest: usize) -> Self {
         let mut line = Self::reserved(longest);
-        // Not zeros: those would be mapped lazily, and fault on the audio thread.
+        // Filled with ones, as zeroed memory is mapped lazily and would page-fault on the audio
+        // thread.
         line.buffer.resize(line.length, T::from(1));
         line
     }
@@ -90,8 +91,9 @@ impl History for DelayLine {
     }
 }
 
-/// A delay line with an older part that few echoes need, and that is untouched until one does. That
-/// part is kept in 16 bits with a scale for each block, which leaves an error 96 dB under the block's peak.
+/// A delay line in two parts. The older part, which few echoes need, is untouched until used. It is
+/// stored in block floating point (16 bits and a scale for each block), with an error 96 dB under
+/// the block's peak.
 pub struct LongDelayLine {
     recent: DelayLine,
     /// The age at which frames are copied from `recent` to `older`.
@@ -192,15 +194,15 @@ impl<L: History> CrossfadingDelay<L> {
             self.crossfade = Some((age, 0.0));
         }
         self.line.read(self.age, block);
-        if let Some((age, mut share)) = self.crossfade {
+        if let Some((age, mut progress)) = self.crossfade {
             let mut other = [0.0; MAX_FRAMES];
             self.line.read(age, &mut other[..block.len()]);
             for (frame, other) in block.iter_mut().zip(other) {
-                share = (share + self.fade_step).min(1.0);
-                *frame += (other - *frame) * share;
+                progress = (progress + self.fade_step).min(1.0);
+                *frame += (other - *frame) * progress;
             }
             (self.age, self.crossfade) =
-                if share < 1.0 { (self.age, Some((age, share))) } else { (age, None) };
+                if progress < 1.0 { (self.age, Some((age, progress))) } else { (age, None) };
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Distortion: a gain, a curve, a makeup gain and a tone control, at a raised sample rate.
 
 use super::oversampler::{Frame, Oversampler};
-use super::smoother::{Coefficients, Ramp, one_hot};
+use super::smoother::{CoefficientRamp, Coefficients, interpolate, one_hot};
 use super::waveshaper::{CURVES, Curve};
 use super::{
     Blend, DC_CORNER, DC_TAIL, DENORMAL_GUARD, Effect, Stereo, decibels_to_gain,
@@ -9,9 +9,9 @@ use super::{
 };
 use crate::dsp::MAX_STEPS;
 
-/// The least steps per second: eight times the usual sample rates.
+/// The lowest oversampled rate: eight times the usual sample rates.
 const STEP_RATE: f32 = 350_000.0;
-/// The gain before the curve. At the least, even a chord stays nearly clean.
+/// The range of the gain before the curve. At its minimum, even a chord stays nearly clean.
 const GAINS: [f32; 2] = [0.1, 20.0];
 /// The tone control tilts the spectrum about this frequency, by these dB below and above it.
 const TONE_CORNER: f32 = 1500.0;
@@ -42,7 +42,7 @@ impl OnePole {
         self.state = [0.0; 2];
     }
 
-    /// Returns what lies under the corner and what lies over it, which sum to `input`.
+    /// Returns the low-pass and the high-pass outputs, which sum to `input`.
     #[inline(always)]
     fn split(&mut self, side: usize, input: f32) -> (f32, f32) {
         let low = &mut self.state[side];
@@ -51,9 +51,21 @@ impl OnePole {
     }
 }
 
+#[derive(Clone, Copy)]
+struct DriveGains<T> {
+    input: T,
+    bass: T,
+    treble: T,
+    dry: T,
+    /// The gain after each of [`CURVES`].
+    curves: [T; 4],
+}
+
+interpolate!(DriveGains: input, bass, treble, dry, curves);
+
 pub struct Drive {
     oversampler: Oversampler,
-    coefficients: Coefficients<7, 8>,
+    coefficients: Coefficients<7, DriveGains<f32>>,
     /// The last block's last step, and then this block's.
     input: [Frame; 1 + MAX_STEPS],
     dc: OnePole,
@@ -90,7 +102,7 @@ impl Effect for Drive {
         let factor = self.oversampler.factor();
         let wet = self.oversampler.run(dry, |audio| {
             let steps = audio.len();
-            let [gain, bass, treble, dry, soft, tube, hard, fold] =
+            let DriveGains { input: gain, bass, treble, dry, curves: [soft, tube, hard, fold] } =
                 self.coefficients.advance(settings, steps, coefficients);
             self.input[1..=steps].copy_from_slice(audio);
             let input = &self.input[..=steps];
@@ -109,7 +121,8 @@ impl Effect for Drive {
                 {
                     for side in 0..2 {
                         let (low, high) = tone.split(side, dc.split(side, frame[side]).1);
-                        // The dry signal is averaged as the curve is, so that both are equally late.
+                        // The anti-aliased curve is half a step late, so the dry signal is averaged
+                        // to match.
                         frame[side] = low * bass + high * treble + (from[side] + to[side]) * dry;
                     }
                 }
@@ -128,20 +141,25 @@ impl Effect for Drive {
     }
 }
 
-/// The gains of the input, the bass, the treble, the dry signal, and each curve's output.
-fn coefficients([amount, tone, mix, weights @ ..]: [f32; 7]) -> [f32; 8] {
+fn coefficients([amount, tone, mix, weights @ ..]: [f32; 7]) -> DriveGains<f32> {
     let gain = GAINS[0] + (GAINS[1] - GAINS[0]) * amount.powf(2.5);
     let [bass, treble] = TILT.map(|decibels| mix * decibels_to_gain(decibels * tone));
-    let [soft, tube, hard, fold] = std::array::from_fn(|index| match weights[index] {
+    let curves = std::array::from_fn(|index| match weights[index] {
         0.0 => 0.0,
         weight => weight * CURVES[index].makeup(gain),
     });
-    [gain, bass, treble, 1.0 - mix, soft, tube, hard, fold]
+    DriveGains { input: gain, bass, treble, dry: 1.0 - mix, curves }
 }
 
 /// `input` starts a step before `output`.
 #[inline(always)]
-fn add_shaped(curve: Curve, gain: Ramp, weight: Ramp, input: &[Frame], output: &mut [Frame]) {
+fn add_shaped(
+    curve: Curve,
+    gain: CoefficientRamp,
+    weight: CoefficientRamp,
+    input: &[Frame],
+    output: &mut [Frame],
+) {
     if weight.is_zero() {
         return;
     }

@@ -9,10 +9,11 @@ use crate::dsp::MAX_FRAMES;
 
 /// The longest time between repeats, in seconds.
 pub const LONGEST: f32 = 12.0;
+/// Seconds by which a synced time may exceed [`LONGEST`].
 const TOLERANCE: f32 = 0.001;
 /// Repeats up to this many seconds apart are stored at full precision.
 const LONGEST_EXACT: f32 = 4.0;
-/// Older audio is kept too once the repeats are this far apart, ahead of a tempo that may slow down.
+/// From this delay on, audio older than [`LONGEST_EXACT`] is stored too, in case the tempo slows.
 const KEEP_OLDER_FROM: f32 = LONGEST_EXACT / 2.0;
 
 #[derive(Clone, Copy)]
@@ -40,7 +41,7 @@ pub struct Echo {
     delays: [CrossfadingDelay<LongDelayLine>; 2],
     follower: TempoFollower,
     filters: [f32; 2],
-    /// The feedback and the share of ping-pong, as the last block left them.
+    /// The smoothed feedback and ping-pong amount at the end of the last block.
     smoothed: Option<[f32; 2]>,
 }
 
@@ -94,8 +95,8 @@ impl Effect for Echo {
         for (delay, wet) in self.delays.iter_mut().zip(&mut wet) {
             delay.read(age, &mut wet[..self.frames]);
         }
-        // From no filter at all down to 500 Hz.
-        let share = one_pole_coefficient(
+        // Damping moves the low-pass's corner from infinity down to 500 Hz.
+        let damping = one_pole_coefficient(
             500.0 / (settings.damping * settings.damping).max(1e-6),
             self.sample_rate,
         );
@@ -106,7 +107,7 @@ impl Effect for Echo {
             feedback += (target[0] - feedback) * smoothing + DENORMAL_GUARD;
             cross += (target[1] - cross) * smoothing + DENORMAL_GUARD;
             for (filter, wet) in self.filters.iter_mut().zip(&wet) {
-                *filter += (wet[frame] + DENORMAL_GUARD - *filter) * share;
+                *filter += (wet[frame] + DENORMAL_GUARD - *filter) * damping;
             }
             let [left, right] = self.filters.map(|filter| filter * feedback);
             let straight = [dry[0][frame] + left, dry[1][frame] + right];

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 
 use realfft::num_complex::Complex32;
 
-use super::smoother::Coefficients;
+use super::smoother::{Coefficients, interpolate};
 use super::{
     Blend, Effect, SILENT, Stereo, TIME_CONSTANTS_TO_SILENCE, decibels_to_gain, flush_denormals,
     stereo_peak,
@@ -15,7 +15,7 @@ use crate::dsp::MAX_FRAMES;
 pub const BANDS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum BandType {
     Bell,
     LowShelf,
     HighShelf,
@@ -24,7 +24,9 @@ pub enum Shape {
     Notch,
 }
 
-impl Shape {
+pub use BandType as Shape;
+
+impl BandType {
     pub fn has_gain(self) -> bool {
         matches!(self, Self::Bell | Self::LowShelf | Self::HighShelf)
     }
@@ -32,43 +34,57 @@ impl Shape {
 
 #[derive(Clone, Copy)]
 pub struct Band {
-    pub shape: Shape,
+    pub shape: BandType,
     pub hertz: f32,
     pub decibels: f32,
     pub q: f32,
 }
 
+/// The coefficients of one state-variable filter.
+#[derive(Clone, Copy)]
+struct Section<T> {
+    /// The integrators' gain, which sets the frequency, and the damping `1 / Q`.
+    g: T,
+    k: T,
+    /// The gains of the high-pass, band-pass and low-pass outputs.
+    high: T,
+    band: T,
+    low: T,
+}
+
+interpolate!(Section: g, k, high, band, low);
+
 impl Band {
-    /// The filter's frequency over the band's, its damping (1 / Q), and the gains of its high-pass,
-    /// band-pass and low-pass outputs.
-    fn prototype(self) -> [f32; 5] {
+    /// The analogue prototype, for a band at a frequency of 1.
+    fn prototype(self) -> Section<f32> {
         let (a, k) = (decibels_to_gain(self.decibels / 2.0), 1.0 / self.q);
+        let base = Section { g: 1.0, k, high: 1.0, band: k * a, low: 1.0 };
         match self.shape {
-            Shape::Bell => [1.0, k / a, 1.0, k * a, 1.0],
-            Shape::LowShelf => [1.0 / a.sqrt(), k, 1.0, k * a, a * a],
-            Shape::HighShelf => [a.sqrt(), k, a * a, k * a, 1.0],
-            Shape::LowCut => [1.0, k, 1.0, 0.0, 0.0],
-            Shape::HighCut => [1.0, k, 0.0, 0.0, 1.0],
-            Shape::Notch => [1.0, k, 1.0, 0.0, 1.0],
+            BandType::Bell => Section { k: k / a, ..base },
+            BandType::LowShelf => Section { g: 1.0 / a.sqrt(), low: a * a, ..base },
+            BandType::HighShelf => Section { g: a.sqrt(), high: a * a, ..base },
+            BandType::LowCut => Section { band: 0.0, low: 0.0, ..base },
+            BandType::HighCut => Section { high: 0.0, band: 0.0, ..base },
+            BandType::Notch => Section { band: 0.0, ..base },
         }
     }
 
-    /// The prototype, with the frequency as an integrator's gain.
-    fn coefficients(self, sample_rate: f32) -> [f32; 5] {
-        let [ratio, k, high, band, low] = self.prototype();
-        [ratio * prewarp(self.hertz, sample_rate), k, high, band, low]
+    /// The prototype, moved to the band's prewarped frequency.
+    fn coefficients(self, sample_rate: f32) -> Section<f32> {
+        let prototype = self.prototype();
+        Section { g: prototype.g * prewarp(self.hertz, sample_rate), ..prototype }
     }
 
     /// The band's gain at a frequency.
     pub fn response(self, hertz: f32, sample_rate: f32) -> f32 {
-        let [g, k, high, band, low] = self.coefficients(sample_rate);
+        let Section { g, k, high, band, low } = self.coefficients(sample_rate);
         let s = Complex32::new(0.0, prewarp(hertz, sample_rate) / g);
         (((high * s + band) * s + low) / ((s + k) * s + 1.0)).norm()
     }
 
     /// The slower pole's time constant, in seconds.
     fn time_constant(self) -> f32 {
-        let [ratio, k, ..] = self.prototype();
+        let Section { g: ratio, k, .. } = self.prototype();
         // Close to Nyquist a pole rings for longer than its frequency says, though not as long as
         // one at 200 Hz.
         (2.0 / k).max(k) / (TAU * ratio * self.hertz.min(200.0))
@@ -82,7 +98,7 @@ fn prewarp(hertz: f32, sample_rate: f32) -> f32 {
 pub struct Equalizer {
     sample_rate: f32,
     frames: usize,
-    coefficients: [Coefficients<5, 5>; BANDS],
+    coefficients: [Coefficients<5, Section<f32>>; BANDS],
     /// For each band, its two integrators, each for both sides.
     states: [[[f32; 2]; 2]; BANDS],
 }
@@ -105,19 +121,21 @@ impl Effect for Equalizer {
         let ramps: [_; BANDS] = std::array::from_fn(|index| {
             // Smoothing the coefficients, and not the settings, makes a change of shape a morph.
             // The frequency moves in octaves.
-            let [g, k, high, band, low] = bands[index].coefficients(self.sample_rate);
+            let Section { g, k, high, band, low } = bands[index].coefficients(self.sample_rate);
             self.coefficients[index].advance(
                 [g.log2(), k, high, band, low],
                 self.frames,
-                |[octaves, k, high, band, low]| [octaves.exp2(), k, high, band, low],
+                |[octaves, k, high, band, low]| Section { g: octaves.exp2(), k, high, band, low },
             )
         });
         let (mut wet, mut states) = (SILENT, self.states);
-        // All bands within each frame, so that one runs while another waits for its last result.
+        // The filters are latency-bound, so the bands are interleaved within each frame.
         for frame in 0..self.frames.min(MAX_FRAMES) {
             let mut samples = [dry[0][frame], dry[1][frame]];
             for (ramps, [first, second]) in ramps.iter().zip(&mut states) {
-                let [g, k, high_gain, band_gain, low_gain] = ramps.map(|ramp| ramp.at(frame));
+                let (g, k) = (ramps.g.at(frame), ramps.k.at(frame));
+                let (high_gain, band_gain, low_gain) =
+                    (ramps.high.at(frame), ramps.band.at(frame), ramps.low.at(frame));
                 let scale = 1.0 / (1.0 + g * (g + k));
                 for (side, sample) in samples.iter_mut().enumerate() {
                     let high = (*sample - second[side] - (g + k) * first[side]) * scale;
@@ -134,7 +152,8 @@ impl Effect for Equalizer {
         (wet, stereo_peak(dry).max(stereo_peak(&wet)))
     }
 
-    /// Longer than half a cycle of the lowest ring.
+    /// Longer than half a period of the lowest resonance, so that a zero crossing is not taken for
+    /// silence.
     fn memory(_: &[Band; BANDS]) -> f32 {
         0.06
     }

@@ -5,7 +5,22 @@ use crate::dsp::approach;
 
 /// Seconds for the mix to cross its whole range.
 const MIX_TIME: f32 = 0.03;
-const BYPASSED: [f32; 3] = [1.0, 0.0, 0.0];
+const BYPASSED: Faders = Faders { dry: 1.0, wet: 0.0, switch: 0.0 };
+
+/// Levels from 0 to 1 that all fade at one speed.
+#[derive(Clone, Copy, PartialEq)]
+struct Faders {
+    dry: f32,
+    wet: f32,
+    switch: f32,
+}
+
+/// The gains of the dry signal, the wet signal, and the effect's input.
+struct InsertGains {
+    dry: f32,
+    wet: f32,
+    input: f32,
+}
 
 /// Where an [`Insert`] sends the audio. Each change is a fade.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,7 +29,7 @@ pub enum Routing {
     Off,
     /// Past the effect, which keeps running so that its tail can come back.
     Bypassed,
-    /// Through the effect, with this share of its wet signal.
+    /// Through the effect, with this dry/wet mix.
     Mix(f32),
 }
 
@@ -23,8 +38,8 @@ pub struct Insert<E> {
     effect: E,
     frames: usize,
     block_seconds: f32,
-    /// Three faders that move at one speed: dry, wet and switch. [`Self::gains`] reads them.
-    faders: [f32; 3],
+    /// [`Self::gains`] turns these into gains.
+    faders: Faders,
     /// Seconds for which the effect has stored only silence, or `None` while it is clear.
     quiet_for: Option<f32>,
 }
@@ -38,6 +53,10 @@ impl<E: Effect> Insert<E> {
             faders: BYPASSED,
             quiet_for: None,
         }
+    }
+
+    pub fn set_simd(&mut self, level: fearless_simd::Level) {
+        self.effect.set_simd(level);
     }
 
     pub fn clear(&mut self) {
@@ -54,20 +73,21 @@ impl<E: Effect> Insert<E> {
     pub fn is_bypassed(&self) -> bool {
         match E::BLEND {
             Blend::EqualPower => self.faders == BYPASSED,
-            Blend::Linear => self.faders[2] == 0.0,
+            Blend::Linear => self.faders.switch == 0.0,
         }
     }
 
-    /// The gains of the dry signal, the wet one, and the effect's input. Without the last, an effect
-    /// switched on during a note would play the note's cut-off start.
-    fn gains(faders: [f32; 3]) -> [f32; 3] {
+    /// The effect's input fades in too. Otherwise, switched on during a note, it would get a step
+    /// and click.
+    fn gains(Faders { dry, wet, switch }: Faders) -> InsertGains {
         if E::BLEND == Blend::EqualPower {
-            return faders;
+            return InsertGains { dry, wet, input: switch };
         }
-        let ([_, mix, switch], s_curve) = (faders, |x: f32| x * x * (3.0 - 2.0 * x));
-        let wet = mix * s_curve(switch);
-        // The input is up while the wet signal is still faint, or the two fades would leave a dip.
-        [1.0 - wet, wet, s_curve((4.0 * switch).min(1.0))]
+        let s_curve = |x: f32| x * x * (3.0 - 2.0 * x);
+        let wet = wet * s_curve(switch);
+        // The input fades in four times as fast, or its fade and the wet one would multiply to a
+        // dip.
+        InsertGains { dry: 1.0 - wet, wet, input: s_curve((4.0 * switch).min(1.0)) }
     }
 
     /// With `fresh`, nothing was sounding before this block, so nothing needs to fade.
@@ -81,26 +101,34 @@ impl<E: Effect> Insert<E> {
         let target = match (routing, E::BLEND) {
             (Routing::Off, _) if self.is_bypassed() => return self.clear(),
             (Routing::Off | Routing::Bypassed, Blend::EqualPower) => BYPASSED,
-            (Routing::Off | Routing::Bypassed, Blend::Linear) => [1.0, self.faders[1], 0.0],
-            (Routing::Mix(mix), Blend::EqualPower) => [(1.0 - mix).sqrt(), mix.sqrt(), 1.0],
+            (Routing::Off | Routing::Bypassed, Blend::Linear) => {
+                Faders { wet: self.faders.wet, ..BYPASSED }
+            }
+            (Routing::Mix(mix), Blend::EqualPower) => {
+                Faders { dry: (1.0 - mix).sqrt(), wet: mix.sqrt(), switch: 1.0 }
+            }
             (Routing::Mix(mix), Blend::Linear) => {
-                // A bypassed effect's mix is not heard, so it need not fade.
-                self.faders[1] = if self.is_bypassed() { mix } else { self.faders[1] };
-                [1.0, mix, 1.0]
+                // While the effect is bypassed its mix has no effect, and can jump.
+                self.faders.wet = if self.is_bypassed() { mix } else { self.faders.wet };
+                Faders { dry: 1.0, wet: mix, switch: 1.0 }
             }
         };
         let from = if fresh { target } else { self.faders };
-        self.faders =
-            [0, 1, 2].map(|k| approach(from[k], target[k], self.block_seconds / MIX_TIME));
+        let step = self.block_seconds / MIX_TIME;
+        self.faders = Faders {
+            dry: approach(from.dry, target.dry, step),
+            wet: approach(from.wet, target.wet, step),
+            switch: approach(from.switch, target.switch, step),
+        };
         if self.is_silent() && *audio == SILENT {
             return;
         }
         let settings = settings();
         let (from, to, mut input) = (Self::gains(from), Self::gains(self.faders), *audio);
-        ramp_gain(&mut input, [from[2], to[2]], self.frames);
+        ramp_gain(&mut input, [from.input, to.input], self.frames);
         let (mut wet, peak) = self.effect.process(&settings, &input);
-        ramp_gain(audio, [from[0], to[0]], self.frames);
-        ramp_gain(&mut wet, [from[1], to[1]], self.frames);
+        ramp_gain(audio, [from.dry, to.dry], self.frames);
+        ramp_gain(&mut wet, [from.wet, to.wet], self.frames);
         for (dry, wet) in audio.as_flattened_mut().iter_mut().zip(wet.as_flattened()) {
             *dry += wet;
         }

@@ -6,6 +6,7 @@ use super::{Stereo, stereo_peak};
 const THRESHOLD: f32 = 0.708;
 /// The gain is held across a low note's cycle, so that the note is not distorted.
 const HOLD: f32 = 0.04;
+/// The release's time constant. Both are in seconds.
 const RELEASE: f32 = 0.12;
 
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ impl Limiter {
 
     /// A limiter that is switched off releases its gain as it would after a peak.
     pub fn process(&mut self, on: bool, audio: &mut Stereo) {
-        // Asked without finding the peak, which takes longer on SSE2.
+        // A comparison of every sample is faster on SSE2 than finding the peak.
         let is_quiet =
             audio.as_flattened().iter().fold(true, |all, x| all & (x.abs() <= THRESHOLD));
         if (is_quiet || !on) && self.level <= THRESHOLD {
@@ -53,7 +54,7 @@ impl Limiter {
         let [left, right] = audio;
         let enabled = f32::from(on);
         for frame in 0..left.len() {
-            // A peak that comes before the gain has fallen is rounded off by the same curve.
+            // A peak that arrives before the gain has fallen is soft-clipped by the same curve.
             let size = (left[frame].abs().max(right[frame].abs()) * enabled).max(THRESHOLD);
             let gain = gain_for(size).min(from + step * (frame as i32 + 1) as f32);
             (left[frame], right[frame]) = (left[frame] * gain, right[frame] * gain);
@@ -61,7 +62,7 @@ impl Limiter {
     }
 }
 
-/// Bends levels above the threshold toward full scale, without ever reaching it.
+/// The gain of a soft knee that maps levels above the threshold to just under full scale.
 fn gain_for(level: f32) -> f32 {
     let (room, excess) = (0.999 - THRESHOLD, level - THRESHOLD);
     (THRESHOLD + room * excess / (room + excess)) / level

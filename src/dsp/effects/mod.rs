@@ -52,11 +52,13 @@ pub trait Effect {
 
     /// `frames` is the length of every block. Only this may allocate.
     fn new(sample_rate: f32, frames: usize) -> Self;
+    /// Chooses the instruction set, in an effect that has a SIMD kernel.
+    fn set_simd(&mut self, _level: fearless_simd::Level) {}
     /// Forgets all past input, in constant time.
     fn clear(&mut self);
-    /// Returns the wet signal for one block, and the peak of what the effect stored for later.
+    /// Returns the wet signal for one block, and the peak of what went into the effect's state.
     fn process(&mut self, settings: &Self::Settings, dry: &Stereo) -> (Stereo, f32);
-    /// Seconds for which the stored peak must stay silent before the effect may be cleared.
+    /// Seconds for which that peak must stay under [`SILENCE`] before the effect may be cleared.
     fn memory(settings: &Self::Settings) -> f32;
     /// Seconds from a loud input to silence.
     fn tail(settings: &Self::Settings) -> f32;
@@ -92,7 +94,7 @@ pub fn decibels_to_gain(decibels: f32) -> f32 {
 const DC_CORNER: f32 = 5.0;
 const DC_TAIL: f32 = TIME_CONSTANTS_TO_SILENCE / (std::f32::consts::TAU * DC_CORNER);
 
-/// How far a one-pole low-pass at `hertz` moves toward its input in one frame.
+/// The `c` in a one-pole low-pass `y += c (x - y)` with its corner at `hertz`.
 fn one_pole_coefficient(hertz: f32, sample_rate: f32) -> f32 {
     1.0 - (-std::f32::consts::TAU * hertz / sample_rate).exp()
 }

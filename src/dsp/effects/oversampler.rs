@@ -41,7 +41,8 @@ impl<const N: usize> HalfBand<N> {
     fn step(&mut self, mut input: [f32; 4]) -> [f32; 4] {
         let mut previous = std::mem::replace(&mut self.input, input);
         for (a, output) in self.coefficients.iter().zip(&mut self.outputs) {
-            // Grouped so that little waits for the last output.
+            // y = a x + x[n-1] - a y[n-1], with the recursive term last to shorten the dependency
+            // chain.
             input = std::array::from_fn(|k| (a[k] * input[k] + previous[k]) - a[k] * output[k]);
             previous = std::mem::replace(output, input);
         }
@@ -81,7 +82,7 @@ pub struct Oversampler {
     octaves: usize,
     up: Filters,
     down: Filters,
-    /// Each octave reads one and writes the other.
+    /// Ping-pong buffers: each octave's filter reads one and writes the other.
     buffers: [[Frame; MAX_STEPS]; 2],
 }
 

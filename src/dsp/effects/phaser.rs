@@ -8,7 +8,7 @@ use std::f32::consts::{PI, TAU};
 
 use realfft::num_complex::Complex32;
 
-use super::smoother::{Coefficients, Ramp, Smoother, one_hot};
+use super::smoother::{CoefficientRamp, Coefficients, Smoother, one_hot};
 use super::{
     Blend, Effect, SILENT, Stereo, TIME_CONSTANTS_TO_SILENCE, flush_denormals, stereo_peak,
 };
@@ -87,7 +87,7 @@ impl Chain {
         &self,
         side: usize,
         [sine, cosine]: [f32; 2],
-        taps: &[Ramp],
+        taps: &[CoefficientRamp],
         frame: usize,
     ) -> [f32; 2] {
         let (mut signal, mut output) = ([1.0, 0.0], [0.0; 2]);
@@ -110,9 +110,9 @@ pub struct Phaser {
     phase: f32,
     /// The centre in octaves, the depth and the spread.
     sweep: Smoother<3>,
-    feedback: Coefficients<1, 2>,
+    feedback: Coefficients<1, [f32; 2]>,
     /// The weight in the output of the signal after each pair of all-passes.
-    taps: Coefficients<MAX_NOTCHES, MAX_NOTCHES>,
+    taps: Coefficients<MAX_NOTCHES, [f32; MAX_NOTCHES]>,
     /// Each side's all-pass coefficients at the end of the last block.
     all_pass: Option<[[f32; 2]; 2]>,
     /// In the order in which they take the next samples.
@@ -121,7 +121,7 @@ pub struct Phaser {
 
 impl Phaser {
     /// Moves the sweep on by a block, and returns each side's all-pass coefficients through it.
-    fn sweep(&mut self, settings: &PhaserSettings) -> [[Ramp; 2]; 2] {
+    fn sweep(&mut self, settings: &PhaserSettings) -> [[CoefficientRamp; 2]; 2] {
         let targets = [settings.centre.log2(), settings.depth, settings.spread];
         let [octaves, depth, spread] = self.sweep.advance(targets);
         let centre = octaves.exp2();
@@ -129,7 +129,9 @@ impl Phaser {
         let to = [self.phase, self.phase + spread]
             .map(|phase| all_pass(corner(centre, depth, (TAU * phase).sin()), self.chain_rate));
         let from = self.all_pass.replace(to).unwrap_or(to);
-        [0, 1].map(|side| [0, 1].map(|k| Ramp::new(from[side][k], to[side][k], self.frames)))
+        [0, 1].map(|side| {
+            [0, 1].map(|k| CoefficientRamp::new(from[side][k], to[side][k], self.frames))
+        })
     }
 }
 
@@ -210,7 +212,7 @@ impl Effect for Phaser {
         (wet, stereo_peak(dry).max(stereo_peak(&wet)))
     }
 
-    /// One trip through the chain at its slowest, which is for the bass at the bottom of the sweep.
+    /// The chain's largest group delay, which is at DC and at the bottom of the sweep.
     fn memory(settings: &PhaserSettings) -> f32 {
         let lowest = corner(settings.centre, settings.depth, -1.0).min(2000.0);
         4.0 * settings.notches as f32 / (TAU * lowest) + 0.002

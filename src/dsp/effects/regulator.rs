@@ -15,7 +15,7 @@ const SLICE_TIME: f32 = 0.006;
 /// In dB: the lowest gain, and how far the gain may overshoot the boost.
 const LOWEST_GAIN: f32 = -60.0;
 const OVERSHOOT: f32 = 6.0;
-/// In dB steps. The integral only ever reaches it against a rail.
+/// In dB times steps. The integral reaches it only while the gain is on a rail.
 const INTEGRAL_LIMIT: f32 = 5000.0;
 
 #[derive(Clone, Copy)]
@@ -60,8 +60,8 @@ pub struct Regulator {
     frames: usize,
     block_seconds: f32,
     detector: PeakDetector,
-    gains: Coefficients<3, 3>,
-    /// The target, the share of the way to it, the boost and the makeup.
+    gains: Coefficients<3, Gains>,
+    /// The target, the slope `1 - 1 / ratio`, the boost and the makeup.
     levels: Smoother<4>,
     pid: Pid<f32>,
     /// The gain at the end of the last block, makeup included.
@@ -94,16 +94,15 @@ impl Effect for Regulator {
     fn process(&mut self, settings: &RegulatorSettings, dry: &Stereo) -> (Stereo, f32) {
         let Gains { kp, ki, kd } = settings.gains;
         let gains = self.gains.advance([kp, ki, kd], 1, |[kp, ki, kd]| {
-            let gains = Gains { kp, ki, kd }.guarded().at_rate(self.block_seconds * ENVELOPE_RATE);
-            [gains.kp, gains.ki, gains.kd]
+            Gains { kp, ki, kd }.guarded().at_rate(self.block_seconds * ENVELOPE_RATE)
         });
-        let [kp, ki, kd] = gains.map(|ramp| ramp.at(1));
+        let [kp, ki, kd] = [gains.kp, gains.ki, gains.kd].map(|ramp| ramp.at(1));
         let levels = [settings.target, 1.0 - 1.0 / settings.ratio, settings.boost, settings.makeup];
-        let [target, share, boost, makeup] = self.levels.advance(levels);
+        let [target, slope, boost, makeup] = self.levels.advance(levels);
 
         let peak = stereo_peak(dry);
         let level = self.detector.advance(peak, self.block_seconds, settings.release);
-        let setpoint = ((target - 20.0 * level.log10()) * share).min(boost);
+        let setpoint = ((target - 20.0 * level.log10()) * slope).min(boost);
         let mut rails =
             Rails { low: LOWEST_GAIN, high: boost + OVERSHOOT, integral: INTEGRAL_LIMIT * ki };
         let decibels = self.pid.step(setpoint + FLOOR, Gains { kp, ki, kd }, &mut rails);
@@ -115,8 +114,8 @@ impl Effect for Regulator {
         (wet, peak)
     }
 
-    /// It stays awake through a rest until its level has fallen by 35 dB, so that the next note
-    /// meets the gain that the last one left.
+    /// The regulator runs on through silence until its detector has fallen by 35 dB, so that the
+    /// next note starts with the gain that the last one left.
     fn memory(settings: &RegulatorSettings) -> f32 {
         4.0 * settings.release + 0.1
     }

@@ -32,7 +32,7 @@ pub struct ReverbSettings {
 #[derive(Clone, Copy)]
 pub struct Room {
     settings: ReverbSettings,
-    /// In frames.
+    /// Each line's delay, in frames.
     pub ages: [usize; LINES],
     /// The gain of one pass, below and above the crossover.
     pub bass: [f32; LINES],
@@ -45,7 +45,8 @@ impl Room {
         let seconds = LENGTHS.map(|length| length / 1000.0 * (0.2 + 0.8 * settings.size));
         let pass = |decay: f32| seconds.map(|seconds| (-1000f32.ln() * seconds / decay).exp());
         let bass = pass(settings.decay);
-        // Feeding in what one pass loses keeps the level about the same at any decay.
+        // The input's power equals the power lost in one pass, so the level barely depends on the
+        // decay.
         let lost = 1.0 - bass.iter().map(|gain| gain * gain).sum::<f32>() / LINES as f32;
         Self {
             settings,
@@ -73,10 +74,12 @@ impl Reverb {
         let room = match self.room {
             Some(room) if room.settings == *wanted => room,
             Some(Room { settings: now, .. }) => {
-                let share = self.frames as f32 / self.sample_rate / 0.03;
-                let (decay, size) =
-                    (ease(now.decay, wanted.decay, share), ease(now.size, wanted.size, share));
-                let damping = ease(now.damping, wanted.damping, share);
+                let coefficient = self.frames as f32 / self.sample_rate / 0.03;
+                let (decay, size) = (
+                    ease(now.decay, wanted.decay, coefficient),
+                    ease(now.size, wanted.size, coefficient),
+                );
+                let damping = ease(now.damping, wanted.damping, coefficient);
                 Room::new(ReverbSettings { decay, size, damping, ..*wanted }, self.sample_rate)
             }
             None => Room::new(*wanted, self.sample_rate),

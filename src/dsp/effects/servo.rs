@@ -1,18 +1,20 @@
-//! The whole mix as the setpoint of one more loop: the oscillators' own, at about their rate.
+//! The Servo effect: an oscillator's PID loop with the mix as its setpoint, oversampled to about
+//! the oscillators' reference rate.
 
 use std::f32::consts::TAU;
 
 use super::oversampler::Oversampler;
-use super::servo_loop::{COEFFICIENTS, ServoLoop, coefficients, shifted_rate};
+use super::servo_loop::{ServoLoop, StepSettings};
 use super::smoother::Coefficients;
 use super::{
     Blend, DC_TAIL, Effect, SILENCE, Stereo, TIME_CONSTANTS_TO_SILENCE, ramp_gain, stereo_peak,
 };
 use crate::dsp::approach;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE, Response};
+use crate::dsp::plant::actuator::Actuator;
 
-/// With slew or stiction a loop can hunt for ever, so it is faded out once its input has been
-/// silent for as long as the linear loop would ring, or for this many seconds.
+/// With slew or stiction the loop can oscillate for ever. So it fades out once the input has been
+/// silent for the linear loop's ring time, or for at most this many seconds.
 const LONGEST_RING: f32 = 4.0;
 const FADE_OUT_TIME: f32 = 0.25;
 const FADE_IN_TIME: f32 = 0.005;
@@ -24,7 +26,7 @@ pub struct ServoSettings {
     /// In semitones.
     pub shift: f32,
     pub tap: f32,
-    /// The least seconds for a swing from -1 to 1.
+    /// The shortest time for a swing from -1 to 1, in seconds.
     pub slew: f32,
     pub stiction: f32,
     pub mix: f32,
@@ -47,12 +49,17 @@ impl ServoSettings {
     }
 }
 
+/// The steps per second at which unchanged gains would have the response shifted by `semitones`.
+fn shifted_rate(semitones: f32) -> f32 {
+    OSCILLATOR_RATE * (semitones / 12.0).exp2()
+}
+
 pub struct Servo {
     frames: usize,
     block_seconds: f32,
     step_rate: f32,
     oversampler: Oversampler,
-    coefficients: Coefficients<8, COEFFICIENTS>,
+    coefficients: Coefficients<8, StepSettings<f32>>,
     servo_loop: ServoLoop,
     /// Seconds since the input fell silent.
     silent_for: f32,
@@ -79,6 +86,10 @@ impl Effect for Servo {
         }
     }
 
+    fn set_simd(&mut self, level: fearless_simd::Level) {
+        self.servo_loop.level = level;
+    }
+
     fn clear(&mut self) {
         self.oversampler.clear();
         self.coefficients.clear();
@@ -88,11 +99,17 @@ impl Effect for Servo {
 
     fn process(&mut self, settings: &ServoSettings, dry: &Stereo) -> (Stereo, f32) {
         let ServoSettings { gains, shift, tap, slew, stiction, mix } = *settings;
-        // Kp and the root of Ki are in proportion to frequencies, so they move together.
+        // Kp and √Ki are both proportional to frequencies, so smoothing those keeps them in step.
         let targets = [gains.kp, gains.ki.sqrt(), gains.kd, shift, tap, slew * 1e3, stiction, mix];
         let mut wet = self.oversampler.run(dry, |audio| {
-            let work_out = |smoothed| coefficients(smoothed, self.step_rate);
-            let ramps = self.coefficients.advance(targets, self.frames, work_out);
+            let ramps = self.coefficients.advance(targets, self.frames, |smoothed| {
+                let [kp, root_ki, kd, shift, tap, slew_ms, stiction, mix] = smoothed;
+                let (gains, rate) =
+                    (Gains { kp, ki: root_ki * root_ki, kd }.guarded(), self.step_rate);
+                let gains = gains.at_rate(shifted_rate(shift) / rate);
+                let actuator = Actuator::new(slew_ms * rate / 1e3, stiction, gains, rate);
+                StepSettings::new(gains, actuator, tap, mix, rate)
+            });
             self.servo_loop.run(audio, self.frames, &ramps);
         });
 

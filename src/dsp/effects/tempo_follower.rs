@@ -16,14 +16,13 @@ const SEARCH_TIME: f32 = 0.02;
 const REST_TIME: f32 = 0.04;
 /// Comparing every fourth frame finds the same match for a quarter of the work.
 const STRIDE: usize = 4;
-/// What a candidate at the edge of the reach pays for being late or early, as a share of the
-/// signal's energy.
+/// The penalty on a candidate at the edge of the reach, as a fraction of the signal's energy.
 const TIMING_COST: f32 = 0.1;
 
 /// A comparison in progress. It is spread over many blocks, so that none of them is slow.
 #[derive(Clone, Copy)]
 struct Search {
-    /// The middle candidate's age, and how many candidates lie on each side of it.
+    /// The middle candidate's delay in frames, and how many candidates lie on each side of it.
     centre: usize,
     reach: usize,
     /// The energy of the audio that the candidates have been compared with.
@@ -43,7 +42,7 @@ pub struct TempoFollower {
     wait: f32,
     /// For each candidate, oldest first, its summed squared difference from what is playing.
     differences: Vec<f32>,
-    /// This block of every candidate.
+    /// The stretch of history that holds the current block of every candidate.
     window: Vec<f32>,
 }
 
@@ -59,7 +58,8 @@ impl TempoFollower {
             age: 0,
             search: None,
             wait: 0.0,
-            // Not zeros: those would be mapped lazily, and fault on the audio thread.
+            // Filled with ones, as zeroed memory is mapped lazily and would page-fault on the audio
+            // thread.
             differences: vec![1.0; candidates],
             window: vec![1.0; candidates + frames],
         }
@@ -69,8 +69,9 @@ impl TempoFollower {
         self.tempo = None;
     }
 
-    /// The delay in frames for this block. `exact` is the right one at `tempo`, which is `None`
-    /// for an echo that is not synced. `add_history` adds the audio of an age to a buffer.
+    /// The delay in frames for this block. `exact` is the true delay at `tempo`, which is `None`
+    /// for an echo that is not synced. `add_history(delay, buffer)` adds the audio at that delay to
+    /// the buffer.
     pub fn delay(
         &mut self,
         exact: usize,
@@ -122,11 +123,11 @@ impl TempoFollower {
         window.fill(0.0);
         add_history(search.centre + search.reach, window);
         for frame in (0..self.frames).step_by(STRIDE) {
-            let heard = playing[frame];
-            search.energy += heard * heard;
+            let sample = playing[frame];
+            search.energy += sample * sample;
             let differences = &mut self.differences[..=2 * search.reach];
             for (sum, candidate) in differences.iter_mut().zip(&window[frame..]) {
-                *sum += (candidate - heard) * (candidate - heard);
+                *sum += (candidate - sample) * (candidate - sample);
             }
         }
         search

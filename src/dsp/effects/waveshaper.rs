@@ -43,8 +43,7 @@ impl Curve {
         }
     }
 
-    /// The gain after the curve that gives a full-scale sawtooth its own power back, when the gain
-    /// before the curve is `gain`.
+    /// The makeup gain that restores a full-scale sawtooth's power, for an input `gain`.
     pub fn makeup(self, gain: f32) -> f32 {
         const POINTS: i32 = 64;
         let input = |point: i32| gain * (2.0 * point as f32 / POINTS as f32 - 1.0);
@@ -71,7 +70,7 @@ fn soft(from: f32, to: f32) -> f32 {
 fn hard(from: f32, to: f32) -> f32 {
     let (start, end) = (from.clamp(-1.0, 1.0), to.clamp(-1.0, 1.0));
     let (span, middle) = (to - from, 0.5 * (start + end));
-    // What the clamped stretches add to the mean of the stretch between them.
+    // The integral over the clipped parts, relative to the mean of the unclipped part.
     let clamped = (to - end) * (end - middle) - (from - start) * (start - middle);
     middle + clamped / if span == 0.0 { 1.0 } else { span }
 }

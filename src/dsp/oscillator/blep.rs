@@ -9,7 +9,8 @@ use crate::dsp::lanes::{LANES, Lanes, Row};
 
 /// The steps that one edge touches: half of them before it, and half after.
 pub const WIDTH: usize = 6;
-/// The spline at whole steps, which dulls a smooth signal as the edges are dulled.
+/// The B-spline sampled at 0, ±1 and ±2 steps: an FIR that gives a smooth signal the same treble
+/// droop as the edges have.
 pub const SAMPLED: [f32; 3] = [66.0 / 120.0, 26.0 / 120.0, 1.0 / 120.0];
 /// The spline's variance, in steps squared.
 const VARIANCE: f64 = WIDTH as f64 / 12.0;
@@ -23,8 +24,8 @@ const BEND: [Row; 9] = table();
 #[inline(always)]
 pub fn residual<S: Simd>(simd: S, [value, slope, curvature]: [f32; 3], age: f32) -> Row {
     let age = f32x8::splat(simd, age);
-    // Smoothing lifts a curve by its curvature. The curves are drawn without that lift, so the
-    // jump must be too.
+    // Convolving with the spline offsets a curve by curvature * variance / 2. Segments are drawn
+    // without that offset, so its jump is taken out here.
     let mut sum = evaluate(&EDGE, age) * (value - curvature * (VARIANCE / 2.0) as f32);
     if slope != 0.0 {
         sum = evaluate(&CORNER, age).mul_add(slope, sum);
@@ -46,14 +47,14 @@ fn evaluate<S: Simd, const N: usize>(table: &[Row; N], age: f32x8<S>) -> f32x8<S
     sum
 }
 
-/// The spline integrated `N - WIDTH` times, less what it tends to: for each step (a lane), a
-/// polynomial in the age (a row for each power).
+/// Polynomial coefficients of a residual: the B-spline integrated `N - WIDTH` times, minus the
+/// ideal step (N = 7), ramp (8) or parabola (9). Indexed as `[power of age][step]`.
 const fn table<const N: usize>() -> [Row; N] {
     let degree = N - 1;
     let mut table = [Lanes([0.0; LANES]); N];
     let mut step = 0;
     while step < WIDTH {
-        // Before the edge the integral is a sum of truncated powers. After it, the same mirrored.
+        // Truncated-power form of the integrated B-spline. After the edge it is mirrored.
         let before = step < WIDTH / 2;
         let knots = if before { step + 1 } else { WIDTH - step };
         let mut power = 0;

@@ -1,4 +1,4 @@
-//! The FIR that brings the loops' rate down to the output's.
+//! The polyphase FIR decimator, from the oversampled loop rate down to the sample rate.
 
 use fearless_simd::{Level, dispatch, f32x4, f32x8, prelude::*};
 
@@ -10,7 +10,8 @@ use crate::dsp::{Block, MAX_STEPS};
 const BATCH: usize = 8;
 
 pub struct Decimator {
-    /// The past input that the taps reach, then this block's, with eight steps in a row.
+    /// Past input as far as the taps reach, then this block's. Each row holds eight consecutive
+    /// steps.
     history: Vec<Row>,
     /// How many of the past rows may be other than zero.
     live: usize,
@@ -69,17 +70,18 @@ impl Decimator {
     }
 }
 
-/// [`BATCH`] frames, which end at `PLACES` places in each of `ROWS` rows.
+/// Computes [`BATCH`] output frames, which span `ROWS` rows of input. `PHASES` frames end within
+/// each row, and each has its own shifted copy of the taps.
 #[inline(always)]
-fn convolve<S: Simd, const PLACES: usize, const ROWS: usize>(
+fn convolve<S: Simd, const PHASES: usize, const ROWS: usize>(
     simd: S,
     taps: &[Row],
     window: &[Row],
 ) -> f32x8<S> {
     let mut sums = [Row::ZERO.load(simd); BATCH];
-    let taps = taps.as_chunks::<PLACES>().0;
+    let taps = taps.as_chunks::<PHASES>().0;
     let mut terms = taps.iter().zip(window[..taps.len() + ROWS - 1].array_windows::<ROWS>());
-    // From the small outer taps inward, so that few additions round at full scale.
+    // Sums from the small outer taps inward, which minimises rounding error.
     while let Some((taps, inputs)) = terms.next() {
         accumulate(simd, &mut sums, taps, inputs);
         if let Some((taps, inputs)) = terms.next_back() {
@@ -90,14 +92,14 @@ fn convolve<S: Simd, const PLACES: usize, const ROWS: usize>(
 }
 
 #[inline(always)]
-fn accumulate<S: Simd, const PLACES: usize, const ROWS: usize>(
+fn accumulate<S: Simd, const PHASES: usize, const ROWS: usize>(
     simd: S,
     sums: &mut [f32x8<S>; BATCH],
-    taps: &[Row; PLACES],
+    taps: &[Row; PHASES],
     inputs: &[Row; ROWS],
 ) {
     for (frame, sum) in sums.iter_mut().enumerate() {
-        *sum = taps[frame % PLACES].load(simd).mul_add(inputs[frame / PLACES].load(simd), *sum);
+        *sum = taps[frame % PHASES].load(simd).mul_add(inputs[frame / PHASES].load(simd), *sum);
     }
 }
 

@@ -7,28 +7,30 @@ use super::{blep, pid_kernel};
 use crate::dsp::Block;
 use crate::dsp::lanes::{LANES, Lanes, Row};
 
-/// The equaliser gives up where the treble droops to about this gain, which only 1x reaches.
+/// Regularises the inverse filter, which stops boosting where the droop nears this gain. Only 1x
+/// reaches it.
 const DULLEST: f64 = 0.1;
 
 pub struct FirTaps {
-    /// Oldest input first. Frames end at several places within a row of input, so each row of taps
-    /// comes once for each place, shifted to match. Then no input is read out of alignment.
+    /// Oldest input first. Several output frames end within one row of input, so each row of taps
+    /// is stored once for each of those phases, shifted to match. That keeps all loads aligned.
     pub(super) taps: Vec<Row>,
     /// How many rows of input before a block it reaches.
     pub(super) past: usize,
 }
 
 impl FirTaps {
-    /// A low-pass that is one block and `delay` seconds late.
+    /// A Kaiser-windowed low-pass whose group delay is one block plus `delay` seconds.
     pub fn new(sample_rate: f64, block: Block, delay: f64) -> Self {
         let factor = block.oversampling as f64;
-        // An output is taken at the last step of its frame, and stands for the first.
+        // A frame is computed at its last step but timed at its first, hence `factor - 1`.
         let half = block.steps() as f64;
         let centre = half + (factor - 1.0) + delay * sample_rate * factor;
         // The stop band begins where it would fold back to 20 kHz.
         let cutoff =
             (0.477 * sample_rate).min(20_000.0 + 0.07 * sample_rate) / (sample_rate * factor);
-        // A whole block of 32 frames affords 150 dB. A shorter one trades depth for steepness.
+        // Kaiser β: 150 dB of rejection at 32 frames. Shorter filters trade rejection for
+        // steepness.
         let beta = (4.0 + 0.36 * block.frames as f64).min(15.5);
         let count = (centre + half) as usize + 1;
         let ideal = ideal_response(cutoff, -centre, count);
@@ -43,15 +45,16 @@ impl FirTaps {
                 tap.map_or(0.0, |tap| (tap / sum) as f32)
             }))
         };
-        let places = LANES / block.oversampling;
-        Self { taps: (0..(past + 1) * places).map(|k| row(k / places, k % places)).collect(), past }
+        let phases = LANES / block.oversampling;
+        Self { taps: (0..(past + 1) * phases).map(|k| row(k / phases, k % phases)).collect(), past }
     }
 }
 
-/// The impulse response of the equaliser up to `cutoff`, at `count` steps from `first` on.
+/// The inverse Fourier transform of [`equaliser_gain`] up to `cutoff`, by the midpoint rule, at
+/// `count` steps from `first` on.
 fn ideal_response(cutoff: f64, first: f64, count: usize) -> Vec<f64> {
     const SLICES: usize = 256;
-    // Each cosine waits for the one before it, so several slices are run side by side.
+    // The cosine recurrence is latency-bound, so several frequencies run side by side.
     const TOGETHER: usize = 8;
     let mut response = vec![0.0; count];
     for start in (0..SLICES).step_by(TOGETHER) {
@@ -74,11 +77,11 @@ fn ideal_response(cutoff: f64, first: f64, count: usize) -> Vec<f64> {
 fn equaliser_gain(frequency: f64) -> f64 {
     let spline = ((PI * frequency).sin() / (PI * frequency)).powi(blep::WIDTH as i32);
     let blend = 1.0 - 2.0 * f64::from(pid_kernel::MEAN) * (1.0 - (TAU * frequency).cos());
-    let dulling = spline * blend;
-    dulling.powi(3) / (dulling.powi(4) + DULLEST.powi(4))
+    let droop = spline * blend;
+    droop.powi(3) / (droop.powi(4) + DULLEST.powi(4))
 }
 
-/// The Kaiser window from -1 to 1, at any scale.
+/// The Kaiser window `I0(β √(1 - x²))` for `x` from -1 to 1, not normalised.
 fn kaiser(x: f64, beta: f64) -> f64 {
     if x.abs() > 1.0 {
         return 0.0;

@@ -17,14 +17,14 @@ use crate::dsp::random::{TO_BIPOLAR, xorshift};
 
 /// An edge reaches this many steps into the next block.
 const TAIL: usize = WIDTH - 1;
-/// So that an edge can reach back, the phase runs this many steps ahead of the setpoint.
+/// The phase runs this many steps ahead of the output, because a BLEP begins before its edge.
 pub const LEAD: usize = WIDTH / 2;
 /// Steps that a new lane draws ahead of its first block.
 const PREROLL: usize = WIDTH + 2;
 /// The highest frequency, in cycles per step. Above a half, the direction would be ambiguous.
 pub const MAX_FREQUENCY: f32 = 0.49;
 
-/// One block's setpoints, and the tail that their edges reach into.
+/// One block's setpoints, followed by the BLEP residuals that spill into the next block.
 pub type SetpointBuffer = [Row; MAX_STEPS + TAIL];
 pub const EMPTY_SETPOINTS: SetpointBuffer = [Row::ZERO; MAX_STEPS + TAIL];
 
@@ -54,7 +54,7 @@ pub struct SetpointGenerator {
     position: Lanes<i32>,
     /// The last two values of the modulator.
     modulator: [Row; 2],
-    /// The last of the curvatures that [`Self::modulate`] gives.
+    /// The phase's second difference at the end of the last block. See [`Self::modulate`].
     curvature: Row,
     /// How far FM has moved the phase.
     deviation: Lanes<i32>,
@@ -92,8 +92,8 @@ impl SetpointGenerator {
         (self.speed[lane], self.noise[lane], self.starting[lane]) = (pitch, seed, 1);
     }
 
-    /// Fills the tails of the lanes that have just been started, as if they had been drawing all
-    /// along. The others must not move, so it is done on a copy.
+    /// Primes the BLEP tails of newly started lanes by drawing [`PREROLL`] steps. It works on a
+    /// copy, so that the other lanes do not advance.
     #[cold]
     fn preroll(&mut self, level: Level, input: GeneratorInput) {
         let starting = std::mem::take(&mut self.starting);
@@ -110,8 +110,9 @@ impl SetpointGenerator {
 
     /// The speed of the phase at each step, when it is read at `phase + index * m / 2π`.
     ///
-    /// For a modulator with edges it also fills `curvatures`, which is one longer: the second
-    /// differences of the phase before softening, from the last step of the block before.
+    /// For a modulator with edges it also fills `curvatures` with the second differences of the
+    /// phase, before the modulator is low-passed. That has one more entry than `speeds`: the first
+    /// is the last of the previous block.
     pub fn modulate(
         &mut self,
         level: Level,
@@ -131,7 +132,8 @@ impl SetpointGenerator {
                 let mut m = new;
                 if let Some(curvature) = curvatures.get_mut(step + 1) {
                     curvature.store(old.mul_add(-2.0, older + new) * index * (CYCLE as f32 / TAU));
-                    // Softening an edge by a step keeps its sweep through the carrier under Nyquist.
+                    // A [1 2 1] / 4 low-pass spreads an edge, so the carrier's sweep stays under
+                    // Nyquist.
                     m = (older + new).mul_add(0.25, old * 0.5);
                 }
                 (older, old) = (old, new);
@@ -168,7 +170,7 @@ impl SetpointGenerator {
 
     #[inline(always)]
     fn draw_sine<S: Simd>(&mut self, simd: S, speeds: Speeds, setpoints: &mut [Row]) {
-        let mut smoother = Smoother::load(simd, &self.tail);
+        let mut filter = SplineFilter::load(simd, &self.tail);
         let mut position = self.position.load(simd);
         for (step, row) in setpoints.iter_mut().enumerate() {
             position = (position + speeds.at(step).load(simd)) & (CYCLE - 1);
@@ -177,29 +179,29 @@ impl SetpointGenerator {
             let x = (CYCLE / 4 - turn.abs()).to_float::<f32x8<S>>() * (TAU / CYCLE as f32);
             let series =
                 [-1.0 / 39_916_800.0, 1.0 / 362_880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0];
-            row.store(smoother.pass(x * (x * x).polynomial(series)));
+            row.store(filter.pass(x * (x * x).polynomial(series)));
         }
         self.position.0 = position.into();
-        smoother.store(&mut self.tail);
+        filter.store(&mut self.tail);
     }
 
     #[inline(always)]
     fn draw_noise<S: Simd>(&mut self, simd: S, rate: f32, setpoints: &mut [Row]) {
-        // At high rates each value is held, since the same audible loudness would otherwise take
-        // peaks far beyond the rails.
+        // Sample and hold at high rates. White noise of the same audible level would otherwise peak
+        // far beyond the rails.
         let hold = 1 << (rate / OSCILLATOR_RATE).max(1.0).log2().round() as u32;
         let scale = TO_BIPOLAR * (rate / (hold as f32 * OSCILLATOR_RATE)).sqrt();
-        let mut smoother = Smoother::load(simd, &self.tail);
+        let mut filter = SplineFilter::load(simd, &self.tail);
         let mut bits = u32x8::simd_from(simd, self.noise.0);
         for rows in setpoints.chunks_mut(hold) {
             bits = xorshift(bits);
             let value = bits.cast_signed().to_float::<f32x8<S>>() * scale;
             for row in rows {
-                row.store(smoother.pass(value));
+                row.store(filter.pass(value));
             }
         }
         self.noise.0 = bits.into();
-        smoother.store(&mut self.tail);
+        filter.store(&mut self.tail);
     }
 
     #[inline(always)]
@@ -316,11 +318,11 @@ impl<'a> Speeds<'a> {
     }
 }
 
-/// Filters and delays the sine and noise as band-limiting does the other artists, so that one
-/// equaliser serves all.
-struct Smoother<S: Simd>([f32x8<S>; TAIL]);
+/// The sampled B-spline as an FIR. It gives Sine and Noise the droop and the delay that BLEPs give
+/// the other artists, so that the decimator's one equaliser suits all.
+struct SplineFilter<S: Simd>([f32x8<S>; TAIL]);
 
-impl<S: Simd> Smoother<S> {
+impl<S: Simd> SplineFilter<S> {
     #[inline(always)]
     fn load(simd: S, [a, b, c, d, e]: &[Row; TAIL]) -> Self {
         Self([a.load(simd), b.load(simd), c.load(simd), d.load(simd), e.load(simd)])

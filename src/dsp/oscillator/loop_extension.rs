@@ -1,4 +1,4 @@
-//! The hooks by which the plant and the soft rails join the staggered loop.
+//! Hooks that add the plant or the soft rails to the staggered PID kernel.
 
 use fearless_simd::{f32x8, prelude::*};
 
@@ -6,7 +6,7 @@ use crate::dsp::bounds::{Bounds, NoIntegralLimit};
 use crate::dsp::gains::Gains;
 use crate::dsp::pid::Pid;
 
-/// What a kernel does around each step. The defaults are the papers' loop.
+/// Called by the kernel around each step. The defaults give the plain PID loop.
 pub trait LoopExtension<S: Simd> {
     #[inline(always)]
     fn begin_stride(&mut self) {}
@@ -27,7 +27,7 @@ pub trait LoopExtension<S: Simd> {
         pid.step(setpoint, gains, bounds)
     }
 
-    /// What is heard, from the blended output `y`.
+    /// Turns the copies' blended output `y` into the oscillator's output.
     #[inline(always)]
     fn output(&mut self, y: f32x8<S>) -> f32x8<S> {
         y
@@ -36,7 +36,7 @@ pub trait LoopExtension<S: Simd> {
 
 impl<S: Simd> LoopExtension<S> for () {}
 
-/// The papers' loop in a block that cannot reach the integral limit, which is most of them.
+/// The plain loop without its integral limit, which most blocks cannot reach.
 pub struct RailsOnly;
 
 impl<S: Simd> LoopExtension<S> for RailsOnly {

@@ -9,7 +9,7 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use super::controls::{AMPLITUDE, Controls, LoopSettings, MAX_SETPOINT, Ramps, Stride};
+use super::controls::{ControlSteps, Controls, LoopSettings, MAX_SETPOINT};
 use super::loop_extension::{LoopExtension, RailsOnly};
 use super::soft_rails::SoftRails;
 use crate::dsp::bounds::{Clamps, Peaks, beyond};
@@ -19,8 +19,9 @@ use crate::dsp::pid::{FLOOR, LinearPid, Pid};
 /// The output is this many steps behind the setpoint.
 pub const DELAY: usize = 2;
 
-/// A quadratic B-spline reads the setpoint between steps without overshoot. These are the shares
-/// of its curvature in the middle copy, in the outer two, and in their mean.
+/// A quadratic B-spline interpolates the setpoint at -1/3, 0 and +1/3 of a step, without overshoot.
+/// These are the weights of the second difference for the middle copy, the outer two, and their
+/// mean.
 const MIDDLE: f32 = 1.0 / 8.0;
 const OUTER: f32 = MIDDLE + 1.0 / 18.0;
 pub const MEAN: f32 = (MIDDLE + 2.0 * OUTER) / 3.0;
@@ -51,15 +52,15 @@ pub struct KernelInput<'a> {
 }
 
 impl KernelInput<'_> {
-    /// No setpoint is larger than this.
+    /// Upper bound on the magnitude of these setpoints.
     #[inline(always)]
     fn peak(&self) -> f32 {
         self.scaled_peak.map_or(MAX_SETPOINT, |peak| peak.max(MAX_SETPOINT))
     }
 
-    /// The share of the rest of the block that these setpoints cover.
+    /// The fraction of the rest of the block that these setpoints cover.
     #[inline(always)]
-    pub fn share(&self) -> f32 {
+    pub fn fraction(&self) -> f32 {
         if self.setpoints.len() == self.remaining {
             1.0
         } else {
@@ -68,39 +69,48 @@ impl KernelInput<'_> {
     }
 }
 
+/// What a kernel carries from one step to the next, beside its loops.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct History<T> {
+    /// The setpoints two steps ago and one step ago.
+    pub older: T,
+    pub old: T,
+    /// The next output, as far as it is known.
+    pub next: T,
+}
+
+per_lane!(History<Row>: older, old, next);
 per_lane!(Pid<Row>: y, integral, error);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PidKernel {
-    /// The setpoint's mean. The linear loop works relative to it, which spares a faint wave on a
-    /// large offset the rounding noise of large numbers.
+    /// The setpoint's mean. The linear loop subtracts it, so that a faint wave on a large offset
+    /// keeps its precision.
     pub centre: Row,
     /// See [`super::soft_rails::softness`].
     pub softness: Row,
     /// What [`SoftRails`] keeps between blocks.
     curvatures: [Row; 2],
-    controls: Ramps,
+    controls: Controls<Ramp>,
     copies: [Pid<Row>; 3],
-    /// The last two setpoints, and the part of the next output that is already known.
-    memory: [Row; 3],
+    history: History<Row>,
     hold: Lanes<u8>,
     contacts: Lanes<Contact>,
 }
 
-per_lane!(PidKernel: centre, softness, curvatures, controls, copies, memory, hold, contacts);
+per_lane!(PidKernel: centre, softness, curvatures, controls, copies, history, hold, contacts);
 
 impl PidKernel {
     pub fn set(&mut self, lane: usize, settings: LoopSettings) {
-        for (control, value) in self.controls.iter_mut().zip(settings.values()) {
-            control.target[lane] = value;
-        }
+        self.controls.set_targets(lane, settings.controls());
     }
 
     /// Starts a new lane at rest on `y`. Call [`Self::set`] first.
     pub fn start(&mut self, lane: usize, y: f32) {
-        self.controls.iter_mut().for_each(|control| control.snap(lane));
+        self.controls.snap(lane);
         self.copies.iter_mut().for_each(|copy| copy.y[lane] = y);
-        self.memory.iter_mut().for_each(|row| row[lane] = y);
+        let History { older, old, next } = &mut self.history;
+        (older[lane], old[lane], next[lane]) = (y, y, y);
     }
 
     /// Which bounds the lane reached in the last block.
@@ -109,12 +119,12 @@ impl PidKernel {
     }
 
     pub fn amplitude(&self) -> &Ramp {
-        &self.controls[AMPLITUDE]
+        &self.controls.amplitude
     }
 
     /// Fills `output`, whose length is that of the setpoints and a multiple of [`STRIDE`].
     pub fn run(&mut self, level: Level, input: KernelInput, output: &mut [Row]) {
-        // Dispatched apart, as each needs every register.
+        // Each kernel has its own dispatch, as each needs all the registers.
         if self.hold == Lanes::default()
             && dispatch!(level, simd => self.run_linear(simd, input, output))
         {
@@ -138,22 +148,19 @@ impl PidKernel {
         dispatch!(level, simd => {
             let ([a, b, c], steps) = (self.load_copies(simd), input.setpoints.len());
             let integral = a.integral.abs().max(b.integral.abs()).max(c.integral.abs());
-            let room = self.load_controls(simd, input).worst_case(steps / STRIDE);
-            room.stays_under_integral_limit(integral, steps, input.peak())
+            let worst = self.load_controls(simd, input).worst_case(steps / STRIDE);
+            worst.stays_under_integral_limit(integral, steps, input.peak())
         })
     }
 
     #[inline(always)]
-    pub fn load_controls<S: Simd>(&self, simd: S, input: KernelInput) -> Controls<S> {
-        Controls::begin(simd, &self.controls, input.remaining / STRIDE, input.scaled_peak.is_some())
-    }
-
-    #[inline(always)]
-    fn pass_controls(&mut self, input: KernelInput) {
-        let share = input.share();
-        for control in &mut self.controls {
-            control.pass(share);
+    pub fn load_controls<S: Simd>(&self, simd: S, input: KernelInput) -> ControlSteps<S> {
+        let strides = input.remaining / STRIDE;
+        let mut steps = self.controls.steps(simd, strides);
+        if input.scaled_peak.is_some() {
+            steps.amplitude = Ramp::constant(1.0).steps(simd, strides);
         }
+        steps
     }
 
     /// Returns false, with the state untouched, if a lane met a rail or might meet its limit.
@@ -163,42 +170,44 @@ impl PidKernel {
             (input.setpoints.as_chunks::<STRIDE>().0, output.as_chunks_mut::<STRIDE>().0);
         let mut controls = self.load_controls(simd, input);
         let [a, b, c] = self.load_copies(simd);
-        // Just off the mean, so that no setpoint becomes zero and lets the loop sink to subnormals.
+        // Slightly off the mean, so that a constant setpoint never becomes 0 and decays to
+        // subnormals.
         let centre = self.centre.load(simd).mul_add(1.0 - 1e-5, -FLOOR);
         let pid = Pid {
             y: mean(a.y, b.y, c.y) - centre,
             integral: mean(a.integral, b.integral, c.integral),
             error: mean(a.error, b.error, c.error),
         };
-        let room = controls.worst_case(output.len());
-        if !room.stays_under_integral_limit(pid.integral, output.len() * STRIDE, input.peak()) {
+        let worst = controls.worst_case(output.len());
+        if !worst.stays_under_integral_limit(pid.integral, output.len() * STRIDE, input.peak()) {
             return false;
         }
-        let [older, old, mut next] = self.load_memory(simd);
+        let History { older, old, mut next } = self.load_history(simd);
         let (mut moved, mut old) = (old - older, old - centre);
-        let mut free = LinearPid::new(pid, controls.clone().advance().gains.ki);
+        let mut linear = LinearPid::new(pid, controls.clone().advance().ki);
         for (setpoints, output) in setpoints.iter().zip(&mut *output) {
-            let Stride { gains, lead, amplitude, .. } = controls.advance();
+            let stride @ Controls { feedforward, amplitude, .. } = controls.advance();
+            let gains = stride.gains();
             for (setpoint, output) in setpoints.iter().zip(output) {
                 let new = setpoint.load(simd).mul_sub(amplitude, centre);
                 let blend = ((new - old) - moved).mul_add(MEAN, old);
                 output.store(next);
-                next = free.step(blend, gains, [lead, moved]) + centre;
+                next = linear.step(blend, gains, [feedforward, moved]) + centre;
                 (moved, old) = (new - old, new);
             }
         }
-        // In a pass of its own, as the loop above has no register to spare.
+        // The peak is found in a second pass, as the loop above has no register to spare.
         let mut peak = Row::ZERO.load(simd);
         for [a, b, c, d] in output.iter() {
             let early = a.load(simd).abs().max(b.load(simd).abs());
             peak = peak.max(early.max(c.load(simd).abs().max(d.load(simd).abs())));
         }
-        if beyond(peak.max(next.abs()), room.clamps.rail) != 0 {
+        if beyond(peak.max(next.abs()), worst.clamps.rail) != 0 {
             return false;
         }
-        let pid = Pid { y: next, ..free.finish(controls.ki()) };
-        self.store([pid; 3], [old - moved + centre, old + centre, next]);
-        self.pass_controls(input);
+        let pid = Pid { y: next, ..linear.finish(controls.ki.after(0.0)) };
+        self.store([pid; 3], History { older: old - moved + centre, old: old + centre, next });
+        self.controls.pass(input.fraction());
         true
     }
 
@@ -214,20 +223,23 @@ impl PidKernel {
             (input.setpoints.as_chunks::<STRIDE>().0, output.as_chunks_mut::<STRIDE>().0);
         let mut controls = self.load_controls(simd, input);
         let [mut early, mut middle, mut late] = self.load_copies(simd);
-        let [older, mut old, next] = self.load_memory(simd);
+        let History { older, mut old, next } = self.load_history(simd);
         let (mut moved, mut blend) = (old - older, [next.mul_sub(9.0, early.y), late.y]);
-        let mut watched = (Peaks::new(simd), controls.clone().advance().clamps);
+        let mut watched = (Peaks::new(simd), controls.clone().advance().clamps());
         for (setpoints, output) in setpoints.iter().zip(output) {
-            let Stride { gains, lead, mut clamps, amplitude } = controls.advance();
+            let stride @ Controls { feedforward, amplitude, .. } = controls.advance();
+            let (gains, mut clamps) = (stride.gains(), stride.clamps());
             watched.1 = clamps;
             extension.begin_stride();
             for (setpoint, output) in setpoints.iter().zip(output) {
                 let new = setpoint.load(simd).mul_add(amplitude, FLOOR);
                 let (curvature, span) = ((new - old) - moved, (new - old) + moved);
                 let outer = curvature.mul_add(OUTER, old);
-                early.integral = lead.mul_add(curvature.mul_add(-1.0 / 3.0, moved), early.integral);
-                middle.integral = lead.mul_add(moved, middle.integral);
-                late.integral = lead.mul_add(curvature.mul_add(1.0 / 3.0, moved), late.integral);
+                early.integral =
+                    feedforward.mul_add(curvature.mul_add(-1.0 / 3.0, moved), early.integral);
+                middle.integral = feedforward.mul_add(moved, middle.integral);
+                late.integral =
+                    feedforward.mul_add(curvature.mul_add(1.0 / 3.0, moved), late.integral);
                 let (a, b, c) = (
                     span.mul_add(-1.0 / 6.0, outer),
                     curvature.mul_add(MIDDLE, old),
@@ -241,14 +253,15 @@ impl PidKernel {
                 output.store(extension.output(blend_copies([a, b, c], &mut blend)));
             }
         }
-        self.store([early, middle, late], [old - moved, old, (blend[0] + early.y) * (1.0 / 9.0)]);
+        let next = (blend[0] + early.y) * (1.0 / 9.0);
+        self.store([early, middle, late], History { older: old - moved, old, next });
         self.finish(input, watched);
     }
 
-    /// Moves the controls on, and notes which bounds the `watched` loop met.
+    /// Advances the ramps, and records which bounds the middle copy met.
     #[inline(always)]
     pub fn finish<S: Simd>(&mut self, input: KernelInput, watched: (Peaks<S>, Clamps<S>)) {
-        self.pass_controls(input);
+        self.controls.pass(input.fraction());
         let is_last = input.setpoints.len() == input.remaining;
         let (rail, limit) = watched.0.beyond(watched.1);
         for (lane, (hold, contact)) in self.hold.0.iter_mut().zip(&mut self.contacts.0).enumerate()
@@ -270,41 +283,31 @@ impl PidKernel {
     }
 
     #[inline(always)]
-    pub fn load_memory<S: Simd>(&self, simd: S) -> [f32x8<S>; 3] {
-        let [a, b, c] = &self.memory;
-        [a.load(simd), b.load(simd), c.load(simd)]
+    pub fn load_history<S: Simd>(&self, simd: S) -> History<f32x8<S>> {
+        let History { older, old, next } = &self.history;
+        History { older: older.load(simd), old: old.load(simd), next: next.load(simd) }
     }
 
     #[inline(always)]
-    pub fn store<S: Simd>(&mut self, copies: [Pid<f32x8<S>>; 3], memory: [f32x8<S>; 3]) {
-        for k in 0..3 {
-            self.copies[k].y.store(copies[k].y);
-            self.copies[k].integral.store(copies[k].integral);
-            self.copies[k].error.store(copies[k].error);
-            self.memory[k].store(memory[k]);
+    pub fn store<S: Simd>(&mut self, copies: [Pid<f32x8<S>>; 3], history: History<f32x8<S>>) {
+        for (stored, pid) in self.copies.iter_mut().zip(copies) {
+            stored.store(pid);
         }
+        self.history.older.store(history.older);
+        self.history.old.store(history.old);
+        self.history.next.store(history.next);
     }
 }
 
-impl Pid<Row> {
-    #[inline(always)]
-    fn load<S: Simd>(&self, simd: S) -> Pid<f32x8<S>> {
-        Pid {
-            y: self.y.load(simd),
-            integral: self.integral.load(simd),
-            error: self.error.load(simd),
-        }
-    }
-}
-
-/// Exact for three equal values, so that the linear loop picks up where it left off.
+/// The mean of three, in a form that is exact for equal values, so that the linear loop resumes
+/// without error.
 #[inline(always)]
 fn mean<S: Simd>(a: f32x8<S>, b: f32x8<S>, c: f32x8<S>) -> f32x8<S> {
     ((a - b) + (c - b)).mul_add(1.0 / 3.0, b)
 }
 
-/// Blends the three copies' values with weights of 1, 2, 3, 2 and 1 ninths over five thirds of a
-/// step. The `memory` is the part of the next sum that is already known, and the last late value.
+/// Decimates the three copies by the FIR [1 2 3 2 1] / 9, whose taps are a third of a step apart.
+/// `memory` holds the partial sum for the next output, and the last `late` value.
 #[inline(always)]
 pub fn blend_copies<S: Simd>(
     [early, middle, late]: [f32x8<S>; 3],

@@ -8,8 +8,8 @@ use crate::dsp::artist::{Artist, Morph};
 /// One cycle of phase. Whole numbers keep the period exact, and leave room for sums in an `i32`.
 pub const CYCLE: i32 = 1 << 29;
 
-/// Below this share of a step a segment is drawn as an edge, as its two corners would cancel to
-/// rounding noise.
+/// A segment shorter than 1 / `SHORTEST` of a step is drawn as a jump, because the BLAMPs of its
+/// two corners would cancel to rounding noise.
 const SHORTEST: i32 = 32;
 
 #[derive(Clone, Copy, Debug)]
@@ -30,14 +30,15 @@ impl Default for Segment {
     }
 }
 
-/// One lane's artist at one step, from which its segments are made.
+/// One lane's artist, outline and phase increment at one step: what is needed to make a
+/// [`Segment`].
 #[derive(Clone, Copy)]
 pub struct Path<'a> {
     pub artist: Artist,
     pub morph: &'a Morph,
-    /// The share of the block that has passed.
+    /// The position in the block, from 0 to 1.
     pub time: f32,
-    /// Phase per step at this moment, and without FM.
+    /// The phase increment of this step: `speed` with FM, and `pitch` without.
     pub speed: i32,
     pub pitch: i32,
 }
@@ -90,7 +91,9 @@ impl Path<'_> {
         }
     }
 
-    /// A new segment's first height: the one that the last `reached`, unless the outline jumps here.
+    /// The value at which a new segment joins the old one. `left` and `entered` are the outline's
+    /// values on each side of the breakpoint. If they are equal, it continues from the value that
+    /// the old segment `reached`, so that a moving point makes no jump.
     #[inline(always)]
     fn join(self, left: f32, entered: f32, reached: f32) -> f32 {
         if left == entered && self.artist != Artist::Step { reached } else { entered }
@@ -111,7 +114,7 @@ impl Path<'_> {
     fn segment(self, index: usize, (start, from): (i32, f32), (end, to): (i32, f32)) -> Segment {
         let length = end - start;
         let rise = if self.artist == Artist::Step { 0.0 } else { to - from };
-        // Within a few steps a curve cannot be heard from a line, and would only alias.
+        // A curve shorter than 8 steps blends into a line, which sounds the same and aliases less.
         let steps = || length as f32 / self.pitch.abs().max(1) as f32;
         let bend =
             if self.artist.is_curved() { ((steps() - 2.0) / 6.0).clamp(0.0, 1.0) } else { 0.0 };
@@ -128,7 +131,8 @@ impl Segment {
         let scale = 1.0 / self.length as f32;
         let [first, second] = artist.derivatives(at_end);
         let slope = self.rise * (1.0 + self.bend * (first - 1.0));
-        // Only deep FM meets these caps, where the phase's speed changes within the kernel anyway.
+        // Only deep FM reaches these clamps, and there the speed is not constant across the BLEP
+        // anyway.
         let pace = (speed * scale).clamp(-2.0 * SHORTEST as f32, 2.0 * SHORTEST as f32);
         let curvature = self.rise * self.bend * second * (pace * pace).min(0.25);
         [value, slope * pace, curvature + slope * (acceleration * scale).clamp(-0.25, 0.25)]

@@ -68,8 +68,9 @@ impl<S: Simd> SegmentLanes<S> {
     /// Advances the phase and draws into `rows` until a lane leaves its segment. Returns how many
     /// rows it drew.
     ///
-    /// The first [`AHEAD`] rows hold the corrections of earlier edges, and the last as many are past
-    /// the block. The rest are overwritten, and cleared only as far as the next edge will reach.
+    /// On entry the first [`AHEAD`] rows hold the BLEP residuals of earlier edges, which are kept.
+    /// The last [`AHEAD`] rows lie past the block. The others are overwritten, and those after the
+    /// last one drawn are zeroed as far as the next edge's residual reaches.
     #[inline(always)]
     pub fn trace(
         &self,
@@ -80,7 +81,7 @@ impl<S: Simd> SegmentLanes<S> {
     ) -> usize {
         let (simd, steps) = (position.simd, rows.len() - AHEAD);
         let (corrections, mut drawn): ([Row; AHEAD], _) = ([rows[0], rows[1]], 0);
-        // Four steps share one test, which would otherwise cost more than the drawing.
+        // One range check for four steps, as a check in each would cost more than the drawing.
         for four in rows[..steps].as_chunks_mut::<4>().0 {
             let (mut positions, mut farthest) = ([*position; 5], u32x8::splat(simd, 0));
             for k in 0..4 {
@@ -113,8 +114,9 @@ impl<S: Simd> SegmentLanes<S> {
         drawn
     }
 
-    /// As [`Self::trace`], for a phase that runs straight from step to step. Each change of its
-    /// speed is then a corner, and is smoothed as one. `setpoints` begins at the first row that they reach.
+    /// As [`Self::trace`], for FM by a modulator with edges. The phase is taken as linear between
+    /// steps, so each change of speed is a corner and gets a BLAMP. `setpoints` begins at the first
+    /// row that those reach.
     #[inline(always)]
     pub fn trace_stepped_fm(
         &self,
@@ -156,8 +158,8 @@ pub enum PhaseCurve {
     Cubic([f32; 2]),
 }
 
-/// Follows one lane across every breakpoint that it passed in this step, smoothing each into
-/// `rows`. Returns its position in the segment where it ends up.
+/// Moves one lane across every breakpoint that it passed in this step, and adds each one's BLEP and
+/// BLAMP residuals to `rows`. Returns its position in the segment where it ends up.
 #[inline(always)]
 pub fn cross<S: Simd>(
     simd: S,
@@ -179,8 +181,8 @@ pub fn cross<S: Simd>(
         let left = old.edge(path.artist, forward, speed, acceleration);
         let entered = segment.edge(path.artist, !forward, speed, acceleration);
         let mut jumps = [entered[0] - left[0], entered[1] - left[1], entered[2] - left[2]];
-        // The slopes are drawn along straight lines between the steps, so a corner keeps that
-        // timing. An edge aliases far less when it is timed by the curve.
+        // Corners keep the linear timing, to match the slopes that are drawn. A jump in value
+        // aliases far less when it is timed by the cubic.
         if let PhaseCurve::Cubic(curvatures) = curve
             && jumps[0] != 0.0
         {
@@ -203,11 +205,13 @@ fn add_residual<S: Simd>(simd: S, jumps: [f32; 3], age: f32, rows: &mut [Row], l
 /// following a cubic between them.
 #[inline(always)]
 fn cubic_age(age: f32, speed: f32, curvatures: [f32; 2]) -> f32 {
-    // A cubic B-spline has 1 / 6. A little less aliases least, as the phases are softened further.
+    // A cubic B-spline's factor is 1 / 6. 0.95 of that aliases least, as the modulator is also
+    // low-passed.
     let scale = 0.95 / (6.0 * speed);
     let [start, end] = [curvatures[0] * scale, curvatures[1] * scale];
     let miss = |t: f32| t - age + t * (1.0 - t) * ((1.0 + t) * start + (2.0 - t) * end);
-    // Near a turning point the cubic is flat, so the root is bracketed before it is interpolated.
+    // Four bisections, then linear interpolation. Newton's method would fail where the cubic is
+    // flat.
     let (mut low, mut high) = ((0.0, -age), (1.0, 1.0 - age));
     for _ in 0..4 {
         let middle = 0.5 * (low.0 + high.0);

@@ -1,8 +1,9 @@
 //! Cleaner contact with the rails for the highest notes.
 //!
-//! The staggered loop leaves two sources of aliasing there: its setpoint is read between steps, and
-//! a corner falls between its copies. Both grow with the pitch. So high notes get a slightly softer
-//! setpoint, and each step meets the rail as the mean of two that are a little shorter and longer.
+//! The staggered loop leaves two sources of aliasing there: the interpolation of its setpoint, and
+//! corners that fall between its copies. Both grow with the pitch. So high notes get a slightly
+//! low-passed setpoint and a soft clamp: the mean of `clamp(y - d)` and `clamp(y + d)`, where `d`
+//! is a small fraction of the step's move.
 
 use fearless_simd::{f32x8, prelude::*};
 
@@ -14,17 +15,18 @@ use crate::dsp::pid::Pid;
 
 // The next three were found by a search for the least aliasing of the study shape at MIDI 108.
 
-/// The share of its second difference that is added to the setpoint: a low-pass that takes 0.2 dB
+/// The weight of the second difference that is added to the setpoint: a low-pass that takes 0.2 dB
 /// from 15 kHz at 4x.
 const SMOOTHING: f32 = 0.08;
-/// For each copy, the share of the setpoint's fourth difference that corrects its top octave.
+/// For each copy, the weight of the setpoint's fourth difference, which corrects the interpolation
+/// in the top octave.
 const TREBLE: [f32; 3] = [-0.008, -0.0023, 0.0034];
-/// The share of a move by which the two averaged moves are shorter and longer. About a twelfth
-/// cancels the aliasing from three times the rate, which the three copies leave.
+/// The soft clamp's `d` over the step's move. About 1 / 12 cancels the aliases around three times
+/// the step rate, which the three copies leave.
 const SPREAD: f32 = 0.086;
 /// The softening sets in between these pitches, in Hz.
 const PITCHES: [f32; 2] = [1100.0, 1600.0];
-/// Below this many steps per second the softening would be heard as dullness.
+/// Below this many steps per second the softening would dull the audible treble.
 const LOWEST_RATE: f32 = 150_000.0;
 
 /// How much softening to apply, from 0 to 1, for an oscillator at `hertz` whose loop takes `rate`
@@ -34,7 +36,7 @@ pub fn softness(hertz: f32, rate: f32) -> f32 {
     full_softness(rate) * ((hertz - PITCHES[0]) * (1.0 / (PITCHES[1] - PITCHES[0]))).clamp(0.0, 1.0)
 }
 
-/// The most [`softness`] at `rate`. A slew limit takes this at any pitch.
+/// The largest [`softness`] at `rate`. A slew-limited oscillator uses it at every pitch.
 #[inline]
 pub fn full_softness(rate: f32) -> f32 {
     f32::from(rate >= LOWEST_RATE)

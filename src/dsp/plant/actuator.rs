@@ -1,23 +1,27 @@
-//! The valve between the controller and the output: a slew limit and stiction.
+//! The actuator between the controller and the output: a slew limit and stiction.
 //!
 //! ```text
 //! u = stuck ? 0 : clamp(u, -slew, +slew)
 //! ```
 //!
 //! Both make corners that fall between two steps, and would alias. So the slew limit has a soft
-//! knee about a step wide, and a slip runs on steps that are timed from the instant at which the
-//! valve broke loose.
+//! knee about a step wide. Under stiction, a slip (the move from breaking loose to sticking again)
+//! is shifted by a fraction of a step, to start at the instant of breaking loose.
+
+use fearless_simd::{f32x8, prelude::*};
 
 use crate::dsp::bounds::Bounds;
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE};
+use crate::dsp::lanes::{RampSteps, Row, per_lane, ramped};
 use crate::dsp::number::Compare;
 use crate::dsp::pid::Pid;
 
 /// The slew limit while it is off: far beyond any move between the rails.
 const UNLIMITED: f32 = 1e4;
-/// The [`Valve::gap`] of a valve that did not move.
+/// The [`StictionState::gap`] of an output that did not move.
 pub const STUCK: f32 = -1e9;
-/// A setpoint that bends by more than this share of the stiction in one step is at an edge.
+/// A [bend](Actuator::bend) above this fraction of the stiction means that the setpoint is at an
+/// edge.
 const EDGE_BEND: f32 = 1.0 / 256.0;
 
 /// An actuator's settings, per step of its loop.
@@ -26,12 +30,24 @@ pub struct Actuator<T = f32> {
     /// The largest move, and half the width of the knee around it.
     pub slew: T,
     pub knee: T,
-    /// The error at which the valve breaks loose, and the one at which it sticks again.
+    /// The error at which the output breaks loose, and the one at which it sticks again.
     pub stiction: T,
     pub stop: T,
-    /// An integral term above this carries the valve through the stop, so that a little stiction
-    /// does not end a ring at once.
+    /// While the integral term exceeds this, a slip passes through the stop, so that a little
+    /// stiction does not end a resonance at once.
     pub momentum: T,
+}
+
+ramped!(Actuator: slew, knee, stiction, stop, momentum);
+
+impl<S: Simd> Actuator<RampSteps<S>> {
+    /// Like `advance`, but keeps the slew limit positive. A ramp down from [`UNLIMITED`] could
+    /// round to zero or below.
+    #[inline(always)]
+    pub fn advance_positive(&mut self) -> Actuator<f32x8<S>> {
+        let actuator = self.advance();
+        Actuator { slew: actuator.slew.max(1e-9), knee: actuator.knee.max(1e-9), ..actuator }
+    }
 }
 
 impl Default for Actuator {
@@ -47,13 +63,14 @@ impl Actuator {
         let mut actuator = Self::default();
         if swing > 0.0 {
             actuator.slew = (2.0 / swing).min(UNLIMITED);
-            // A slow loop leaves the limit gently by itself, and a wide knee would be heard.
+            // A slow loop leaves the limit smoothly by itself, so its knee is narrower, to be
+            // inaudible.
             actuator.knee = actuator.slew * (gains.kp + gains.kd).clamp(1e-4, 1.0).sqrt();
         }
         if stiction > 0.0 {
-            // At the reference rate a slip ends with an error somewhere under a quarter of the
-            // stiction, or with none at Kp = 1. Stopping at the mean of that error gives the same
-            // stairs at every rate.
+            // At the reference rate a slip ends at an error between (1 - Kp) and 1 times a quarter
+            // of the stiction. Stopping at the geometric mean gives the same staircase at every
+            // rate.
             let speed = rate / OSCILLATOR_RATE;
             let left = (1.0 - gains.kp).max(0.0).powf(speed / 2.0);
             actuator.stiction = stiction;
@@ -65,8 +82,9 @@ impl Actuator {
 }
 
 impl<T: Compare> Actuator<T> {
-    /// How sharply a setpoint with these last two second differences bends. The smooth peak of a
-    /// high note does not count.
+    /// Edge detector, from the setpoint's last two second differences: the larger of their change
+    /// and their magnitude. The magnitude is discounted, so that a high note's smooth peak is no
+    /// edge.
     #[inline(always)]
     pub fn bend(&self, before: T, now: T) -> T {
         let size = before.magnitude().greater(now.magnitude());
@@ -117,11 +135,11 @@ pub struct Motion<T> {
     /// The coefficients of `t³`, `t²` and `t` in the setpoint `t` steps ago. Without them the
     /// setpoint is taken to move along `slope`.
     curve: Option<[T; 3]>,
-    /// The output before the last step. A stuck valve has not moved since, so the instant at which
-    /// it breaks loose can be computed without waiting for that step's result.
+    /// The output two steps ago. While stuck it equals the last output, and using it shortens the
+    /// dependency chain.
     held: Option<T>,
-    /// A slip goes on while its [`Valve::gap`] is above this. That is 0, except while a band-limited
-    /// edge passes: the valve must not stick part of the way down one.
+    /// A slip goes on while [`StictionState::gap`] is above this. It is 0, or [`STUCK`] during a
+    /// band-limited edge, so that the output cannot stick halfway through the edge.
     least_gap: T,
 }
 
@@ -150,7 +168,7 @@ impl<T: Compare> Motion<T> {
         }
     }
 
-    /// The setpoint a share `t` of a step ago, given its value now.
+    /// The setpoint `t` steps ago, for `t` from 0 to 1, given its value now.
     #[inline(always)]
     fn earlier(&self, setpoint: T, t: T) -> T {
         match self.curve {
@@ -162,20 +180,37 @@ impl<T: Compare> Motion<T> {
 
 /// The state of stiction in one loop.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Valve<T> {
+pub struct StictionState<T> {
     /// How far the last move ended short of the stop, or [`STUCK`] if there was none.
     pub gap: T,
-    /// The share of a step by which the valve broke loose before a step of the loop. The whole slip
-    /// reads the setpoint this much earlier.
+    /// The fraction of a step between breaking loose and the next step. Throughout the slip, the
+    /// setpoint is read this much earlier.
     pub early: T,
-    /// `1 - early`, once the valve has slipped. The output is delayed by this, which makes the
-    /// total delay constant.
+    /// `1 - early`, after the first slip. The output is delayed by this, so the total delay is one
+    /// step.
     pub late: T,
 }
 
-impl<T: Compare> Valve<T> {
-    /// One step of `pid` through this valve. The output as it is heard is the result, less
-    /// [`Self::late`] times its move.
+per_lane!(StictionState<Row>: gap, early, late);
+
+impl StictionState<Row> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> StictionState<f32x8<S>> {
+        let Self { gap, early, late } = self;
+        StictionState { gap: gap.load(simd), early: early.load(simd), late: late.load(simd) }
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, state: StictionState<f32x8<S>>) {
+        self.gap.store(state.gap);
+        self.early.store(state.early);
+        self.late.store(state.late);
+    }
+}
+
+impl<T: Compare> StictionState<T> {
+    /// One step of `pid` with stiction. Returns `y[n]`, which the caller delays by [`Self::late`]:
+    /// `y[n] - late (y[n] - y[n-1])`.
     #[inline(always)]
     pub fn step(
         &mut self,

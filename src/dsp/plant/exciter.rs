@@ -20,7 +20,7 @@ pub const CASCADE_DELAY: usize = 1;
 /// One lane's controls for a block. The default leaves the artist as it is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Excitation {
-    /// The shares of the artist and of the next oscillator.
+    /// The gains of the artist and of the next oscillator.
     pub artist: f32,
     pub cascade: f32,
     /// Taken off the setpoint, so that a gate does not switch DC on and off.
@@ -125,7 +125,8 @@ impl Exciter {
             let mut value =
                 row.load(simd).mul_sub(amplitude.advance() * artist.advance(), mean.advance());
             if let Some(new) = next.get(step) {
-                // Each loop dulls the treble a little, and the decimator makes up for only one.
+                // Pre-emphasis for the next oscillator's kernel droop: the decimator equalises only
+                // one kernel's.
                 let new = new.load(simd);
                 let lifted = old.mul_add(-2.0, older + new).mul_add(-pid_kernel::MEAN, old);
                 value = lifted.mul_add(cascade.advance(), value);
@@ -154,7 +155,7 @@ impl Exciter {
     }
 }
 
-/// Rises from 0 to 1 around step 0, with no corner in its value or its slope.
+/// The quintic smoothstep, rising from 0 to 1 within [`HALF_EDGE`] of step 0.
 #[inline(always)]
 fn smooth_step<S: Simd>(steps: f32x8<S>) -> f32x8<S> {
     let x = steps.mul_add(0.5 / HALF_EDGE, 0.5).max(0.0).min(1.0);

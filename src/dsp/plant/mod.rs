@@ -15,7 +15,7 @@ use fearless_simd::{Level, dispatch};
 
 use crate::dsp::lanes::{Lanes, Ramp, Row, per_lane};
 use crate::dsp::oscillator::pid_kernel::{KernelInput, PidKernel};
-use actuator::{Actuator, STUCK, Valve};
+use actuator::{Actuator, STUCK, StictionState};
 use block::PlantBlock;
 use delay_pool::DelayPool;
 use tap::Tap;
@@ -35,44 +35,44 @@ const ALL_PARTS: u8 = TAP | SLEW | STICTION | INTEGRAL_LIMIT;
 /// block, so that it leaves without a click.
 const DELAY_KEPT: f32 = 0.8;
 
-per_lane!(Valve<Row>: gap, early, late);
-
 #[derive(Clone, Copy, Debug)]
 pub struct Plant {
     pub waveguide: Waveguide,
-    /// The fields of [`Actuator`], and those of [`Tap`].
-    actuator: [Ramp; 5],
-    tap: [Ramp; 5],
-    valves: [Valve<Row>; 3],
+    actuator: Actuator<Ramp>,
+    tap: Tap<Ramp>,
+    /// One for each staggered copy of the loop.
+    stiction: [StictionState<Row>; 3],
     /// For each copy of the loop, the last [`Tap::offset`].
     offsets: [Row; 3],
     /// The state of `blend_copies` for the tap's offsets.
     blend: [Row; 2],
     /// The setpoint's last second difference.
     curvature: Row,
-    /// For [`sticky`]: the part of the output's moves that is still held back in each of the next
-    /// two steps.
-    unheard: [Row; 2],
+    /// The part of past moves that stiction's fractional delay has yet to output, in each of the
+    /// next two steps.
+    pending: [Row; 2],
     /// Part flags for each lane: `wanted` by the patch, and `running`, which adds those still
     /// fading out.
     wanted: Lanes<u8>,
     running: Lanes<u8>,
 }
 
-per_lane!(Plant: waveguide, actuator, tap, valves, offsets, blend, curvature, unheard, wanted, running);
+per_lane!(Plant: waveguide, actuator, tap, stiction, offsets, blend, curvature, pending, wanted, running);
 
 impl Default for Plant {
     fn default() -> Self {
         let Actuator { slew, knee, stiction, stop, momentum } = Actuator::default();
+        let [slew, knee, stiction, stop, momentum] =
+            [slew, knee, stiction, stop, momentum].map(Ramp::constant);
         Self {
             waveguide: Waveguide::default(),
-            actuator: [slew, knee, stiction, stop, momentum].map(Ramp::constant),
+            actuator: Actuator { slew, knee, stiction, stop, momentum },
             tap: Default::default(),
-            valves: [Valve { gap: Row::splat(1.0), ..Valve::default() }; 3],
+            stiction: [StictionState { gap: Row::splat(1.0), ..StictionState::default() }; 3],
             offsets: Default::default(),
             blend: Default::default(),
             curvature: Row::ZERO,
-            unheard: Default::default(),
+            pending: Default::default(),
             wanted: Lanes::default(),
             running: Lanes::default(),
         }
@@ -82,28 +82,24 @@ impl Default for Plant {
 impl Plant {
     /// Sets where one lane's controls stand at the end of the next block.
     pub fn set(&mut self, lane: usize, actuator: Actuator, tap: Tap) {
-        let Actuator { slew, knee, stiction, stop, momentum } = actuator;
-        let Tap { output, integral, ceiling, error, velocity } = tap;
-        let values =
-            [slew, knee, stiction, stop, momentum, output, integral, ceiling, error, velocity];
-        for (ramp, value) in self.actuator.iter_mut().chain(&mut self.tap).zip(values) {
-            ramp.target[lane] = value;
-        }
+        self.actuator.set_targets(lane, actuator);
+        self.tap.set_targets(lane, tap);
         let part = |used: bool, bit: u8| if used { bit } else { 0 };
         self.wanted[lane] = part(tap != Tap::default(), TAP)
-            | part(slew != Actuator::default().slew, SLEW)
-            | part(stiction > 0.0, STICTION);
+            | part(actuator.slew != Actuator::default().slew, SLEW)
+            | part(actuator.stiction > 0.0, STICTION);
         self.running[lane] |= self.wanted[lane];
     }
 
     /// Starts a new lane whose loop is at rest on `y`. Call [`Self::set`] first.
     pub fn start(&mut self, lane: usize, y: f32) {
-        self.actuator.iter_mut().chain(&mut self.tap).for_each(|ramp| ramp.snap(lane));
-        let offset = self.tap[0].target[lane] * y;
+        self.actuator.snap(lane);
+        self.tap.snap(lane);
+        let offset = self.tap.output.target[lane] * y;
         self.offsets.iter_mut().for_each(|row| row[lane] = offset);
         (self.blend[0][lane], self.blend[1][lane]) = (8.0 * offset, offset);
         if self.wanted[lane] & STICTION != 0 {
-            self.valves.iter_mut().for_each(|valve| valve.gap[lane] = STUCK);
+            self.stiction.iter_mut().for_each(|state| state.gap[lane] = STUCK);
         }
         self.waveguide.start(lane);
     }
@@ -181,7 +177,8 @@ impl Plant {
             }
             _ => self.run_as::<ALL_PARTS>(level, kernel, input, untapped, output),
         }
-        self.actuator.iter_mut().chain(&mut self.tap).for_each(|ramp| ramp.pass(input.share()));
+        self.actuator.pass(input.fraction());
+        self.tap.pass(input.fraction());
     }
 
     fn run_as<const PARTS: u8>(
@@ -208,11 +205,11 @@ impl Plant {
                 continue;
             }
             let is_delayed =
-                self.valves.iter().any(|valve| valve.early[lane] + valve.late[lane] > 1e-4);
+                self.stiction.iter().any(|state| state.early[lane] + state.late[lane] > 1e-4);
             let kept = if is_delayed { DELAY_KEPT } else { 0.0 };
-            for valve in &mut self.valves {
-                (valve.gap[lane], valve.early[lane], valve.late[lane]) =
-                    (1.0, valve.early[lane] * kept, valve.late[lane] * kept);
+            for state in &mut self.stiction {
+                (state.gap[lane], state.early[lane], state.late[lane]) =
+                    (1.0, state.early[lane] * kept, state.late[lane] * kept);
             }
             *running |= if is_delayed { STICTION } else { 0 };
         }

@@ -13,11 +13,11 @@ use crate::dsp::plant::recycle::Recycle;
 
 /// The return path's low-pass corner in Hz. Without it, Kd's peak at Nyquist would cap the gain.
 const LOW_PASS: f64 = 20_000.0;
-/// The DC blocker's corner, as a share of the pitch.
+/// The DC blocker's corner over the note's frequency.
 const DC_CORNER: f64 = 1.0 / 200.0;
 /// The most gain that the guard allows a round trip at any frequency.
 const GUARDED_GAIN: f64 = 0.999_99;
-/// The most gain of the return path without the guard. It already howls far below this.
+/// Upper limit on the return path's gain. Without the guard, it self-oscillates far below this.
 const UNGUARDED_GAIN: f64 = 8.0;
 /// The linear kernel's treble loss: its gain is `1 - DROOP * s`, with `s = 4 sin²(angle / 2)`. The
 /// staggered kernel is a little duller, so the guard's cap holds for it too.
@@ -51,13 +51,14 @@ pub struct RoundTrip {
 }
 
 impl RoundTrip {
-    /// The setpoint's gain that keeps the level near the dry one, when it is drawn for `steps`, or
-    /// with `None` for ever. Noise adds in power, and a wave in amplitude.
+    /// The setpoint's gain that keeps the level near the dry one: `(1 - g) / (1 - gⁿ)`, for a burst
+    /// of `steps` that lasts `n` round trips, or endless with `None`. Noise adds in power, so it
+    /// uses `g²` and a square root.
     pub fn input_gain(&self, steps: Option<f32>, is_noise: bool) -> f32 {
         let gain = f64::from(self.gain).min(0.9999).powi(if is_noise { 2 } else { 1 });
         let left = steps.map_or(0.0, |steps| gain.powf(f64::from(steps / self.steps).max(1.0)));
-        let share = ((1.0 - gain) / (1.0 - left)) as f32;
-        if is_noise { share.sqrt() } else { share }
+        let scale = ((1.0 - gain) / (1.0 - left)) as f32;
+        if is_noise { scale.sqrt() } else { scale }
     }
 
     /// The return path for a unison copy at `ratio` times the pitch.
@@ -71,11 +72,11 @@ impl RoundTrip {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct LossFilter {
     gains: Gains,
-    lead: f32,
+    feedforward: f32,
     pole: f64,
 }
 
-/// Tunes round trips, and keeps the last search for the loop's peak, which is the costly part.
+/// Tunes round trips. It caches the loss filter's peak gain, whose search is the costly part.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuner {
     filter: LossFilter,
@@ -95,29 +96,30 @@ impl Tuner {
             }
             false => UNGUARDED_GAIN,
         };
-        let (share, sign) = if wanted.kind == Recycle::Tube { (0.5, -1.0) } else { (1.0, 1.0) };
+        let (periods, sign) = if wanted.kind == Recycle::Tube { (0.5, -1.0) } else { (1.0, 1.0) };
         let mut period = 1.0 / f64::from(wanted.frequency).clamp(1e-9, 0.5);
-        while period * share > f64::from(wanted.longest) {
+        while period * periods > f64::from(wanted.longest) {
             period /= 2.0;
         }
         let angle = TAU / period;
         let dc_corner = angle * DC_CORNER;
         let fixed = pid_kernel::DELAY as f64 + f64::from(wanted.actuator_delay);
-        // For a fundamental that falls by `loss` nepers in a step: the round trip's length, the
-        // delay, and the gain of the filters.
+        // For a fundamental that decays by `loss` nepers per step, returns the round trip's length,
+        // the delay line's length, and the filters' gain at that pole.
         let solve = |loss: f64| {
             let response = filter.response(Complex64::from_polar(loss.exp(), -angle), dc_corner);
-            let delay = period * share - fixed + response.arg() / angle;
-            // A period too short for the loop's own delay is a harmonic of a longer round trip.
+            let delay = period * periods - fixed + response.arg() / angle;
+            // If the period is shorter than the least delay, add whole periods: the note is then a
+            // harmonic.
             let more = ((f64::from(SHORTEST_DELAY) - delay) / period).ceil().max(0.0) * period;
-            (period * share + more, delay + more, response.norm())
+            (period * periods + more, delay + more, response.norm())
         };
         let asked = SIXTY_DB / f64::from(wanted.decay).max(period);
         let (mut steps, mut delay, mut response) = solve(asked);
         let needed = (-asked * (delay + fixed)).exp() / response.max(1e-12);
         let (gain, mut loss) = (needed.min(most.min(UNGUARDED_GAIN)), asked);
         if gain < needed {
-            // The pole moves inward, where the filters' phase differs a little.
+            // The gain is capped, so the decay is faster. Tune again at that pole's radius.
             loss = (asked + (needed / gain).ln() / steps).min(angle / 4.0).max(asked);
             (steps, delay, response) = solve(loss);
         }
@@ -137,36 +139,38 @@ impl Tuner {
 
 impl LossFilter {
     fn new(settings: &LoopSettings, rate: f32) -> Self {
-        // The kernel dulls the treble too, and more so at low rates. The pole is set so that
-        // the two together lose what the low-pass alone would, and so a string is alike at every
-        // rate. A negative pole lifts the treble, which Kd's peak leaves no room for.
+        // The kernel's own droop grows at low rates. The pole is chosen so that both together have
+        // the curvature at DC of an analogue low-pass at `LOW_PASS`. A negative pole boosts the
+        // treble, which is allowed only while Kd, with its peak at Nyquist, is small.
         let steps = f64::from(rate) / (TAU * LOW_PASS);
         let own = 2.0 * DROOP;
         let least = -0.18 * (1.0 - 10.0 * f64::from(settings.gains.kd)).max(0.0);
         let spread = (steps * steps - own).max(least);
         let pole = 2.0 * spread / (1.0 + 2.0 * spread + (1.0 + 4.0 * spread).sqrt());
-        Self { gains: settings.gains, lead: settings.lead, pole }
+        Self { gains: settings.gains, feedforward: settings.lead, pole }
     }
 
     fn terms(&self) -> [f64; 4] {
-        [self.gains.kp, self.gains.ki, self.gains.kd, self.lead].map(f64::from)
+        [self.gains.kp, self.gains.ki, self.gains.kd, self.feedforward].map(f64::from)
     }
 
     /// The transfer function of this filter and the DC blocker, at `q = 1 / z`.
     fn response(&self, q: Complex64, dc_corner: f64) -> Complex64 {
-        let ([kp, ki, kd, lead], d) = (self.terms(), 1.0 - q);
+        let ([kp, ki, kd, feedforward], d) = (self.terms(), 1.0 - q);
         let controller = ki + d * (kp + d * kd);
-        let pid = (controller + d * lead) / (d * d + controller * q);
+        let pid = (controller + d * feedforward) / (d * d + controller * q);
         let low_pass = (1.0 - self.pole) / (1.0 - q * self.pole);
         let dc_blocker = d * (1.0 - dc_corner) / (1.0 - q * (1.0 - dc_corner));
         let s = -d * d / q;
         pid * low_pass * dc_blocker * (1.0 - s * DROOP)
     }
 
-    /// One over the power gain, at `s = 4 sin²(angle / 2)`. Around a ring it is nearly a parabola.
+    /// `1 / |H|²` at `s = 4 sin²(angle / 2)`, without the DC blocker. Near a resonance it is almost
+    /// a parabola in `s`.
     fn attenuation(&self, s: f64) -> f64 {
-        let [kp, ki, kd, lead] = self.terms();
-        // The power gain of `a + b d + c d²` on the unit circle, in a form that does not cancel.
+        let [kp, ki, kd, feedforward] = self.terms();
+        // |a + b d + c d² + e d³|² on the unit circle, with d = 1 - z⁻¹, expanded to avoid
+        // cancellation.
         let (real, imaginary) = (s / 2.0, s - s * s / 4.0);
         let power = |a: f64, b: f64, c: f64, e: f64| {
             let second = real * real - imaginary;
@@ -177,27 +181,27 @@ impl LossFilter {
         let low_pass = 1.0 + s * self.pole / ((1.0 - self.pole) * (1.0 - self.pole));
         let blend = 1.0 - s * DROOP;
         power(ki, kp - ki, 1.0 + kd - kp, -kd) * low_pass
-            / (power(ki, kp + lead, kd, 0.0) * blend * blend).max(1e-200)
+            / (power(ki, kp + feedforward, kd, 0.0) * blend * blend).max(1e-200)
     }
 
-    /// The largest gain at any frequency: each dip of the attenuation on a grid half an octave apart is
-    /// followed to its bottom.
+    /// The peak gain over all frequencies. It samples the attenuation every half octave, and
+    /// refines each local minimum.
     fn peak(&self) -> f64 {
         const POINTS: usize = 36;
-        let place = |point: usize| 4.0 / (1u64 << point) as f64;
-        let grid: [f64; POINTS] = std::array::from_fn(|point| self.attenuation(place(point)));
+        let s_at = |point: usize| 4.0 / (1u64 << point) as f64;
+        let grid: [f64; POINTS] = std::array::from_fn(|point| self.attenuation(s_at(point)));
         let mut least = grid.into_iter().fold(self.attenuation(1e-20), f64::min);
         for point in 0..POINTS - 1 {
             let above = point.saturating_sub(1);
             if grid[point] <= grid[above] && grid[point] < grid[point + 1] * (1.0 - 1e-9) {
-                least = least.min(self.bottom(place(point + 1), place(above)));
+                least = least.min(self.minimum(s_at(point + 1), s_at(above)));
             }
         }
         1.0 / least.max(1e-24).sqrt()
     }
 
-    /// The least attenuation between two values of `s`, by golden section.
-    fn bottom(&self, mut low: f64, mut high: f64) -> f64 {
+    /// The minimum attenuation between two values of `s`, by golden-section search.
+    fn minimum(&self, mut low: f64, mut high: f64) -> f64 {
         const GOLDEN: f64 = 0.381_966_011_250_105;
         let mut best = low + (high - low) * GOLDEN;
         let mut least = self.attenuation(best);
@@ -205,7 +209,7 @@ impl LossFilter {
             let far = if best - low > high - best { low } else { high };
             let trial = best + (far - best) * GOLDEN;
             let value = self.attenuation(trial);
-            // A ring's width goes with the root of its attenuation.
+            // Stop at 1/1000 of the resonance's bandwidth, which is about `best * sqrt(least)`.
             if (high - low) * (high - low) < 1e-6 * best * best * least {
                 break;
             }

@@ -1,7 +1,8 @@
-//! Which of a loop's signals is heard: its output (low-pass), its integral (band-pass) or its
-//! error (high-pass).
+//! Selects an oscillator's output from its loop's signals: `y` (low-pass), the integral (band-pass)
+//! or the error (high-pass).
 
 use crate::dsp::gains::{Gains, OSCILLATOR_RATE};
+use crate::dsp::lanes::ramped;
 use crate::dsp::number::Compare;
 use crate::dsp::pid::Pid;
 
@@ -15,10 +16,12 @@ pub struct Tap<T = f32> {
     pub integral: T,
     pub ceiling: T,
     pub error: T,
-    /// The weight of the output's last move. With it the error is taken against the output of one
-    /// step ago at the reference rate, so that it is the same at every rate.
+    /// The weight of `y[n] - y[n-1]`. It corrects the error to what a one-step delay at the
+    /// reference rate gives, so that the high-pass is the same at every rate.
     pub velocity: T,
 }
+
+ramped!(Tap: output, integral, ceiling, error, velocity);
 
 impl Tap {
     /// `position` runs from 0 to 1. The loop has `gains` at `rate` steps per second.
@@ -35,7 +38,7 @@ impl Tap {
         }
     }
 
-    /// The share of the setpoint's mean that reaches the tap.
+    /// The gain at DC from the setpoint to the tapped signal.
     pub fn dc_gain(&self) -> f32 {
         1.0 + self.output
     }

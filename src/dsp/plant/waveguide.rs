@@ -9,7 +9,8 @@ use crate::dsp::oscillator::pid_kernel::STRIDE;
 /// The shortest delay in steps: the loop runs a stride at a time, and interpolation reads one step
 /// ahead.
 pub const SHORTEST_DELAY: f32 = (STRIDE + 1) as f32;
-/// How many values ahead of a ring buffer repeat its end, so that a four-point read never wraps.
+/// Each ring buffer is preceded by a copy of its last three values, so that a four-point read never
+/// wraps.
 const WRAP_COPY: usize = 3;
 /// The delay changes by at most this in a step, so a jump in pitch is a quick slide and no click.
 const FASTEST_CHANGE: f32 = 0.5;
@@ -67,7 +68,7 @@ impl Waveguide {
         }
     }
 
-    /// Empties a lane's line, and puts it on the path that was last set.
+    /// Empties a lane's line, and snaps its delay and gain to their targets.
     pub fn start(&mut self, lane: usize) {
         (self.delay[lane], self.written[lane]) = (self.wanted_delay[lane], 0);
         (self.low_pass[lane], self.dc[lane]) = (0.0, 0.0);
@@ -114,7 +115,8 @@ impl Waveguide {
         remaining: usize,
         sums: &mut [Row],
     ) -> f32 {
-        // Two passes, as one long chain in each step would leave the processor waiting.
+        // Reading and filtering are separate passes, which shortens the dependency chain of each
+        // step.
         dispatch!(level, simd => self.read(simd, lines, sums));
         let peak = dispatch!(level, simd => {
             let (pole, keep) = (self.pole.load(simd), 1.0 - self.dc_corner.load(simd));
@@ -148,8 +150,8 @@ impl Waveguide {
             for delay in &mut delays {
                 (*delay, step) = (change.mul_add(step, first).max(SHORTEST_DELAY), step + 1.0);
             }
-            // Reading is the costly part. While no delay passes a whole number, one read serves
-            // four steps.
+            // The gather is the costly part. While no delay's integer part changes, one gather
+            // serves four steps.
             if whole.simd_eq(delays[3].to_int::<i32x8<S>>()).all_true() {
                 let [_, a, b, c] = window;
                 now += 4;
@@ -231,8 +233,8 @@ impl<S: Simd> Windows<'_, S> {
     }
 }
 
-/// Lagrange interpolation through four steps, oldest first, whose gain is at most 1 at every
-/// frequency. Returns the value a share `t` of a step before the third.
+/// Cubic Lagrange interpolation through four steps, oldest first. Returns the value `t` steps
+/// before the third. For `t` from 0 to 1 its gain is at most 1 at every frequency.
 #[inline(always)]
 fn interpolate<S: Simd>([d, c, b, a]: [f32x8<S>; 4], t: f32x8<S>) -> f32x8<S> {
     let cubic = (d - a).mul_add(1.0 / 6.0, (b - c) * 0.5);

@@ -27,7 +27,7 @@ pub struct Declicker {
     started: bool,
     input: Course,
     output: Course,
-    /// Where the output would be without the jump, and the share of the crossfade that is left.
+    /// Where the output would be without the jump, and the fraction of the crossfade that is left.
     old: Course,
     remaining: f32,
 }
@@ -57,7 +57,7 @@ impl Declicker {
         self.old.change *= (1.0 - seconds / COAST).max(0.0);
         self.old.value += self.old.change;
         self.remaining = (self.remaining - seconds / CROSSFADE).max(0.0);
-        let share = self.remaining * self.remaining * (3.0 - 2.0 * self.remaining);
-        value + (self.old.value - value) * share
+        let weight = self.remaining * self.remaining * (3.0 - 2.0 * self.remaining);
+        value + (self.old.value - value) * weight
     }
 }

@@ -6,8 +6,9 @@
 use crate::engine::Engine;
 use crate::patch::Param;
 
+/// One value on its way to a target, in a straight line.
 #[derive(Clone, Copy)]
-struct Ramp {
+struct SmoothedValue {
     now: f32,
     target: f32,
     blocks_left: u16,
@@ -15,18 +16,18 @@ struct Ramp {
 
 /// The plain values, without the host's modulation, of the parameters that have ever had any.
 pub struct UnmodulatedValues {
-    ramps: Vec<Option<Ramp>>,
+    values: Vec<Option<SmoothedValue>>,
     moving: Vec<Param>,
 }
 
 impl UnmodulatedValues {
     pub fn new() -> Self {
         let count = Param::all().len();
-        Self { ramps: vec![None; count], moving: Vec::with_capacity(count) }
+        Self { values: vec![None; count], moving: Vec::with_capacity(count) }
     }
 
     pub fn get(&self, param: Param) -> Option<f32> {
-        self.ramps[param.index()].map(|ramp| ramp.now)
+        self.values[param.index()].map(|value| value.now)
     }
 
     pub fn is_settled(&self) -> bool {
@@ -35,13 +36,13 @@ impl UnmodulatedValues {
 
     /// Moves to `target` over `blocks`. A parameter that is new here starts from `current`.
     pub fn set(&mut self, param: Param, current: f32, target: f32, blocks: u16) {
-        let still = Ramp { now: current, target: current, blocks_left: 0 };
-        let ramp = self.ramps[param.index()].get_or_insert(still);
-        if ramp.target != target {
-            if ramp.blocks_left == 0 {
+        let still = SmoothedValue { now: current, target: current, blocks_left: 0 };
+        let value = self.values[param.index()].get_or_insert(still);
+        if value.target != target {
+            if value.blocks_left == 0 {
                 self.moving.push(param);
             }
-            (ramp.target, ramp.blocks_left) = (target, blocks);
+            (value.target, value.blocks_left) = (target, blocks);
         }
     }
 
@@ -49,11 +50,11 @@ impl UnmodulatedValues {
     #[inline]
     pub fn advance(&mut self, at_once: bool) {
         self.moving.retain(|param| {
-            let Some(ramp) = &mut self.ramps[param.index()] else { return false };
-            ramp.blocks_left = if at_once { 0 } else { ramp.blocks_left - 1 };
-            let share = f32::from(ramp.blocks_left) / f32::from(ramp.blocks_left + 1);
-            ramp.now = ramp.target + (ramp.now - ramp.target) * share;
-            ramp.blocks_left > 0
+            let Some(value) = &mut self.values[param.index()] else { return false };
+            value.blocks_left = if at_once { 0 } else { value.blocks_left - 1 };
+            let remaining = f32::from(value.blocks_left) / f32::from(value.blocks_left + 1);
+            value.now = value.target + (value.now - value.target) * remaining;
+            value.blocks_left > 0
         });
     }
 }

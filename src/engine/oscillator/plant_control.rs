@@ -2,7 +2,7 @@
 
 use super::allocator::LaneAllocator;
 use super::burst::Burst;
-use super::reader::RenderContext;
+use super::reader::{RenderContext, uses_plant};
 use super::unison;
 use crate::dsp::artist::Artist;
 use crate::dsp::ease;
@@ -30,7 +30,7 @@ pub struct PlantControl {
     /// Whether the exciter is yet to come back to its defaults.
     is_exciting: bool,
     cascade: f32,
-    /// The share of the setpoint's mean that reaches the tap.
+    /// The gain at DC from the setpoint to the tapped signal.
     dc_gain: f32,
     /// The setpoint's gain that keeps a string near the dry level.
     input_gain: f32,
@@ -82,7 +82,7 @@ impl PlantControl {
         let swing = patch[params.slew] / frequency;
         let actuator = Actuator::new(swing, patch[params.stiction], pid.gains, rate);
         let tap = Tap::new(patch[params.tap], pid.gains, pid.rail, rate);
-        self.is_wanted = is_wanted(patch, context);
+        self.is_wanted = uses_plant(patch, context);
         self.cascade = params.cascade.map_or(0.0, |cascade| patch[cascade]);
         (self.burst_length, self.dc_gain) = (patch[params.burst], tap.dc_gain());
 
@@ -176,12 +176,4 @@ impl PlantControl {
         });
         (mean - centred) * self.dc_gain
     }
-}
-
-/// Whether the patch takes this oscillator off the fast path.
-pub fn is_wanted(patch: &Patch, context: &RenderContext) -> bool {
-    let plant = &P.osc[context.oscillator].plant;
-    let amounts = [plant.tap, plant.slew, plant.stiction, plant.burst];
-    amounts.into_iter().chain(plant.cascade).any(|param| patch[param] > 0.0)
-        || context.structure.recycle != Recycle::Off
 }

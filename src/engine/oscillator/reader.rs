@@ -4,12 +4,10 @@
 use crate::dsp::Block;
 use crate::dsp::artist::Outline;
 use crate::dsp::oscillator::controls::LoopSettings;
+use crate::dsp::plant::recycle::Recycle;
 use crate::engine::modulation::patch::ModulatedPatch;
 use crate::engine::settings::{self, GainCache, WHITE_NOISE_LOOP};
-use crate::engine::{
-    dirty::DirtyFlags,
-    oscillator::{plant_control, unison},
-};
+use crate::engine::{dirty::DirtyFlags, oscillator::unison};
 use crate::patch::{P, Patch};
 
 /// What all voices share while one oscillator is rendered for one block.
@@ -22,7 +20,7 @@ pub struct RenderContext {
     /// Loop steps per second, and the seconds of one, which spares each voice some divisions.
     pub rate: f32,
     pub period: f32,
-    /// How far the DC blockers follow a moving mean in one block.
+    /// The one-pole coefficient, per block, with which DC removal follows the setpoint's mean.
     pub dc_share: f32,
     /// The most steps that a delay line holds.
     pub longest_delay: f32,
@@ -32,10 +30,12 @@ pub struct RenderContext {
 
 /// The settings under [`DirtyFlags::shape`].
 #[derive(Clone, Copy, Default)]
-pub struct Shape {
+pub struct Waveform {
     pub outline: Outline,
     pub mean: f32,
 }
+
+pub use Waveform as Shape;
 
 /// The settings under [`DirtyFlags::tone`].
 #[derive(Clone, Copy, Default)]
@@ -63,7 +63,7 @@ pub struct Mix {
 
 #[derive(Default)]
 pub struct SettingsReader {
-    shape: Shape,
+    shape: Waveform,
     tone: Tone,
     mix: Mix,
     /// Which of `shape`, `tone` and `mix` hold unmodulated settings, which any voice may reuse in
@@ -89,7 +89,7 @@ impl SettingsReader {
     }
 
     #[inline(always)]
-    pub fn shape(&mut self, context: &RenderContext, values: &ModulatedPatch) -> &Shape {
+    pub fn shape(&mut self, context: &RenderContext, values: &ModulatedPatch) -> &Waveform {
         if self.must_read(DirtyFlags::shape(context.oscillator), values) {
             self.read_shape(context, values.patch());
         }
@@ -145,8 +145,7 @@ impl SettingsReader {
         let (ratio, caches) = (settings::ratio(patch, osc), [cache, &mut self.cache]);
         let pid = settings::oscillator_loop(patch, osc, hertz * ratio, context.rate, caches);
         let (phase, detune) = (patch[osc.pids.phase] / 360.0, patch[osc.detune]);
-        self.tone =
-            Tone { ratio, pid, phase, detune, has_plant: plant_control::is_wanted(patch, context) };
+        self.tone = Tone { ratio, pid, phase, detune, has_plant: uses_plant(patch, context) };
     }
 
     #[inline(never)]
@@ -164,4 +163,12 @@ impl SettingsReader {
             am: depth(osc.and_then(|osc| osc.am)),
         };
     }
+}
+
+/// Whether this oscillator uses any of the plant but Shift, and so leaves the fast path.
+pub fn uses_plant(patch: &Patch, context: &RenderContext) -> bool {
+    let plant = &P.osc[context.oscillator].plant;
+    let amounts = [plant.tap, plant.slew, plant.stiction, plant.burst];
+    amounts.into_iter().chain(plant.cascade).any(|param| patch[param] > 0.0)
+        || context.structure.recycle != Recycle::Off
 }

@@ -2,6 +2,8 @@
 
 use std::array;
 
+use fearless_simd::Level;
+
 use crate::dsp::effects::{Effect, Insert, Routing, Stereo};
 use crate::patch::table::effects::{EFFECTS, EffectMapper, EffectParams, PlainData};
 use crate::patch::{P, Patch};
@@ -16,6 +18,7 @@ trait Stage: PlainData {
         fresh: bool,
         audio: &mut Stereo,
     );
+    fn set_simd(&mut self, level: Level);
     fn clear(&mut self);
     fn is_silent(&self) -> bool;
     fn is_bypassed(&self) -> bool;
@@ -32,6 +35,10 @@ impl<T: EffectParams> Stage for (T, Insert<T::Effect>) {
     ) {
         let (params, insert) = self;
         insert.process(|| params.settings(patch, tempo), routing, fresh, audio);
+    }
+
+    fn set_simd(&mut self, level: Level) {
+        self.1.set_simd(level);
     }
 
     fn clear(&mut self) {
@@ -97,6 +104,11 @@ impl EffectChain {
             running: [false; EFFECTS],
             silent: true,
         }
+    }
+
+    #[allow(dead_code)]
+    pub fn set_simd(&mut self, level: Level) {
+        self.stages.iter_mut().for_each(|stage| stage.set_simd(level));
     }
 
     pub fn clear(&mut self) {

@@ -166,7 +166,6 @@ impl NoteHandler {
     /// For a change of preset, once the output is silent: ends every voice, and strikes the keys
     /// that are down or pedalled again under the new patch. Only the other notes are reported as
     /// ended. Latched keys stay if the new patch latches too.
-    #[allow(dead_code)]
     pub fn restart_held(&mut self, at: EventContext) {
         (self.arp_on, self.latch) = (at.patch.is_on(P.arp.on), at.patch.is_on(P.arp.latch));
         if !(self.arp_on && self.latch) {

@@ -1,7 +1,7 @@
 //! The equalizer's rows.
 
 use super::{Controls, EffectParams, Unused};
-use crate::dsp::effects::equalizer::{BANDS, Band, Equalizer, Shape};
+use crate::dsp::effects::equalizer::{BANDS, Band, BandType, Equalizer};
 use crate::patch::choices::Choice;
 use crate::patch::range::Unit;
 use crate::patch::table::builder::{Builder, linear, log, selector, switch};
@@ -9,7 +9,7 @@ use crate::patch::{Param, Patch};
 
 const SHAPE_SLOTS: usize = 16;
 
-impl Choice for Shape {
+impl Choice for BandType {
     const ALL: &'static [Self] =
         &[Self::Bell, Self::LowShelf, Self::HighShelf, Self::LowCut, Self::HighCut, Self::Notch];
     const NAMES: &'static [&'static str] =
@@ -26,11 +26,11 @@ pub(crate) struct BandParams {
 }
 
 impl BandParams {
-    fn new(b: &mut Builder, id: &str, name: &'static str, shape: Shape, hertz: f32) -> Self {
+    fn new(b: &mut Builder, id: &str, name: &'static str, shape: BandType, hertz: f32) -> Self {
         let mut add = |row: &str, label: &str, values, help| {
             b.add(&format!("{id}.{row}"), &format!("{name} {label}"), values, help)
         };
-        let (shapes, _) = selector(Shape::NAMES, SHAPE_SLOTS);
+        let (shapes, _) = selector(BandType::NAMES, SHAPE_SLOTS);
         Self {
             name,
             shape: add(
@@ -77,9 +77,9 @@ impl EqualizerParams {
         Self {
             on: b.add("on", "On", switch(false), "Shapes the tone with three bands."),
             bands: [
-                BandParams::new(b, "low", "Low", Shape::LowShelf, 150.0),
-                BandParams::new(b, "mid", "Mid", Shape::Bell, 1000.0),
-                BandParams::new(b, "high", "High", Shape::HighShelf, 5000.0),
+                BandParams::new(b, "low", "Low", BandType::LowShelf, 150.0),
+                BandParams::new(b, "mid", "Mid", BandType::Bell, 1000.0),
+                BandParams::new(b, "high", "High", BandType::HighShelf, 5000.0),
             ],
         }
     }
