@@ -4,26 +4,22 @@
 
 use std::hint::black_box;
 
-use clack_host::events::UnknownEvent;
-use clack_host::events::event_types::{NoteEndEvent, NoteOffEvent, NoteOnEvent};
-use clack_host::events::io::{OutputEventBuffer, TryPushError};
+use clack_host::events::event_types::{NoteExpressionEvent, NoteExpressionType, NoteOnEvent};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
+use setpoint::engine::{Address, Engine, Event, Expression};
+use setpoint::patch::Patch;
+
+/// A note's volume at which its peaks are normal numbers, and its zero crossings denormal.
+const FAINT: f32 = 1e-35;
+const FRAMES: usize = 4096;
 
 fn denormals_are_flushed() -> bool {
     black_box(black_box(f32::MIN_POSITIVE) * black_box(0.5)).to_bits() == 0
 }
 
-/// Notes the processor's mode as the plugin reports a note's end, which it does while processing.
-struct Probe(Option<bool>);
-
-impl OutputEventBuffer for Probe {
-    fn try_push(&mut self, event: &UnknownEvent) -> Result<(), TryPushError> {
-        if event.as_event::<NoteEndEvent>().is_some() {
-            self.0 = Some(denormals_are_flushed());
-        }
-        Ok(())
-    }
+fn has_denormals(audio: &[f32]) -> bool {
+    audio.iter().any(|sample| sample.is_subnormal())
 }
 
 fn start_plugin() -> (PluginInstance<()>, StartedPluginAudioProcessor<()>) {
@@ -31,32 +27,38 @@ fn start_plugin() -> (PluginInstance<()>, StartedPluginAudioProcessor<()>) {
     let entry = unsafe { PluginEntry::load_from_raw(&setpoint::plugin::clap_entry, c"") }.unwrap();
     let (id, host) = (c"setpoint.synthesizer", HostInfo::new("Tests", "", "", "1").unwrap());
     let mut instance = PluginInstance::new(|_| (), |_| (), &entry, id, &host).unwrap();
-    let config =
-        PluginAudioConfiguration { sample_rate: 48e3, min_frames_count: 1, max_frames_count: 64 };
+    let config = PluginAudioConfiguration {
+        sample_rate: 48e3,
+        min_frames_count: 1,
+        max_frames_count: FRAMES as u32,
+    };
     let processor = instance.activate(|_, _| (), config).unwrap();
     (instance, processor.start_processing().unwrap())
 }
 
 #[test]
 fn denormals_are_flushed_while_processing_and_the_hosts_mode_is_restored() {
+    // The engine alone leaves the mode as it is, and then this note has denormals.
+    let (mut engine, mut samples) = (Engine::new(48e3, &Patch::default()), [[0.0; FRAMES]; 2]);
+    engine.send(Event::key_down(60, 1.0));
+    engine.send(Event::Expression(Address::default(), Expression::Volume(FAINT)));
+    let [left, right] = &mut samples;
+    engine.process(left, right);
+    assert!(has_denormals(left));
+
     let (mut instance, mut processor) = start_plugin();
-    let (mut ports, mut samples) = (AudioPorts::with_capacity(2, 1), [[0.0; 64]; 2]);
-    let (mut events, mut probe) = (EventBuffer::new(), Probe(None));
+    let (mut ports, mut events) = (AudioPorts::with_capacity(2, 1), EventBuffer::new());
     let note = Pckn::new(0u16, 0u16, 60u16, 1u32);
     events.push(&NoteOnEvent::new(0, note, 1.0));
-    events.push(&NoteOffEvent::new(32, note, 1.0));
+    events.push(&NoteExpressionEvent::new(0, note, NoteExpressionType::Volume, FAINT.into()));
+    let channels = samples.iter_mut().map(|channel| &mut channel[..]);
+    let channels = AudioPortBufferType::f32_output_only(channels);
+    let mut audio = ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+    let (none, mut output) = (InputAudioBuffers::empty(), OutputEvents::void());
+    processor.process(&none, &mut audio, &events.as_input(), &mut output, None, None).unwrap();
 
-    // One second is longer than the note's release.
-    for _ in 0..750 {
-        let channels = samples.iter_mut().map(|channel| &mut channel[..]);
-        let channels = AudioPortBufferType::f32_output_only(channels);
-        let mut audio = ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
-        let (input, mut output) = (events.as_input(), OutputEvents::from_buffer(&mut probe));
-        let none = InputAudioBuffers::empty();
-        processor.process(&none, &mut audio, &input, &mut output, None, None).unwrap();
-        events.clear();
-        assert!(!denormals_are_flushed());
-    }
-    assert_eq!(probe.0, Some(true));
+    assert!(!denormals_are_flushed());
+    assert!(samples[0].iter().any(|sample| sample.is_normal()) && !has_denormals(&samples[0]));
+    assert!(samples[0].iter().all(|sample| sample.abs() < 10.0 * FAINT));
     instance.deactivate(processor.stop_processing());
 }
