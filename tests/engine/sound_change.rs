@@ -1,8 +1,8 @@
 //! Loading another sound while one is playing or ringing.
 
 use setpoint::engine::Engine;
-use setpoint::patch::Patch;
 use setpoint::patch::library::factory_presets;
+use setpoint::patch::{P, Patch};
 
 use crate::meters::{peak, steepest};
 use crate::rig::*;
@@ -11,9 +11,12 @@ fn rig(patch: &Patch) -> Rig {
     Rig { engine: Engine::new(RATE, patch), rate: RATE }
 }
 
-/// Each factory preset, with the one after it.
+/// Each factory preset, with the one after it. None has random phases, which make its peak a matter of luck.
 fn steps() -> Vec<[Patch; 2]> {
-    let bank: Vec<_> = factory_presets().into_iter().map(|preset| preset.patch).collect();
+    let mut bank: Vec<_> = factory_presets().into_iter().map(|preset| preset.patch).collect();
+    for patch in &mut bank {
+        P.osc.iter().for_each(|osc| patch.set(osc.retrigger, 1.0));
+    }
     bank.windows(2).map(|pair| [pair[0].clone(), pair[1].clone()]).collect()
 }
 
@@ -41,7 +44,7 @@ fn with_a_key_down_the_next_preset_plays_no_louder_than_either_alone() {
         let before = changed.down(60).play(0.1);
         changed.engine.load(new);
         let (after, alone) = (changed.play(0.1), rig(new).down(60).play(0.1));
-        // Random phases and noise differ from those of a new engine.
+        // Noise and free-running LFOs differ from those of a new engine.
         assert!(peak(&after) <= 2.0 * peak(&before).max(peak(&alone)), "step {step}");
         assert!(peak(&after[480..]) >= 0.2 * peak(&alone[480..]), "step {step}");
     }
