@@ -175,7 +175,8 @@ fn no_change_in_the_middle_of_a_note_clicks() {
         audio.extend(rig.play(0.005));
         rig.set("filter.on", "on");
         audio.extend(rig.play(0.1));
-        assert!(sharpest(&audio) < 1e-3, "case {case}: {}", sharpest(&audio));
+        // A sweep of six octaves in 20 ms has a corner of its own, at 4 % of the sine's slope.
+        assert!(sharpest(&audio) < 1.5e-3, "case {case}: {}", sharpest(&audio));
     }
 }
 
