@@ -215,3 +215,16 @@ fn a_late_echo_of_a_preset_does_not_reach_the_sound_that_followed_it() {
     assert!(echoed > 0);
     editor.close();
 }
+
+#[test]
+#[ignore = "needs an X display"]
+fn no_note_hangs_in_the_host_wherever_the_keyboard_goes() {
+    let _alone = take_display();
+    let daw = Daw::with("");
+    let editor = Editor::open(&daw);
+    crate::window::keys::check_held_keys_are_released(&editor.parent, || editor.serve());
+    assert_eq!(unsafe { editor.view.removed() }, kResultOk);
+    let [a, s] = [crate::x11::key::A, crate::x11::key::S];
+    assert_eq!(editor.parent.keys_until(s), [(a, false), (s, false)]);
+    editor.parent.release(&[a, s]);
+}
