@@ -55,8 +55,7 @@ fn read(path: &Path) -> Result<Option<PluginState>, String> {
         return Ok(None);
     }
     let bytes = read_bytes(path, MAX_MEBIBYTES)?;
-    let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    serde_json::from_slice(json).map(Some).map_err(|cause| about(path, cause))
+    super::state::parse(&bytes).map(Some).map_err(|cause| about(path, cause))
 }
 
 fn write(path: &Path, state: &str) -> io::Result<()> {
