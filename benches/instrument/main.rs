@@ -14,6 +14,9 @@ mod daw;
 #[allow(dead_code)]
 #[path = "../../tests/host/handler.rs"]
 mod handler;
+#[allow(dead_code)]
+#[path = "../../tests/host/open_notes.rs"]
+mod open_notes;
 mod timing;
 
 use std::collections::BTreeMap;
