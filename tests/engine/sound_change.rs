@@ -13,7 +13,7 @@ fn rig(patch: &Patch) -> Rig {
 
 /// Each factory preset, with the one after it. None has random phases, which make its peak a matter of luck.
 fn steps() -> Vec<[Patch; 2]> {
-    let mut bank: Vec<_> = factory_presets().into_iter().map(|preset| preset.patch).collect();
+    let mut bank: Vec<_> = factory_presets().map(|preset| preset.patch).collect();
     for patch in &mut bank {
         P.osc.iter().for_each(|osc| patch.set(osc.retrigger, 1.0));
     }

@@ -163,9 +163,9 @@ impl NoteHandler {
         }
     }
 
-    /// For a change of preset, once the output is silent: ends every voice, and strikes the keys
-    /// that are down or pedalled again under the new patch. Only the other notes are reported as
-    /// ended. Latched keys stay if the new patch latches too.
+    /// For a change of preset: ends every voice, and strikes the keys that are down again under the
+    /// new patch. An arpeggio that the pedal or the latch holds goes on if the new patch would hold
+    /// it too. Other pedalled notes end, or those that had faded would come back at full strength.
     pub fn restart_held(&mut self, at: EventContext) {
         (self.arp_on, self.latch) = (at.patch.is_on(P.arp.on), at.patch.is_on(P.arp.latch));
         if !(self.arp_on && self.latch) {
@@ -177,27 +177,21 @@ impl NoteHandler {
         keys.iter().for_each(|key| allocator.pool.tracker.retain(key.press.id));
         allocator.cut_all();
         self.arp.remove(Address::default(), allocator);
-        for (index, key) in keys.iter().enumerate() {
-            let struck_again = keys[index + 1..].iter().any(|later| later.is_same_key(key));
+        for key in keys {
             match self.tuning.note_on(key.press.note, &allocator.channels, at.patch) {
-                Some(_) if struck_again && !key.is_down() => {}
                 Some(_) if self.arp_on => self.arp.add(*key, allocator, at),
                 Some(hertz) => allocator.resume(key, hertz, at),
                 None => {}
             }
             allocator.pool.tracker.release(key.press.id);
         }
-        // The pedals take over only now, so that the keys start as one chord and do not glide.
-        allocator.stop(|played| played.at_key_up.is_some(), DEFAULT_RELEASE, at);
     }
 
-    /// Fills [`Self::restarting`], oldest first. The keys that are down come last, so that a mono
-    /// voice goes to one of them.
+    /// Fills [`Self::restarting`]: the arpeggiator's keys that are up, and then all that are down.
     fn gather_sustained_keys(&mut self) {
         let sustained = || self.arp.keys().chain(self.allocator.keys());
         self.restarting.clear();
-        self.restarting.extend(sustained().filter(|key| !key.is_down()));
-        self.restarting.sort_unstable_by_key(|key| key.press.id);
+        self.restarting.extend(self.arp.keys().filter(|key| self.arp_on && !key.is_down()));
         self.restarting.extend(self.keys.all().iter().map(|&press| {
             let known = sustained().find(|key| key.press.id == press.id);
             known.map_or(SustainedKey::down(press), |key| SustainedKey { press, ..key })

@@ -42,16 +42,16 @@ fn ended(notes: &mut NoteHandler) -> Vec<u8> {
 }
 
 #[test]
-fn keys_that_are_down_or_pedalled_are_struck_again_and_the_rest_end() {
+fn keys_that_are_down_are_struck_again_and_pedalled_ones_only_from_arpeggio_to_arpeggio() {
     let (down, up) = (|key| Event::key_down(key, 0.5), Event::key_up);
     for number in [64, 66] {
         let events = [down(55), up(55), down(64), pedal(number, 127), down(60), up(64)];
         for old in ["", "arp.on=on"] {
-            for (new, want, want_ended) in [
-                ("", &[(64, Hold::Pedal), (60, Hold::Key)][..], &[55][..]),
-                ("voice.mode=Mono", &[(60, Hold::Key)], &[55, 64]),
-                ("arp.on=on arp.mode=Chord", &[(64, Hold::Key), (60, Hold::Key)], &[55]),
-            ] {
+            for new in ["", "voice.mode=Mono", "arp.on=on arp.mode=Chord"] {
+                let (want, want_ended) = match old.contains("arp") && new.contains("arp") {
+                    true => (&[(64, Hold::Key), (60, Hold::Key)][..], &[55][..]),
+                    false => (&[(60, Hold::Key)][..], &[55, 64][..]),
+                };
                 let new = patch(new);
                 let mut notes = restarted(old, &events, &new);
                 assert_eq!((&voices(&notes)[..], &ended(&mut notes)[..]), (want, want_ended));
