@@ -112,6 +112,7 @@ impl Engine {
     /// Uses another instruction set than the best that this processor has, to compare them.
     pub fn set_simd(&mut self, level: fearless_simd::Level) {
         self.oscillators.level = level;
+        self.output.set_simd(level);
     }
 
     /// The latency in frames. It depends on the sample rate alone.

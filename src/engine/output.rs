@@ -43,6 +43,10 @@ impl Output {
         }
     }
 
+    pub fn set_simd(&mut self, level: fearless_simd::Level) {
+        self.effects.set_simd(level);
+    }
+
     pub fn reset(&mut self) {
         self.effects.clear();
         self.limiter.clear();

@@ -59,6 +59,7 @@ fn the_simd_back_ends_agree() {
         everything(),
         format!("{STUDY} osc1.kp=0.6 osc1.ki=0.3 voice.octave=3"),
         crate::plant::ALL.to_owned(),
+        "servo.on=on".to_owned(),
         "osc1.unison=3 filter.type=Low24 filter.cutoff=900 filter.resonance=0.5 filter.envelope=24"
             .to_owned(),
     ] {

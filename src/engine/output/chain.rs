@@ -106,7 +106,6 @@ impl EffectChain {
         }
     }
 
-    #[allow(dead_code)]
     pub fn set_simd(&mut self, level: Level) {
         self.stages.iter_mut().for_each(|stage| stage.set_simd(level));
     }
