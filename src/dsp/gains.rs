@@ -100,7 +100,7 @@ impl Gains {
     /// The feedforward gain `f` for a loop with the `mapped` gains: each step adds `f (r[n] -
     /// r[n-1])` to the integral term. Pole matching leaves the zeros slightly off, and `f` moves
     /// them so that the treble matches that of `self`.
-    pub(crate) fn lead(self, mapped: Self, rho: f32) -> f32 {
+    pub(crate) fn feedforward(self, mapped: Self, rho: f32) -> f32 {
         if self.ki == 0.0 || rho == 1.0 {
             return 0.0;
         }

@@ -20,7 +20,7 @@ pub const RENDERERS: usize = OSCILLATORS + 1;
 /// to 1 at 44.1 kHz, a quarter of the reference rate.
 pub const WHITE_NOISE_LOOP: LoopSettings = LoopSettings {
     gains: Gains { kp: 1.0, ki: 0.0, kd: 0.0 },
-    lead: 0.0,
+    feedforward: 0.0,
     integral_limit: 0.0,
     rail: 8.0,
     amplitude: 2.0,
@@ -70,7 +70,7 @@ pub fn interval(semitones: f32) -> f32 {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GainCache {
     asked: (Gains, f32),
-    /// The gains and their lead.
+    /// The gains and their feedforward.
     mapped: (Gains, f32),
 }
 
@@ -80,7 +80,8 @@ impl GainCache {
         if self.asked != (gains, rho) {
             if shared.asked != (gains, rho) {
                 let mapped = gains.at_rate(rho);
-                *shared = Self { asked: (gains, rho), mapped: (mapped, gains.lead(mapped, rho)) };
+                *shared =
+                    Self { asked: (gains, rho), mapped: (mapped, gains.feedforward(mapped, rho)) };
             }
             *self = *shared;
         }
@@ -99,10 +100,10 @@ pub fn oscillator_loop(
     let keytrack = patch[osc.keytrack];
     let tracking = if keytrack == 0.0 { 1.0 } else { (hertz / REFERENCE_PITCH).powf(keytrack) };
     let rho = OSCILLATOR_RATE / rate * tracking * interval(patch[osc.plant.shift]);
-    let (gains, lead) = own.map(shared, gains(patch, &osc.pids.gains), rho);
+    let (gains, feedforward) = own.map(shared, gains(patch, &osc.pids.gains), rho);
     LoopSettings {
         gains,
-        lead,
+        feedforward,
         integral_limit: patch[osc.pids.integral_limit] / rho,
         rail: patch[osc.pids.headroom],
         amplitude: patch[osc.pids.amplitude],

@@ -8,6 +8,7 @@ use realfft::num_complex::{Complex32, Complex64};
 use super::least_squares::Variable;
 use crate::dsp::artist::{Artist, MAX_POINTS, Outline, Point, SHARPNESS};
 use crate::dsp::gains::{OSCILLATOR_RATE, REFERENCE_PITCH};
+use crate::engine::preview;
 use crate::patch::choices::Choice;
 use crate::patch::table::OscParams;
 use crate::patch::{P, Param, Patch};
@@ -99,7 +100,7 @@ impl Harmonics {
     /// The amplitudes and phases of harmonics 1 to `count`, or of fewer if the rest are zero.
     pub fn of(&mut self, patch: &Patch, index: usize, count: usize) -> &[Complex32] {
         let pids = &P.osc[index].pids;
-        let wave = (patch.choice(pids.artist), patch.outline(pids));
+        let wave = (patch.choice(pids.artist), preview::outline(patch, pids));
         let count = if wave.0 == Artist::Sine { count.min(1) } else { count };
         if self.wave.replace(wave) != Some(wave) || self.phasors.len() != count {
             self.phasors = fourier_series(wave.0, &wave.1, count);

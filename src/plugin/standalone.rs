@@ -9,8 +9,9 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{ParamPtr, Params, Plugin, PluginState};
 
 use super::Setpoint;
-use crate::patch::text::{about, read_bytes};
+use crate::patch::text::about;
 use crate::storage::atomic::AtomicFile;
+use crate::storage::read::read_bytes;
 
 /// The largest state file. A state holds two Scala files of up to 1 MiB, and perhaps a copy of a
 /// newer state.

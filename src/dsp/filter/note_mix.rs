@@ -54,8 +54,8 @@ impl NoteMixer {
                 }
             }
             // The buses hold a gain for each frame. This line passes through the middle of their stairs.
-            let lead = 0.5 + 0.5 * block.oversampling as f32;
-            let first_steps = Lanes(std::array::from_fn(|step| step as f32 + lead)).load(simd);
+            let offset = 0.5 + 0.5 * block.oversampling as f32;
+            let first_steps = Lanes(std::array::from_fn(|step| step as f32 + offset)).load(simd);
             let mut lines = [(Row::ZERO, Row::ZERO); 2];
             for ((starts, slopes), send) in lines.iter_mut().zip(sends) {
                 let start = send.take_steps(simd, 1).after(0.0);

@@ -13,8 +13,8 @@ pub const MAX_SETPOINT: f32 = 1.25;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LoopSettings {
     pub gains: Gains,
-    /// The feedforward gain on the setpoint's slope. See [`Gains::lead`].
-    pub lead: f32,
+    /// The feedforward gain on the setpoint's slope. See [`Gains::feedforward`].
+    pub feedforward: f32,
     pub integral_limit: f32,
     pub rail: f32,
     pub amplitude: f32,
@@ -40,16 +40,9 @@ pub type ControlSteps<S> = Controls<RampSteps<S>>;
 
 impl LoopSettings {
     pub fn controls(self) -> Controls<f32> {
-        let Self { gains: Gains { kp, ki, kd }, lead, integral_limit, rail, amplitude } = self;
-        Controls {
-            kp,
-            ki,
-            kd,
-            feedforward: lead,
-            integral_bound: ki * integral_limit,
-            rail,
-            amplitude,
-        }
+        let Self { gains: Gains { kp, ki, kd }, feedforward, integral_limit, rail, amplitude } =
+            self;
+        Controls { kp, ki, kd, feedforward, integral_bound: ki * integral_limit, rail, amplitude }
     }
 }
 

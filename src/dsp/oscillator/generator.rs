@@ -18,7 +18,7 @@ use crate::dsp::random::{TO_BIPOLAR, xorshift};
 /// An edge reaches this many steps into the next block.
 const TAIL: usize = WIDTH - 1;
 /// The phase runs this many steps ahead of the output, because a BLEP begins before its edge.
-pub const LEAD: usize = WIDTH / 2;
+pub const LOOKAHEAD: usize = WIDTH / 2;
 /// Steps that a new lane draws ahead of its first block.
 const PREROLL: usize = WIDTH + 2;
 /// The highest frequency, in cycles per step. Above a half, the direction would be ambiguous.
@@ -85,7 +85,7 @@ impl SetpointGenerator {
         at: usize,
         seed: u32,
     ) {
-        let (pitch, early) = (self.pitch[lane], (PREROLL + 1 + at - LEAD) as i32);
+        let (pitch, early) = (self.pitch[lane], (PREROLL + 1 + at - LOOKAHEAD) as i32);
         let phase = ((phase * CYCLE as f32) as i64 as i32).wrapping_sub(pitch.wrapping_mul(early));
         let path = Path { artist, morph, time: 1.0, speed: pitch, pitch };
         (self.segments[lane], self.position[lane]) = path.find(phase & (CYCLE - 1));
@@ -222,7 +222,7 @@ impl SetpointGenerator {
         let (pitch, mut step) = (self.pitch.load(simd), 0);
         loop {
             // Between breakpoints, which is nearly always, the work stays in this tight loop.
-            let rows = &mut setpoints[step + LEAD..];
+            let rows = &mut setpoints[step + LOOKAHEAD..];
             step += match (input.speeds.get(step..steps), artist.is_curved()) {
                 (Some(coming), _) if !input.curvatures.is_empty() => {
                     let earlier = speeds.before(step, &self.speed).load(simd);
@@ -286,7 +286,7 @@ impl SetpointGenerator {
                 position = only.select(i32x8::splat(simd, inside), position);
                 segments.replace(only, segment);
             }
-            segments.mark(artist, position, &mut setpoints[step + LEAD]);
+            segments.mark(artist, position, &mut setpoints[step + LOOKAHEAD]);
             step += 1;
         }
         if !input.speeds.is_empty() {

@@ -147,7 +147,7 @@ impl LossFilter {
         let least = -0.18 * (1.0 - 10.0 * f64::from(settings.gains.kd)).max(0.0);
         let spread = (steps * steps - own).max(least);
         let pole = 2.0 * spread / (1.0 + 2.0 * spread + (1.0 + 4.0 * spread).sqrt());
-        Self { gains: settings.gains, feedforward: settings.lead, pole }
+        Self { gains: settings.gains, feedforward: settings.feedforward, pole }
     }
 
     fn terms(&self) -> [f64; 4] {

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use super::allocator::LaneAllocator;
 use super::plant_control::PlantControl;
-use super::reader::{Mix, RenderContext, SettingsReader, Shape, Tone};
+use super::reader::{Mix, RenderContext, SettingsReader, Tone, Waveform};
 use super::unison;
 use crate::dsp::artist::{Artist, Morph};
 use crate::dsp::ease;
@@ -17,13 +17,13 @@ use crate::engine::settings::GainCache;
 use crate::engine::voice::Voice;
 use crate::patch::P;
 
-/// The DC blocker's lasting corner in Hz. It takes 0.02 dB from 30 Hz.
+/// The DC blocker's final corner in Hz. It takes 0.02 dB from 30 Hz.
 const DC_CORNER: f32 = 2.0;
-/// At first the corner stands at this share of the pitch, up to a limit, so that the DC of rails
+/// At first the corner stands at this fraction of the pitch, up to a limit, so that the DC of rails
 /// and FM is gone within a few cycles. It sinks by a third in each cycle, too gently to thump.
 const DC_START: f32 = 1.0 / 6.0;
 const DC_START_PITCH: f32 = 120.0;
-/// A string's corner, as a share of its pitch. The DC blocker in its round trip gives it a slow
+/// A string's corner, as a fraction of its pitch. The DC blocker in its round trip gives it a slow
 /// mode at 1/35 of the pitch, which would rumble under high notes.
 const STRING_DC_CORNER: f32 = 0.1;
 /// A burst is struck again if its oscillator starts within this many seconds of the note: a preset
@@ -59,7 +59,7 @@ pub struct OscillatorControl {
     phase: f32,
     amplitude: f32,
     mean: f32,
-    /// The DC blocker's corner above the lasting one, in Hz.
+    /// The DC blocker's corner above the final one, in Hz.
     extra_corner: f32,
     /// The DC blocker's switch, once its corner has come to rest.
     dc_settled: Option<bool>,
@@ -75,7 +75,7 @@ impl OscillatorControl {
         let VoiceOscillator { context, slot, .. } = *target;
         let (values, state) = (&target.voice.values, &target.voice.state);
         let (blocked, frame) = (values.patch().is_on(P.main.dc_block), state.start);
-        let &Shape { outline, mean } = target.reader.shape(context, values);
+        let &Waveform { outline, mean } = target.reader.shape(context, values);
         let &Tone { phase, ratio, .. } =
             target.reader.tone(context, values, state.hertz, &mut self.cache);
         let cycles = state.cycles * f64::from(state.hertz * ratio / state.hertz);
@@ -143,17 +143,17 @@ impl OscillatorControl {
         let (context, state) = (target.context, &mut target.voice.state);
         let patch = target.voice.values.patch();
         let retrigger = P.osc.get(context.oscillator).is_some_and(|osc| patch.is_on(osc.retrigger));
-        // Ahead by the steps that it takes to be heard: through its own loop, and each later one.
+        // The phase starts ahead by the latency of its own loop, and of each loop that it feeds.
         let usage = state.usage[context.oscillator];
         let (carriers, cascades) = (usize::from(usage.fm_depth), usize::from(usage.cascade_depth));
         let softened = usize::from(carriers > 0 && context.structure.artist != Artist::Sine);
-        let lead = pid_kernel::DELAY
-            + carriers * (generator::LEAD + pid_kernel::DELAY)
+        let head_start = pid_kernel::DELAY
+            + carriers * (generator::LOOKAHEAD + pid_kernel::DELAY)
             + cascades * (CASCADE_DELAY + pid_kernel::DELAY)
             + softened;
         // A burst instead begins at its phase just as its gate opens.
-        let lead = if is_gated { -HALF_EDGE } else { lead as f32 };
-        let phase = self.phase + elapsed + lead * self.hertz / context.rate;
+        let head_start = if is_gated { -HALF_EDGE } else { head_start as f32 };
+        let phase = self.phase + elapsed + head_start * self.hertz / context.rate;
         let copies = target.lanes.lanes(target.slot).len();
         target.lanes.for_each(target.slot, |group, lane, copy| {
             let offset =
@@ -187,7 +187,7 @@ impl OscillatorControl {
             mean = self.update_plant(target, mean, blocked);
         }
         if mean != self.removed {
-            self.removed = ease(self.removed, mean, context.dc_share);
+            self.removed = ease(self.removed, mean, context.dc_smoothing);
             target.lanes.for_each(target.slot, |group, lane, _| {
                 group.pid_kernel.centre[lane] = self.removed;
                 group.dc.mean.target[lane] = self.removed;
@@ -271,14 +271,14 @@ impl OscillatorControl {
         }
     }
 
-    /// Lowers the DC blockers' corner toward its lasting value, and follows their switch.
+    /// Lowers the DC blockers' corner toward its final value, and follows their switch.
     fn update_dc_corner(&mut self, target: &mut VoiceOscillator, blocked: bool) {
         let context = target.context;
-        let lasting = match context.structure.recycle {
+        let final_corner = match context.structure.recycle {
             Recycle::String => (self.hertz * STRING_DC_CORNER).clamp(DC_CORNER, 400.0),
             _ => DC_CORNER,
         };
-        let corner = if blocked { TAU * (lasting + self.extra_corner) } else { DC_FOLLOW };
+        let corner = if blocked { TAU * (final_corner + self.extra_corner) } else { DC_FOLLOW };
         target.lanes.for_each(target.slot, |group, lane, _| {
             group.dc.set(lane, blocked, corner * context.period)
         });

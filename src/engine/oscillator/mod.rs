@@ -110,7 +110,7 @@ impl Oscillators {
                 block: self.block,
                 rate,
                 period: 1.0 / rate,
-                dc_share: (DC_FOLLOW * self.block.frames as f32 / self.sample_rate).min(1.0),
+                dc_smoothing: (DC_FOLLOW * self.block.frames as f32 / self.sample_rate).min(1.0),
                 longest_delay: self.scratch.delays.longest(),
                 fades: [oscillator.fade, next.map_or(0.0, |next| next.fade)],
             };
@@ -119,7 +119,7 @@ impl Oscillators {
                 let voice = (slot, &mut pool.voices[slot]);
                 oscillator.update_voice(&context, voice, next, &mut self.scratch.delays);
             }
-            oscillator.render_groups(
+            oscillator.render(
                 &context,
                 next,
                 &mut self.scratch,

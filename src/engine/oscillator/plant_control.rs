@@ -159,7 +159,8 @@ impl PlantControl {
         self.frequency = frequency;
         let gate = self.burst.advance(self.burst_length, frequency, steps, steps * context.period);
         let centred = if self.is_centred() { mean } else { 0.0 };
-        self.removed = ease(self.removed, centred, if is_first { 1.0 } else { context.dc_share });
+        self.removed =
+            ease(self.removed, centred, if is_first { 1.0 } else { context.dc_smoothing });
         let excitation = Excitation {
             artist: 1.0 - self.cascade,
             cascade: self.cascade * context.fades[1],

@@ -66,7 +66,7 @@ pub fn record(patch: &Patch, index: usize, hertz: f32, rate: f32, steps: usize) 
                 block,
                 rate,
                 period: 1.0 / rate,
-                dc_share: 1.0,
+                dc_smoothing: 1.0,
                 longest_delay: scratch.delays.longest(),
                 fades: [1.0; 2],
             };
@@ -75,7 +75,7 @@ pub fn record(patch: &Patch, index: usize, hertz: f32, rate: f32, steps: usize) 
             // The exciter leaves the amplitude applied, and the kernel applies it otherwise.
             let is_scaled = renderer.controls[0].plant.is_exciting();
             let amplitude = if is_scaled { 1.0 } else { patch[osc.pids.amplitude] };
-            renderer.render(&context, next, &mut scratch, |group, setpoints, output| {
+            renderer.render(&context, next, &mut scratch, |group, _, setpoints, output| {
                 if place == 0 {
                     let Contact { rail, integral_limit } = group.pid_kernel.contact(0);
                     recording.setpoint.extend(setpoints.iter().map(|row| row[0] * amplitude));

@@ -21,7 +21,7 @@ pub struct RenderContext {
     pub rate: f32,
     pub period: f32,
     /// The one-pole coefficient, per block, with which DC removal follows the setpoint's mean.
-    pub dc_share: f32,
+    pub dc_smoothing: f32,
     /// The most steps that a delay line holds.
     pub longest_delay: f32,
     /// The gains with which this oscillator and the next fade around a change of structure.
@@ -34,8 +34,6 @@ pub struct Waveform {
     pub outline: Outline,
     pub mean: f32,
 }
-
-pub use Waveform as Shape;
 
 /// The settings under [`DirtyFlags::tone`].
 #[derive(Clone, Copy, Default)]

@@ -131,21 +131,9 @@ impl OscillatorRenderer {
         }
     }
 
-    pub fn render(
-        &mut self,
-        context: &RenderContext,
-        next: Option<&Self>,
-        scratch: &mut Scratch,
-        mut finish: impl FnMut(&mut LaneGroup, &mut [Row], &[Row]),
-    ) {
-        self.render_groups(context, next, scratch, |group, _, setpoints, output| {
-            finish(group, setpoints, output)
-        });
-    }
-
     /// Hands each group to `finish` with its owners, its setpoints and its output. `next` has been rendered already.
     #[inline(always)]
-    pub fn render_groups(
+    pub fn render(
         &mut self,
         context: &RenderContext,
         next: Option<&Self>,

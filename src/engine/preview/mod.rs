@@ -5,7 +5,7 @@ mod oscillator;
 pub use oscillator::oscillator;
 pub(crate) use oscillator::plant;
 
-pub(crate) use super::settings::{filter, is_filter_open};
+pub(crate) use super::settings::{filter, is_filter_open, outline};
 
 use super::Transport;
 use super::modulation::envelopes::Envelopes;

@@ -1,12 +1,12 @@
 //! An oscillator's wave, and what its plant is doing.
 
 use super::Cycle;
-use crate::dsp::artist::{Artist, Outline};
+use crate::dsp::artist::Artist;
 use crate::dsp::gains::OSCILLATOR_RATE;
 use crate::dsp::plant::recycle::Recycle;
 use crate::engine::oscillator::probe::{self, Recording};
 use crate::engine::settings;
-use crate::patch::table::{OscParams, PidsParams};
+use crate::patch::table::OscParams;
 use crate::patch::{P, Patch};
 
 /// The most cycles that a wave shows, and the longest period that is looked for among them.
@@ -31,13 +31,6 @@ pub(crate) struct PlantPreview {
     pub stuck_share: f32,
     /// Seconds to fall by 60 dB, where the guard makes that sooner than was asked.
     pub shortened_decay: Option<f32>,
-}
-
-impl Patch {
-    /// The breakpoints of an oscillator or LFO, as the engine reads them.
-    pub(crate) fn outline(&self, params: &PidsParams) -> Outline {
-        settings::outline(self, params)
-    }
 }
 
 /// The first burst along the cascade, in cycles of oscillator `index`, or 0.
@@ -88,7 +81,7 @@ impl Run {
         let (artist, plant) = (patch.choice::<Artist>(osc.pids.artist), &osc.plant);
         let is_drawn = artist != Artist::Noise
             && plant.cascade.into_iter().chain([plant.burst]).all(|param| patch[param] == 0.0);
-        let outline = patch.outline(&osc.pids);
+        let outline = settings::outline(patch, &osc.pids);
         // Without its band-limiting, so that it passes through the breakpoints.
         let sharp = |step: usize| {
             let step = if step == steps { self.length } else { step % self.length };

@@ -5,8 +5,8 @@ use std::{fs, io};
 
 use serde_json::{Map, Value};
 
-use crate::patch::text::read_bytes;
 use crate::storage::atomic::AtomicFile;
+use crate::storage::read::read_bytes;
 
 const FILE: &str = "settings.json";
 /// In percent.

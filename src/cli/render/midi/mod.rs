@@ -13,7 +13,8 @@ mod track;
 use std::path::Path;
 
 use super::score::Score;
-use crate::patch::text::{about, read_bytes};
+use crate::patch::text::about;
+use crate::storage::read::read_bytes;
 use repair::Repair;
 use timeline::Timeline;
 
