@@ -16,9 +16,9 @@ pub const NAVIGATION: [Key; 11] = [
     Key::ArrowRight,
     Key::ArrowDown,
 ];
-/// Kept with Ctrl or Cmd: undo, redo, save, copy, paste and zoom.
-pub const SHORTCUTS: [Key; 9] =
-    [Key::Z, Key::Y, Key::S, Key::C, Key::V, Key::Plus, Key::Equals, Key::Minus, Key::Num0];
+/// Kept with Ctrl or Cmd: undo, redo, copy, paste and zoom.
+pub const SHORTCUTS: [Key; 8] =
+    [Key::Z, Key::Y, Key::C, Key::V, Key::Plus, Key::Equals, Key::Minus, Key::Num0];
 
 /// Focuses an invisible widget if none has the focus. A window captures keys only while one has,
 /// so the host would otherwise act on a shortcut too.

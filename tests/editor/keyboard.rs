@@ -183,10 +183,10 @@ fn the_host_gets_space_and_playing_keys_outside_a_text_field() {
     assert!([" ", "a", "z", "ArrowUp", "Enter"].iter().all(|key| host_gets(&rig, key)));
 
     rig.hold(Modifiers::COMMAND);
-    for key in ["z", "y", "s", "c", "v", "+", "=", "-", "0"] {
+    for key in ["z", "y", "c", "v", "+", "=", "-", "0"] {
         assert!(!host_gets(&rig, key), "{key}");
     }
-    assert!(host_gets(&rig, "o"));
+    assert!(host_gets(&rig, "s"));
     rig.hold(Modifiers::NONE);
 
     rig.focus("Amp Windup");

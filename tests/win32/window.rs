@@ -54,10 +54,10 @@ fn check_keys<Editor>(open: fn(&HostWindow) -> Editor) {
     for code in [VK_SPACE, VK_A, VK_Z, VK_F10] {
         assert_host_gets(&tap(code), &tap(code));
     }
-    // Undo is the editor's, and Open is the host's.
+    // Undo is the editor's, and Save is the host's.
     assert_host_gets(
-        &[Down(VK_CONTROL), Down(VK_Z), Up(VK_Z), Down(VK_O), Up(VK_O), Up(VK_CONTROL)],
-        &[Down(VK_CONTROL), Down(VK_O), Up(VK_O), Up(VK_CONTROL)],
+        &[Down(VK_CONTROL), Down(VK_Z), Up(VK_Z), Down(VK_S), Up(VK_S), Up(VK_CONTROL)],
+        &[Down(VK_CONTROL), Down(VK_S), Up(VK_S), Up(VK_CONTROL)],
     );
 
     assert_host_gets(&[Down(VK_A)], &[Down(VK_A)]);

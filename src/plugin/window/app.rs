@@ -31,6 +31,8 @@ pub(super) struct App {
     shared: Arc<WindowState>,
     ctx: Option<Context>,
     native: Option<Native>,
+    /// Whether this is the standalone app, which has no host to share keys with.
+    is_app: bool,
     is_command_down: bool,
     /// The screen's work area in physical pixels, and when it was asked for.
     work_area: Option<(Option<Vec2>, Instant)>,
@@ -47,6 +49,7 @@ impl App {
             shared,
             ctx: None,
             native: None,
+            is_app: false,
             is_command_down: false,
             work_area: None,
             last_size: None,
@@ -65,6 +68,9 @@ impl App {
     /// Adds to a frame's input what the window layer leaves out.
     fn complete_input(&mut self, ctx: &Context) {
         ctx.input_mut(|state| input::mark_pastes(&mut state.events, &mut self.is_command_down));
+        if !self.is_app && !ctx.text_edit_focused() {
+            ctx.input_mut(|state| input::drop_save_key(&mut state.events));
+        }
         let Some(native) = &mut self.native else {
             return ctx.input_mut(|state| input::guess_positions(&mut state.events));
         };
@@ -96,9 +102,9 @@ impl NiceEguiApp for App {
         gui: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
-        let is_app = gui.plugin_api() == PluginApi::Standalone;
-        self.native = Native::new(frame.baseview_window(), is_app);
-        if is_app {
+        self.is_app = gui.plugin_api() == PluginApi::Standalone;
+        self.native = Native::new(frame.baseview_window(), self.is_app);
+        if self.is_app {
             play_from_computer_keys(&ctx, |position: Key| match &self.native {
                 Some(native) => native.label(position),
                 None => position.name().parse().ok(),

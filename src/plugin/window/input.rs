@@ -42,6 +42,14 @@ pub fn mark_pastes(events: &mut [Event], is_command_down: &mut bool) {
     }
 }
 
+/// Hides Ctrl+S from the editor. In a host that key saves the project, and must not also write over
+/// a preset.
+pub fn drop_save_key(events: &mut Vec<Event>) {
+    events.retain(
+        |event| !matches!(event, Event::Key { key: Key::S, modifiers, .. } if modifiers.command),
+    );
+}
+
 /// Letters and digits are the only characters that the window layer reports as keys.
 pub fn is_letter_or_digit(key: Key) -> bool {
     key.name().len() == 1
