@@ -1,6 +1,6 @@
 //! The preset browser.
 
-use egui::{Rect, Role, Ui, vec2};
+use egui::{Rect, RichText, Role, Ui, vec2};
 
 use super::listing::Collection;
 use super::{Files, rows};
@@ -112,7 +112,9 @@ impl Files {
     }
 
     fn row_menu(&mut self, ui: &mut Ui, index: usize) -> Option<RowCommand> {
-        let is_favourite = self.catalog.library().entries()[index].favourite;
+        let library = self.catalog.library();
+        let is_favourite = library.entries()[index].favourite;
+        ui.label(RichText::new(&library.records()[index].unique_name).color(MUTED));
         let mut chosen = None;
         for (label, command) in [
             ("Load", RowCommand::Load),
