@@ -23,8 +23,8 @@ impl Keywords {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     WholeWord,
-    StartOfWord,
-    InsideWord,
+    Prefix,
+    Substring,
 }
 
 /// The words that a search looks for.
@@ -62,8 +62,8 @@ fn fit(word: &str, key: &str) -> Option<Fit> {
             let is_end = !key[start + word.len()..].starts_with(char::is_alphanumeric);
             match (is_start, is_end) {
                 (true, true) => Fit::WholeWord,
-                (true, false) => Fit::StartOfWord,
-                (false, _) => Fit::InsideWord,
+                (true, false) => Fit::Prefix,
+                (false, _) => Fit::Substring,
             }
         });
         fits.min()
