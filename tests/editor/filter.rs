@@ -44,6 +44,15 @@ fn dragging_the_curve_sets_cutoff_and_resonance_in_one_undo_step() {
 }
 
 #[test]
+fn the_open_curve_pulled_straight_up_gets_a_peak_and_opens_again_past_the_edge() {
+    let mut rig = Rig::new();
+    rig.drag_by("Filter curve", vec2(0.0, -30.0));
+    assert_eq!(rig.shown("Filter curve"), "16.0 kHz");
+    rig.drag_by("Filter curve", vec2(20.0, 0.0));
+    assert_eq!(rig.shown("Filter curve"), "Open");
+}
+
+#[test]
 fn the_curve_follows_the_newest_notes_key_envelope_and_routes() {
     let mut rig = Rig::with(&[
         ("filter.cutoff", "200"),

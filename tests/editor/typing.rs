@@ -108,6 +108,7 @@ fn a_refusal_says_why_and_changes_nothing() {
         ("Osc 1 Level", "loud", "Osc 1 Level: 'loud' is not a number. It takes 0 % to 100 %."),
         ("Osc 1 Kd", "5 Hz", "Osc 1 Kd: '5 Hz' is in the wrong unit. It takes 0 to 1."),
         ("Amp Kr", "3 cats", "'3 cats' has no unit that is known. It takes 1.96 ms to 78.2 s."),
+        ("Filter Cutoff", "1/8", "It takes 20 Hz to 20000 Hz."),
         ("Osc 1 Shift", "440 Hz", "no corner or ring to move"),
         ("Route 1 Amount", "7 st", "its target, Osc 1 Level, is in another unit"),
     ] {

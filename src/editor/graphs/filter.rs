@@ -20,6 +20,8 @@ const TOP_DB: f32 = 27.0;
 const BOTTOM_DB: f32 = -42.0;
 /// About how many dB full resonance raises the peak by.
 const RESONANCE_DB: f32 = 24.0;
+/// The position of Cutoff at 16 kHz.
+const JUST_CLOSED: f32 = 0.968;
 const POINTS: u16 = 240;
 const HELP: &str = "Drag sideways for Cutoff, and up for Resonance. A double-click resets both.";
 
@@ -114,11 +116,16 @@ fn steer(ui: &Ui, model: &mut Model, response: &Response, plot: Rect) {
     let travel = vec2(plot.width(), y(plot, RESONANCE_DB) - y(plot, 0.0));
     let now = Vec2::from(params.map(|param| sound.position(param)));
     let arrows = arrow_keys(ui, response);
-    let (wanted, timeout) = match dragged_from(ui, response, now, Vec2::ONE / travel) {
+    let (mut wanted, timeout) = match dragged_from(ui, response, now, Vec2::ONE / travel) {
         Some(wanted) => (wanted, 0.0),
         None if arrows != Vec2::ZERO => (now + 0.01 * arrows, GESTURE_TIMEOUT),
         None => return,
     };
+    // An open filter has no peak, so one that is pulled straight up comes down from the top. A
+    // drag past the edge opens it again.
+    if wanted.y > 0.0 && arrows.x == 0.0 && (JUST_CLOSED..1.02).contains(&wanted.x) {
+        wanted.x = JUST_CLOSED;
+    }
     sound.keep_edit_open(response.id, timeout);
     for axis in (0..2).filter(|&axis| wanted[axis] != now[axis]) {
         sound.turn(params[axis], wanted[axis]);

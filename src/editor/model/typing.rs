@@ -12,6 +12,9 @@ use crate::patch::range::{Range, Taper, Unit};
 use crate::patch::table::effects::EffectParams;
 use crate::patch::{P, Param};
 
+/// A knob in Hz that goes higher than this sets a pitch, for which a note value means nothing.
+const FASTEST_RATE: f32 = 100.0;
+
 /// Sets `param` to what `text` means. The error says why that was refused, or how it was limited.
 pub fn enter(model: &mut Model, param: Param, text: &str) -> Result<(), String> {
     let (param, text) = match follow_sync(&mut model.sound, param, text) {
@@ -148,7 +151,9 @@ fn as_plain_number(sound: &Sound, param: Param, text: &str) -> Option<String> {
         return pan(text);
     }
     match times::shown_range(sound.patch(), param) {
-        Range::Continuous { unit: Unit::Seconds | Unit::Hertz, .. } => {
+        Range::Continuous { unit, max, .. }
+            if unit == Unit::Seconds || unit == Unit::Hertz && max <= FASTEST_RATE =>
+        {
             Some(format!("{} s", beats(text)? * 60.0 / sound.host.tempo()))
         }
         _ if param == P.arp.division => Some(division_name(beats(text)?)?.to_owned()),

@@ -69,7 +69,7 @@ fn describe(ui: &Ui, model: &Model, osc: &OscParams, heading: Rect, status: Rect
     let (response, guarded) = behaviour(model, osc);
     let invitation = match model.modulated[osc.pids.gains.ki] {
         0.0 => "Turn Ki up to ring".to_owned(),
-        _ => "Lower Kp to let Ki ring".to_owned(),
+        _ => "More Ki or less Kp rings".to_owned(),
     };
     let (title, detail) = match response {
         Response::Adrift => ("Adrift".into(), "Raise Kp or Ki".into()),
