@@ -28,7 +28,7 @@ const HELP: &str = "Drag sideways for Cutoff, and up for Resonance. A double-cli
 /// `ring` marks the frequency at which the selected oscillator rings.
 pub fn show(ui: &Ui, model: &mut Model, rect: Rect, ring: Option<f32>) {
     let (background, plot) = output::spectrum(ui, rect, &model.live, ring);
-    let area = Rect::from_center_size(handle(plot, model), Vec2::splat(18.0));
+    let area = Rect::from_center_size(handle(plot, model), Vec2::splat(20.0));
     let response = ui.interact(area, ui.scope_id().with("handle"), Sense::click_and_drag());
     steer(ui, model, &background, plot);
     steer(ui, model, &response, plot);

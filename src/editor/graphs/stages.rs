@@ -14,7 +14,7 @@ use crate::editor::widgets::{GESTURE_TIMEOUT, arrow_keys, control, dragged_from}
 use crate::patch::table::EnvParams;
 use crate::patch::{Param, Patch};
 
-const SIZE: f32 = 18.0;
+const SIZE: f32 = 19.0;
 const POINTS_TO_DOUBLE: f32 = 50.0;
 const NO_STAGES: &str = "This leader has no stages of its own. Dragging makes it a Trapezoid.";
 
