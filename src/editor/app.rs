@@ -11,7 +11,7 @@ use super::model::{Direction, Model};
 use super::paint::icons::Icon;
 use super::paint::layout::{Cut, GAP};
 use super::paint::text;
-use super::paint::theme::{ACCENT, ALARM, BACKGROUND, MUTED, PANEL, TEXT};
+use super::paint::theme::{ACCENT, ALARM, BACKGROUND, MUTED, PANEL};
 use super::panels::effects::Effects;
 use super::panels::envelope::Envelopes;
 use super::panels::keyboard::Keyboard;
@@ -229,8 +229,9 @@ impl Editor {
 
     fn notice(&mut self, ui: &mut Ui, whole: Rect) {
         let Some(notice) = self.model.notice.clone() else { return };
+        // Over the back of the keys, where it hides no control that it may be about.
         let mut rect =
-            Rect::from_center_size(whole.center_bottom() - vec2(0.0, 100.0), vec2(720.0, 54.0));
+            Rect::from_center_size(whole.center_bottom() - vec2(0.0, 46.0), vec2(760.0, 42.0));
         let cover = ui.interact(rect, ui.scope_id().with("cover"), Sense::CLICK | Sense::DRAG);
         cover.widget_info(|| WidgetInfo {
             current_text_value: Some(notice.clone()),
@@ -249,7 +250,7 @@ impl Editor {
         {
             self.model.notice = None;
         }
-        text::paragraph(ui.painter(), rect.shrink2(vec2(14.0, 9.0)), &notice, TEXT);
+        text::message(ui.painter(), rect.shrink2(vec2(14.0, 3.0)), &notice);
         cover.on_hover_text(notice);
     }
 

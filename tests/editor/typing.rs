@@ -115,6 +115,7 @@ fn a_refusal_says_why_and_changes_nothing() {
         rig.type_into(control, typed);
         assert!(rig.shown("Notice").contains(why), "{}", rig.shown("Notice"));
         assert_eq!(rig.gestures(), []);
+        assert!(!rig.rect("Notice").intersects(rig.rect(control)), "{control} is hidden");
         rig.click("Dismiss");
     }
     rig.type_into("Osc 1 Unison", "12");

@@ -69,6 +69,11 @@ pub fn paragraph(painter: &Painter, rect: Rect, text: &str, colour: Color32) -> 
     wrapped(painter, rect, Align2::LEFT_TOP, text, [12.5, 17.0], colour)
 }
 
+/// Wrapped text, centred vertically.
+pub fn message(painter: &Painter, rect: Rect, text: &str) -> Rect {
+    wrapped(painter, rect, Align2::LEFT_CENTER, text, [12.5, 17.0], TEXT)
+}
+
 /// A small wrapped explanation, centred vertically.
 pub fn hint(painter: &Painter, rect: Rect, text: &str) -> Rect {
     wrapped(painter, rect, Align2::LEFT_CENTER, text, [11.0, 14.0], MUTED)

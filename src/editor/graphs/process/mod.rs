@@ -73,7 +73,7 @@ impl Layout {
         Self {
             cells,
             cascade: label(cells[0].right() - 45.0),
-            recycle: label(cells[2].right() + CELL_GAP / 2.0),
+            recycle: label(cells[2].right() + CELL_GAP / 2.0).expand2(vec2(8.0, 0.0)),
             pipe_y: rect.top() + (rect.height() - LABEL_HEIGHT) / 2.0 + 1.5,
             outlet_x,
         }
