@@ -92,11 +92,14 @@ fn the_host_gets_the_keys_that_the_editor_does_not_use_once_each() {
     [SPACE, ESCAPE, TAB, A].into_iter().for_each(|key| parent.tap(key, || serve(&mut daw)));
     assert_eq!(parent.keys_until(A), [(A, true), (A, false)]);
 
-    // Save is last, as it may open a text field.
-    parent.chord(&[CONTROL, Z, C, V, MINUS, EQUALS, ZERO, D, S]);
+    parent.chord(&[CONTROL, Z, C, V, MINUS, EQUALS, ZERO, S]);
     assert_eq!(
         parent.keys_until(CONTROL),
-        [(CONTROL, true), (D, true), (D, false), (CONTROL, false)]
+        [(CONTROL, true), (S, true), (S, false), (CONTROL, false)]
     );
+    // Had the editor taken Save too, its dialog would now keep the keys.
+    parent.wait(UNTIL_REPEAT, || serve(&mut daw));
+    parent.tap(D, || serve(&mut daw));
+    assert_eq!(parent.keys_until(D), [(D, true), (D, false)]);
     close(&mut daw, &parent);
 }
