@@ -1,5 +1,6 @@
 //! The manual's "A first sound of your own", and the companion edits that a new route brings.
 
+use egui::vec2;
 use setpoint::engine::{Engine, Event};
 use setpoint::patch::preset::Preset;
 use setpoint::patch::{P, Patch};
@@ -22,6 +23,24 @@ fn level_and_treble(patch: &Patch, seconds: [f32; 2]) -> [[f64; 2]; 2] {
 /// How far a held note's level and its share of treble fall in its first half second, in dB.
 fn falls(patch: &Patch) -> [f64; 2] {
     level_and_treble(patch, [0.01, 0.5]).map(|[early, late]| early - late)
+}
+
+#[test]
+fn the_manuals_first_sound_is_a_string_that_sweeps_and_rings_on() {
+    let mut rig = Rig::with(&[("osc2.level", "1")]);
+    rig.choose(&["Preset menu", "Init"]);
+    rig.drag_by("Filter Envelope", vec2(0.0, -42.0));
+    rig.choose(&["Show Recycle", "Osc 1 Recycle"]);
+    rig.drag_by("Amp Release handle", vec2(40.0, 0.0));
+    rig.click("Save preset");
+    rig.enter("First");
+
+    let saved = Preset::load(&rig.folder.path().join("Presets/First.setpoint")).unwrap().patch;
+    assert!(saved[P.env[0].kf] < Patch::default()[P.env[0].kf]);
+    let mut held_open = saved.clone();
+    held_open.set(P.env[1].sustain, 1.0);
+    let ([level, treble], [_, open_treble]) = (falls(&saved), falls(&held_open));
+    assert!(level > 6.0 && treble > open_treble + 6.0, "{level}, {treble} and {open_treble} dB");
 }
 
 #[test]

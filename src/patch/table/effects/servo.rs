@@ -32,7 +32,7 @@ impl ServoParams {
             kd: b.add("kd", "Kd", log_from_zero(0.05, 1.0, Unit::None, 0.0),
                 "Lets edges straight through, adding bite to a dark or resonant loop."),
             shift: b.add("shift", "Shift", linear(-60.0, 60.0, Unit::Semitones, 0.0),
-                "The cutoff knob: moves the loop's corner and its resonance together."),
+                "Moves the loop's corner and its resonance together."),
             tap: b.add("tap", "Tap", fraction(0.0),
                 "What is heard: the output (low-pass), at 50 % the integral (band-pass), at 100 % the error (high-pass)."),
             slew: b.add("slew", "Slew", log_from_zero(1e-4, 0.02, Unit::Seconds, 0.0),
