@@ -1,7 +1,7 @@
 //! The lists behind choice parameters. Their order is permanent: new entries go last, under
 //! `since` the format of the coming release.
 
-use crate::dsp::effects::{equalizer::Shape, waveshaper::Curve};
+use crate::dsp::effects::{equalizer::BandType, waveshaper::Curve};
 use crate::dsp::filter::FilterKind;
 use crate::dsp::{artist::Artist, leader::LeaderKind, plant::recycle::Recycle};
 
@@ -43,7 +43,7 @@ const LISTS: &[(&[&str], &[usize])] = &[
     list::<Recycle>(),
     list::<FilterKind>(),
     list::<Curve>(),
-    list::<Shape>(),
+    list::<BandType>(),
     list::<Oversampling>(),
     list::<VoiceMode>(),
     list::<GlideMode>(),
@@ -72,7 +72,7 @@ impl Versioned for Curve {
     const FORMATS: &'static [usize] = &[2; 4];
 }
 
-impl Versioned for Shape {
+impl Versioned for BandType {
     const FORMATS: &'static [usize] = &[2; 6];
 }
 

@@ -24,8 +24,6 @@ pub enum BandType {
     Notch,
 }
 
-pub use BandType as Shape;
-
 impl BandType {
     pub fn has_gain(self) -> bool {
         matches!(self, Self::Bell | Self::LowShelf | Self::HighShelf)
