@@ -5,8 +5,6 @@ use std::path::Path;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-pub(crate) use crate::storage::read::read_bytes;
-
 /// An error message that starts with the path of the file.
 pub(crate) fn about(path: &Path, cause: impl std::fmt::Display) -> String {
     printable(&format!("{}: {cause}", path.display()))
