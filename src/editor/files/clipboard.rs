@@ -1,7 +1,7 @@
 //! A whole sound as text, through the system's clipboard.
 //!
-//! egui-baseview writes the clipboard on request, but reads it only for the paste key, and then
-//! delivers it as typed text. So the menu's Paste asks for that key.
+//! egui-baseview writes the clipboard on request, but reads it only for the paste key. So the menu's
+//! Paste asks for that key.
 
 use egui::{Event, Key, KeyboardShortcut, Modifiers, Rect, Ui};
 
@@ -26,19 +26,11 @@ pub fn paste(model: &mut Model, text: &str) -> Result<(), String> {
 /// Takes this frame's pasted text out of the input, if `is_wanted` accepts it.
 pub fn take_pasted(ui: &Ui, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
     ui.input_mut(|input| {
-        let is_paste_key =
-            |event: &Event| matches!(event, Event::Key { pressed: true, modifiers, .. } if modifiers.command);
-        let (index, text) = input.events.iter().enumerate().find_map(|(index, event)| {
-            let follows_key = input.events[..index].last().is_some_and(is_paste_key);
-            match event {
-                Event::Paste(text) => Some((index, text.clone())),
-                Event::Text(text) if follows_key || text.contains(['\n', '\r']) => {
-                    Some((index, text.clone()))
-                }
-                _ => None,
-            }
-        })?;
-        is_wanted(&text).then(|| input.events.remove(index)).map(|_| text)
+        let is_it = |event: &Event| matches!(event, Event::Paste(text) if is_wanted(text));
+        match input.events.remove(input.events.iter().position(is_it)?) {
+            Event::Paste(text) => Some(text),
+            _ => None,
+        }
     })
 }
 

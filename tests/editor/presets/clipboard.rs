@@ -1,6 +1,6 @@
 //! A whole sound through the system's clipboard.
 
-use egui::{Event, Key, Modifiers, OutputCommand};
+use egui::{Event, OutputCommand};
 use setpoint::editor::Host;
 
 use super::{find, title};
@@ -15,12 +15,8 @@ fn copied(rig: &mut Rig) -> Option<String> {
     })
 }
 
-/// Presses the paste key as egui-baseview reports it: the key, and then the text as if typed.
 fn paste(rig: &mut Rig, text: &str) {
-    let modifiers = Modifiers::COMMAND;
-    let key =
-        |pressed| Event::Key { key: Key::V, physical_key: None, pressed, repeat: false, modifiers };
-    rig.ui.input_mut().events.extend([key(true), Event::Text(text.into()), key(false)]);
+    rig.ui.event(Event::Paste(text.into()));
     rig.settle();
 }
 
