@@ -197,10 +197,11 @@ impl Files {
             load(model, &Preset::default());
         }
         ui.separator();
-        if command(ui, "Save", SAVE) {
+        // A DAW keeps the save keys unless the browser is open, so the menu does not promise them.
+        if ui.button("Save").clicked() {
             self.save_and_confirm(ui, model);
         }
-        if command(ui, "Save as…", SAVE_AS) {
+        if ui.button("Save as…").clicked() {
             self.save_as(model);
         }
         let loaded = self.loaded_index(model);

@@ -23,7 +23,7 @@ fn an_808_is_found_varied_and_saved_in_seven_actions() {
     let found = rig.patch();
     assert_eq!(title(&rig), "Long Eight");
     rig.click("Vary");
-    press_with_ctrl(&mut rig, Key::S);
+    rig.click("Save preset");
     type_text(&mut rig, "My Boom");
     rig.press(Key::Enter);
 
