@@ -32,6 +32,7 @@ pub fn presets(json: bool) -> Result<(), String> {
                 "name": record.unique_name,
                 "category": labels.category,
                 "description": labels.description,
+                "tags": record.tags().iter().collect::<Vec<_>>(),
                 "file": entry.path.as_ref().map(|path| path.to_string_lossy()),
             })
         })));

@@ -239,6 +239,9 @@ fn presets_lists_the_users_too_and_warns_of_broken_files() {
     assert_mentions(String::from_utf8_lossy(&output.stderr), &["b.setpoint: line 1"]);
     let presets: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(presets.last().unwrap()["name"], "Café Olé #2");
+    assert!(
+        presets.iter().any(|preset| preset["tags"].as_array().unwrap().contains(&"808".into()))
+    );
     let table = String::from_utf8(setpoint(&folder, "presets").stdout).unwrap();
     for field in ["name", "category", "description"] {
         assert_mentions(&table, &[presets[0][field].as_str().unwrap()]);
