@@ -2,7 +2,7 @@
 
 use setpoint::engine::{Address, Event, Expression};
 
-use crate::meters::{Spectrum, decibels, difference, peak, rms};
+use crate::meters::{Spectrum, decibels, difference, peak, rms, steepest};
 use crate::rig::*;
 
 const TYPES: [&str; 6] = ["Low12", "Low24", "Band", "High12", "High24", "Notch"];
@@ -153,7 +153,7 @@ fn sharpest(audio: &[f32]) -> f32 {
 fn no_change_in_the_middle_of_a_note_clicks() {
     let closed = "filter.cutoff=400 filter.resonance=0.5";
     let wheel = format!("filter.resonance=0.5 {}", route(1, "Wheel", "filter.cutoff", -0.5));
-    let mut cases: Vec<(&str, Move)> = vec![
+    let cases: [(&str, Move); 10] = [
         ("", &|rig| _ = rig.set("filter.cutoff", "19000")),
         ("filter.resonance=0.5", &|rig| _ = rig.set("filter.cutoff", "300")),
         ("", &|rig| _ = rig.set("filter.type", "High24")),
@@ -163,21 +163,28 @@ fn no_change_in_the_middle_of_a_note_clicks() {
         (closed, &|rig| _ = rig.set("filter.type", "Low24")),
         (closed, &|rig| _ = rig.set("osc1.filter", "off")),
         (closed, &|rig| _ = rig.set("filter.envelope", "-12")),
+        (&wheel, &|rig| _ = rig.control(0, 1, 127)),
     ];
-    let (turn_wheel, flicker): (Move, Move) = (&|rig| _ = rig.control(0, 1, 127), &|rig| {
-        rig.set("filter.type", "Band").set("filter.on", "off");
-    });
-    cases.extend([(wheel.as_str(), turn_wheel), (closed, flicker)]);
     for (case, (settings, change)) in cases.into_iter().enumerate() {
         let mut rig = Rig::new(&format!("{SINE} osc1.pan=0.3 {settings}"));
         let mut audio = rig.down(57).wait(0.1).play(0.01);
         change(&mut rig);
-        audio.extend(rig.play(0.005));
-        rig.set("filter.on", "on");
         audio.extend(rig.play(0.1));
         // A sweep of six octaves in 20 ms has a corner of its own, at 4 % of the sine's slope.
         assert!(sharpest(&audio) < 1.5e-3, "case {case}: {}", sharpest(&audio));
     }
+}
+
+#[test]
+fn changes_that_interrupt_a_crossfade_make_no_step() {
+    let mut rig = Rig::new(&format!("{SINE} filter.cutoff=400"));
+    let mut audio = rig.down(57).wait(0.1).play(0.01);
+    let own_slope = steepest(&Rig::new(SINE).down(57).settled());
+    for (kind, wait) in TYPES.iter().cycle().zip(1..20) {
+        rig.set("filter.type", kind).set("filter.on", ["off", "on"][wait % 2]);
+        audio.extend(rig.play(wait as f32 / 1000.0));
+    }
+    assert!(steepest(&audio) < 1.2 * own_slope, "{}", steepest(&audio) / own_slope);
 }
 
 #[test]
