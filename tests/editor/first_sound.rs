@@ -30,7 +30,7 @@ fn the_manuals_first_sound_is_a_string_that_sweeps_and_rings_on() {
     let mut rig = Rig::with(&[("osc2.level", "1")]);
     rig.choose(&["Preset menu", "Init"]);
     rig.drag_by("Filter Envelope", vec2(0.0, -42.0));
-    rig.choose(&["Show Recycle", "Osc 1 Recycle"]);
+    rig.choose(&["Show Recycle", "Osc 1 Recycle", "Show Amp"]);
     rig.drag_by("Amp Release handle", vec2(40.0, 0.0));
     rig.click("Save preset");
     rig.enter("First");
