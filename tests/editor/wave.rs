@@ -5,11 +5,17 @@ use setpoint::patch::{P, Param};
 
 use crate::rig::Rig;
 
-/// An editor on Init with `id=value` pairs, whose IDs are Osc 1's unless they name an oscillator.
+/// An editor on Init with `id=value` pairs, whose IDs are Osc 1's unless they name an oscillator
+/// or a route.
 fn showing(settings: &str) -> Rig {
     let pairs = settings.split_whitespace().filter_map(|pair| pair.split_once('='));
-    let full_id =
-        |id: &str| if id.starts_with("osc") { id.to_owned() } else { format!("osc1.{id}") };
+    let full_id = |id: &str| {
+        if id.starts_with("osc") || id.starts_with("route") {
+            id.to_owned()
+        } else {
+            format!("osc1.{id}")
+        }
+    };
     let pairs: Vec<_> = pairs.map(|(id, value)| (full_id(id), value)).collect();
     Rig::with(&pairs.iter().map(|(id, value)| (id.as_str(), *value)).collect::<Vec<_>>())
 }
@@ -95,4 +101,19 @@ fn the_chart_names_the_cause_of_a_silence() {
         assert!(words.starts_with("Silent: ") && words.contains(cause), "{settings}: {words}");
     }
     assert!(!showing("tap=0.5 kp=0.02 ki=0.001").has("Silence"));
+}
+
+#[test]
+fn a_wave_that_a_route_brings_to_life_is_not_called_silent() {
+    for (settings, target, is_silent) in [
+        ("amplitude=0", "amplitude", false),
+        ("artist=Step", "amplitude", false),
+        ("p1.y=1", "p1.y", false),
+        ("kp=0", "kp", false),
+        ("amplitude=0", "shift", true),
+    ] {
+        let route = format!("route1.source=Velocity route1.target=osc1.{target} route1.amount=1");
+        let rig = showing(&format!("{settings} {route}"));
+        assert_eq!(rig.has("Silence"), is_silent, "{settings}, {target}");
+    }
 }

@@ -1,7 +1,7 @@
 //! Why an oscillator's wave is silent.
 
-use super::shapes;
 use super::wave::Wave;
+use super::{routing, shapes};
 use crate::dsp::artist::Artist;
 use crate::patch::table::OscParams;
 use crate::patch::{P, Patch};
@@ -18,6 +18,15 @@ pub fn reason(patch: &Patch, index: usize, wave: &Wave) -> Option<String> {
     let (gains, plant) = (&osc.pids.gains, &osc.plant);
     let cascade = plant.cascade.map_or(0.0, |cascade| patch[cascade]);
     let has_input = wave.setpoint_swing >= SILENT_SWING;
+    // The chart holds modulation still, so it cannot judge a wave that a route may bring to life.
+    let mut remedies = vec![osc.pids.amplitude];
+    match has_input {
+        true => remedies.extend([gains.kp, gains.ki, plant.shift, plant.tap, plant.stiction]),
+        false => remedies.extend(osc.pids.y),
+    }
+    if routing::routes(patch).any(|route| remedies.contains(&route.target)) {
+        return None;
+    }
     let tap = patch[plant.tap];
     let cause = if !has_input && cascade > 0.99 {
         return Some(format!("Silent: the cascade takes Osc {}, which is silent", index + 2));
