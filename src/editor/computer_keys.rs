@@ -107,9 +107,10 @@ impl ComputerKeys {
         self.held.values().any(|&held| held == note)
     }
 
-    /// The label of the key that plays this many semitones above the base.
+    /// The label of the key that plays this many semitones above the base, unless the keys are
+    /// typing.
     pub fn label(&self, semitones: u8) -> Option<&str> {
-        self.label_at(*NOTES.get(usize::from(semitones))?)
+        self.label_at(*NOTES.get(usize::from(semitones))?).filter(|_| !self.was_typing)
     }
 
     /// The label of the key that shifts the octave in this direction.

@@ -238,3 +238,14 @@ fn assistive_technology_steps_and_sets_a_knob() {
     assert_eq!([rig.shown("Osc 1 Unison"), rig.shown("Amp Sustain")], ["2", "30 %"]);
     assert_eq!(rig.gestures(), [P.osc[0].unison, P.env[0].sustain]);
 }
+
+#[test]
+fn the_keys_on_screen_show_their_letters_only_while_those_play() {
+    let mut rig = app();
+    let has_letters = |rig: &Rig| rig.texts_in("Keys").iter().any(|(text, _)| text == "W");
+    assert!(has_letters(&rig));
+    rig.click("Browse presets");
+    assert!(!has_letters(&rig));
+    rig.press(Key::Escape);
+    assert!(has_letters(&rig));
+}
