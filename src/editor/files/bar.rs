@@ -124,7 +124,7 @@ impl Files {
         let changed = self.has_changes(model);
         let response = ui.interact(rect, ui.scope_id().with("browse"), egui::Sense::click());
         if response.clicked() {
-            self.browsing ^= true;
+            self.browsing = !self.browsing || response.double_clicked();
             if self.browsing {
                 self.catalog.refresh();
             }

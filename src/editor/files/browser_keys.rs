@@ -4,7 +4,7 @@
 
 use std::mem;
 
-use egui::{Event, FocusDirection, Key, Modifiers, Rect, Ui};
+use egui::{Event, FocusDirection, Key, Modifiers, Popup, Rect, Ui};
 
 use super::Files;
 use crate::editor::model::{Direction, Model};
@@ -19,9 +19,10 @@ impl Files {
         let id = ui.scope_id().with("Search");
         let focused = ui.memory(|memory| memory.focused());
         let is_elsewhere = focused.is_some_and(|focused| focused != id);
-        let is_active = self.dialog.is_none()
-            && !ui.ctx().any_popup_open()
-            && !(is_elsewhere && ui.ctx().text_edit_focused());
+        // The first knows of a menu that has just closed, the second of one still to be drawn.
+        let has_menu = ui.ctx().any_popup_open() || Popup::is_any_open(ui.ctx());
+        let is_active =
+            self.dialog.is_none() && !has_menu && !(is_elsewhere && ui.ctx().text_edit_focused());
         let mut is_accepted = false;
         if is_active {
             // Tab may take the focus to a button or a knob. Typing or a click brings it back.

@@ -1,6 +1,8 @@
 //! An envelope through key-down and key-up: the dashed leader, and the follower chasing it.
 
-use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, Ui, Vec2, pos2, vec2};
+use egui::{
+    Align2, Color32, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, Vec2, pos2, vec2,
+};
 
 use super::stages::{self, Handles};
 use crate::dsp::gains::ENVELOPE_RATE;
@@ -67,8 +69,15 @@ impl Timeline {
     }
 }
 
-/// Draws envelope `index` with its handles. Returns the free part of the line above the plot.
-pub fn show(ui: &Ui, model: &mut Model, rect: Rect, index: usize, colour: Color32) -> Rect {
+/// Draws envelope `index` with its handles. Returns the response of its background, and the free
+/// part of the line above the plot.
+pub fn show(
+    ui: &Ui,
+    model: &mut Model,
+    rect: Rect,
+    index: usize,
+    colour: Color32,
+) -> (Response, Rect) {
     let (env, painter) = (&P.env[index], ui.painter());
     let mut area = chart::perforated_background(painter, rect);
     let heading = area.cut_top(28.0).shrink2(vec2(10.0, 0.0)).with_max_y(rect.top() + 23.0);
@@ -99,9 +108,10 @@ pub fn show(ui: &Ui, model: &mut Model, rect: Rect, index: usize, colour: Color3
         let axis = if dot.gate { &timeline.down } else { &timeline.up };
         chart::live_dot(painter, pos2(axis.x(dot.seconds), timeline.y(dot.level)), colour);
     }
-    control::readout(ui, rect, "Envelope chart", || format!("{} voices", snapshot.voices));
+    let voices = || format!("{} voices", snapshot.voices);
+    let background = control::readout(ui, rect, "Envelope chart", voices).interact(Sense::CLICK);
     Handles { env, timeline: &timeline, colour }.show(ui, model);
-    heading.with_min_x(split + 46.0)
+    (background, heading.with_min_x(split + 46.0))
 }
 
 fn grid(painter: &Painter, timeline: &Timeline, heading: Rect) {

@@ -35,7 +35,8 @@ impl Envelopes {
         let Panel { mut ui, mut bar, mut body } = panel;
         let (ui, env, colour) = (&mut ui, &P.env[self.selected], tabs[self.selected].1);
 
-        files::section_menu(ui, model, bar.cut_right(22.0), Section::Envelope(self.selected));
+        let section = Section::Envelope(self.selected);
+        files::section_menu(ui, model, bar.cut_right(22.0), section);
         bar.cut_right(2.0);
         let [guard, windup] = [56.0, 66.0].map(|width| bar.take_right(width));
         choice::list(ui, model, bar.take_right(92.0), env.leader);
@@ -45,7 +46,8 @@ impl Envelopes {
 
         let mut knobs = body.take_bottom(KNOB_ROW);
         let mut side = body.take_right(142.0);
-        let mut heading = contour::show(ui, model, body, self.selected, colour);
+        let (chart, mut heading) = contour::show(ui, model, body, self.selected, colour);
+        control::context_menu(ui, &chart, |ui| files::section_items(ui, model, section));
         let extra = heading.cut_right(70.0).translate(vec2(5.0, 2.0)).band(18.0);
         match model.patch().choice(env.leader) {
             LeaderKind::External => choice::list(ui, model, extra, env.source),

@@ -9,7 +9,7 @@ use crate::editor::model::Model;
 use crate::editor::paint::layout::{Cut, GAP, KNOB_ROW};
 use crate::editor::paint::theme::source_colour;
 use crate::editor::widgets::panel::Panel;
-use crate::editor::widgets::{choice, knob};
+use crate::editor::widgets::{choice, control, knob};
 use crate::patch::P;
 use crate::patch::choices::Source;
 use crate::patch::table::{LFOS, Section};
@@ -28,8 +28,8 @@ impl Lfos {
         panel.tabs(&tabs, 47.0, &mut self.selected, model.dragged_source.is_some());
         let Panel { mut ui, mut bar, mut body } = panel;
         let (ui, lfo, colour) = (&mut ui, &P.lfo[self.selected], tabs[self.selected].1);
-        let shape = &lfo.pids;
-        files::section_menu(ui, model, bar.cut_right(22.0), Section::Lfo(self.selected));
+        let (shape, section) = (&lfo.pids, Section::Lfo(self.selected));
+        files::section_menu(ui, model, bar.cut_right(22.0), section);
         bar.cut_right(2.0);
         pids::artist(ui, model, bar, shape, colour);
 
@@ -40,7 +40,8 @@ impl Lfos {
         let playhead =
             model.live.is_sounding().then(|| model.live.snapshot.lfo_phases[self.selected]);
         let chart = CycleChart { pids: shape, wave: &wave, colour, output: "Output", playhead };
-        chart.show(ui, model, body, &mut self.snap);
+        let canvas = chart.show(ui, model, body, &mut self.snap);
+        control::context_menu(ui, &canvas, |ui| files::section_items(ui, model, section));
 
         choice::segments(ui, model, mode, lfo.mode, colour);
         let params = [lfo.sync, lfo.retrigger, lfo.one_shot, lfo.unipolar, shape.gains.guard];

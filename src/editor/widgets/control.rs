@@ -30,10 +30,16 @@ pub fn outline(ui: &Ui, rect: Rect, colour: Color32) {
     ui.painter().rect_stroke(rect, 4, Stroke::new(1.2, colour), StrokeKind::Inside);
 }
 
+/// Whether a control is as tall as a knob, and so no bar or button.
+fn is_knob(control: Rect) -> bool {
+    control.height() > 45.0
+}
+
 /// Marks the widget that has the keyboard, and brings it into view.
 pub fn focus_ring(ui: &Ui, response: &Response) {
     if response.has_focus() {
-        outline(ui, response.rect, TEXT);
+        // A knob's label and reading reach its edges.
+        outline(ui, response.rect.expand(if is_knob(response.rect) { 2.5 } else { 0.0 }), TEXT);
     }
     if response.gained_focus() {
         response.scroll_to_me(None);
@@ -88,7 +94,7 @@ pub fn decorate(
 
 /// Marks a control that a MIDI controller moves: in the gap of a knob's arc, or on a bar's top edge.
 fn learned_mark(ui: &Ui, control: Rect) {
-    let centre = match control.height() > 45.0 {
+    let centre = match is_knob(control) {
         true => control.center_bottom() - vec2(0.0, 18.0),
         false => control.right_top() + vec2(-11.0, 0.5),
     };
@@ -98,14 +104,18 @@ fn learned_mark(ui: &Ui, control: Rect) {
     text::line(ui.painter(), place, egui::Align2::CENTER_CENTER, "CC", font, BACKGROUND);
 }
 
-/// A menu that opens on a right click, or on Insert for the keyboard.
+/// A menu that opens at the pointer on a right click, or under the widget on Insert.
 pub fn context_menu(ui: &Ui, response: &Response, contents: impl FnOnce(&mut Ui)) {
     let by_key = response.has_focus() && ui.input(|input| input.key_pressed(Key::Insert));
     let id = response.id.with("context");
     let opening = by_key || response.secondary_clicked();
     if opening || Popup::is_id_open(ui.ctx(), id) {
         let command = opening.then_some(SetOpenCommand::Bool(true));
-        Popup::menu(response).id(id).open_memory(command).show(|ui| {
+        let mut popup = Popup::menu(response).id(id).open_memory(command);
+        if !by_key && (opening || Popup::position_of_id(ui.ctx(), id).is_some()) {
+            popup = popup.at_pointer_fixed();
+        }
+        popup.show(|ui| {
             menus::take_focus(ui, by_key);
             contents(ui);
         });

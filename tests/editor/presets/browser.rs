@@ -188,3 +188,23 @@ fn ctrl_s_saves_and_with_shift_asks_for_a_name() {
     rig.enter("Second");
     assert_eq!((title(&rig), own(&rig).len()), ("Second".into(), 2));
 }
+
+#[test]
+fn a_double_click_on_the_name_leaves_the_browser_open() {
+    let mut rig = Rig::new();
+    rig.double_click(rig.rect("Browse presets").center());
+    assert!(rig.has("Search"));
+}
+
+#[test]
+fn a_rows_menu_opens_at_the_pointer_and_escape_closes_only_the_menu() {
+    let mut rig = Rig::new();
+    rig.click("Browse presets");
+    let pointer = rig.rect("Slew Growl").center();
+    rig.menu("Slew Growl", &[]);
+    assert!(rig.rect("Load").distance_to_pos(pointer) < 50.0);
+    rig.press(Key::Escape);
+    assert!(!rig.has("Load") && rig.has("Search"));
+    rig.press(Key::Escape);
+    assert!(!rig.has("Search"));
+}

@@ -129,3 +129,13 @@ fn a_paste_says_how_many_routes_found_no_slot() {
     assert_eq!(routes(&rig), [&routed[..], &["LFO 1>osc2.ki"]].concat());
     assert_eq!(rig.shown("Notice"), "All 32 routes are in use, so 2 routes were not pasted.");
 }
+
+#[test]
+fn a_right_click_on_a_chart_or_an_effect_opens_its_menu() {
+    let mut rig = rig_with("amp.sustain=0.3 lfo1.phase=0.1 echo.mix=0.9", &[]);
+    rig.menu("Envelope chart", &["Reset Amp"]);
+    rig.menu("LFO 1 chart", &["Reset LFO 1"]);
+    rig.click("Show Effects");
+    rig.menu(&Param::from_id("order.echo").unwrap().spec().name, &["Reset Echo"]);
+    assert_eq!(rig.patch(), Rig::new().patch());
+}

@@ -2,6 +2,7 @@
 
 use egui::{Align2, CursorIcon, PointerButton, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
 
+use crate::editor::files;
 use crate::editor::model::Model;
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::text;
@@ -51,6 +52,8 @@ pub fn show(ui: &mut Ui, model: &mut Model, rect: Rect, selected: &mut usize) {
             ..WidgetInfo::labeled(Role::Tab, true, &position.spec().name)
         });
         control::focus_ring(ui, &response);
+        let section = on.section();
+        control::context_menu(ui, &response, |ui| files::section_items(ui, model, section));
         if response.dragged() {
             ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
         } else if !dragging_source {
