@@ -29,6 +29,8 @@ use crate::patch::table::ROUTES;
 
 /// The width of the left column, which holds the oscilloscope, the macros and the sources.
 const SIDEBAR_WIDTH: f32 = 164.0;
+/// The time to read a notice. After it, the next press of the pointer dismisses the notice.
+const NOTICE_SECONDS: f64 = 4.0;
 
 /// What the lower half of the window shows.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -51,6 +53,8 @@ pub struct Editor {
     page: Page,
     /// Which four macros are shown.
     macro_page: usize,
+    /// The notice that is shown, and the time when it appeared.
+    shown_notice: Option<(String, f64)>,
     oscillators: Oscillators,
     envelopes: Envelopes,
     lfos: Lfos,
@@ -70,6 +74,7 @@ impl Editor {
             size: Size::default(),
             page: Page::default(),
             macro_page: 0,
+            shown_notice: None,
             oscillators: Oscillators::default(),
             envelopes: Envelopes::default(),
             lfos: Lfos::default(),
@@ -89,6 +94,7 @@ impl Editor {
         ui.painter().rect_filled(whole, 0, BACKGROUND);
         let (now, elapsed) = ui.input(|input| (input.time, input.stable_dt.min(0.1)));
         self.model.begin_frame(now, elapsed);
+        self.dismiss_old_notice(ui, now);
         self.shortcuts(ui);
         self.run_matches(ui);
 
@@ -113,6 +119,7 @@ impl Editor {
         self.model.close();
         self.keyboard.release(&*self.model.sound.host);
         self.size = Size::default();
+        self.shown_notice = None;
     }
 
     /// Starts a match for a file that was chosen or dropped, and follows those that are running.
@@ -224,6 +231,16 @@ impl Editor {
             Page::Effects => self.effects.show(ui, model, rect),
             Page::Match => self.matching.show(ui, model, &mut self.files, rect),
             Page::Routes => routes::show(ui, model, rect),
+        }
+    }
+
+    fn dismiss_old_notice(&mut self, ui: &Ui, now: f64) {
+        let notice = &mut self.model.notice;
+        self.shown_notice.take_if(|(shown, _)| Some(&*shown) != notice.as_ref());
+        let Some(words) = notice else { return };
+        let (_, since) = self.shown_notice.get_or_insert_with(|| (words.clone(), now));
+        if now - *since > NOTICE_SECONDS && ui.input(|input| input.pointer.any_pressed()) {
+            (*notice, self.shown_notice) = (None, None);
         }
     }
 

@@ -1,6 +1,6 @@
 //! What typed text means in each kind of field.
 
-use egui::vec2;
+use egui::{Event, Modifiers, PointerButton, Shape, vec2};
 
 use crate::rig::Rig;
 
@@ -133,4 +133,88 @@ fn a_click_on_a_sliders_reading_opens_it_and_a_double_click_on_its_label_resets(
     assert_eq!(rig.value("volume"), -3.0);
     rig.double_click(rig.rect("Volume").left_center() + vec2(15.0, 0.0));
     assert_eq!(rig.value("volume"), -12.0);
+}
+
+/// Clicks the reading under a knob, which opens its field.
+fn open_field(rig: &mut Rig, knob: &str) {
+    rig.pause();
+    let at = rig.rect(knob).center_bottom() - vec2(0.0, 6.0);
+    rig.ui.hover_at(at);
+    [true, false].into_iter().for_each(|pressed| rig.button(at, pressed));
+    rig.settle();
+    assert!(rig.has(&format!("Type {knob}")));
+}
+
+/// Presses and releases within one frame, as a touchpad does.
+fn tap(rig: &mut Rig, name: &str) {
+    let (pos, button, modifiers) =
+        (rig.rect(name).center(), PointerButton::Primary, Modifiers::NONE);
+    rig.ui.hover_at(pos);
+    rig.ui.step();
+    let events =
+        [true, false].map(|pressed| Event::PointerButton { pos, button, pressed, modifiers });
+    rig.ui.input_mut().events.extend(events);
+    rig.settle();
+}
+
+#[test]
+fn a_field_left_open_never_writes_into_the_next_preset() {
+    for typed in ["", "12"] {
+        let mut rig = Rig::new();
+        rig.type_into("Amp Sustain", "33");
+        open_field(&mut rig, "Amp Sustain");
+        rig.ui.event(Event::Text(typed.into()));
+        tap(&mut rig, "Next preset");
+        let title = rig.shown("Browse presets");
+        assert!(!title.starts_with("Init") && !title.ends_with("edited"), "{typed}: {title}");
+    }
+}
+
+#[test]
+fn a_typed_value_counts_at_once_when_a_click_hides_its_field() {
+    for tab in ["Show Effects", "Show Env 2", "Browse presets"] {
+        let mut rig = Rig::new();
+        open_field(&mut rig, "Amp Sustain");
+        rig.ui.event(Event::Text("12".into()));
+        tap(&mut rig, tab);
+        assert!((rig.value("amp.sustain") - 0.12).abs() < 1e-4, "{tab}");
+    }
+}
+
+#[test]
+fn typing_after_a_double_click_replaces_the_whole_reading() {
+    let mut rig = Rig::new();
+    assert_eq!(rig.shown("Amp Kr"), "7.82 ms");
+    rig.double_click(rig.rect("Amp Kr").center_bottom() - vec2(-12.0, 6.0));
+    rig.enter("40");
+    assert_eq!(rig.shown("Amp Kr"), "40 ms");
+}
+
+#[test]
+fn the_focus_ring_leaves_a_typed_value_clear() {
+    let mut rig = Rig::new();
+    rig.type_into("Filter Cutoff", "2k");
+    let knob = rig.rect("Filter Cutoff");
+    let shapes = || rig.ui.output().shapes.iter().map(|clipped| &clipped.shape);
+    let ring = shapes().find_map(|shape| match shape {
+        Shape::Rect(ring) if ring.rect.center().distance(knob.center()) < 0.5 => Some(ring),
+        _ => None,
+    });
+    let inside = ring.map(|ring| ring.rect.shrink(ring.stroke.width + 1.0)).unwrap();
+    let texts: Vec<_> = shapes()
+        .filter(|shape| matches!(shape, Shape::Text(text) if knob.contains(text.pos)))
+        .map(Shape::visual_bounding_rect)
+        .collect();
+    assert!(!texts.is_empty() && texts.iter().all(|&text| inside.contains_rect(text)), "{texts:?}");
+}
+
+#[test]
+fn a_notice_goes_at_the_next_click_once_there_was_time_to_read_it() {
+    let mut rig = Rig::new();
+    rig.type_into("Amp Sustain", "loud");
+    rig.click("Show Effects");
+    rig.ui.run_steps(70);
+    assert!(rig.has("Notice"));
+    rig.click("Show Arp");
+    assert!(!rig.has("Notice"));
 }

@@ -47,7 +47,7 @@ pub struct Model {
     pub hovered_source: Option<Source>,
     /// The hovered source of the next frame: sources are drawn after their targets.
     pub next_hovered_source: Option<Source>,
-    /// A message that stays until it is dismissed.
+    /// A message that stays until it is dismissed, or the user has had time to read it and works on.
     pub notice: Option<String>,
     /// The oscillator into which the user has asked to import a cycle, until the picker opens.
     pub cycle_import: Option<usize>,

@@ -1,7 +1,12 @@
 //! Text fields.
 
+use std::mem;
+
 use egui::text::{CCursor, CCursorRange};
-use egui::{Align2, Id, Key, Margin, Rect, Response, TextEdit, Ui, UiBuilder};
+use egui::{
+    Align2, Context, Event, Id, Key, Margin, Plugin, RawInput, Rect, Response, TextEdit, Ui,
+    UiBuilder,
+};
 
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::MUTED;
@@ -14,7 +19,45 @@ const LONGEST: usize = 1024;
 #[derive(Clone, Default)]
 struct Typing {
     text: String,
+    original: String,
     started: bool,
+    /// The last of egui's passes in which the field was open.
+    pass: u64,
+}
+
+/// While a field is open over a widget, delays by a frame a release that comes in the same frame as
+/// its press, as a touchpad's tap does. The press then closes the field before the click acts.
+#[derive(Default)]
+struct TapSplitter {
+    is_field_open: bool,
+    delayed: Vec<Event>,
+}
+
+impl Plugin for TapSplitter {
+    fn debug_name(&self) -> &'static str {
+        "Tap splitter"
+    }
+
+    fn input_hook(&mut self, _: &Context, input: &mut RawInput) {
+        let events = &mut input.events;
+        events.splice(..0, self.delayed.drain(..));
+        let find = |from: usize, is_press: bool| {
+            (from..events.len()).find(|&index| {
+                matches!(events[index], Event::PointerButton { pressed, .. } if pressed == is_press)
+            })
+        };
+        if mem::take(&mut self.is_field_open)
+            && let Some(release) = find(0, true).and_then(|press| find(press, false))
+        {
+            self.delayed = events.split_off(release);
+        }
+    }
+
+    fn on_begin_pass(&mut self, ui: &mut Ui) {
+        if !self.delayed.is_empty() {
+            ui.ctx().request_repaint();
+        }
+    }
 }
 
 /// A permanent text field.
@@ -34,13 +77,19 @@ pub fn select_all(ui: &Ui, response: &Response) {
 
 /// Opens a field over the widget `owner`, which must then call [`overlay`].
 pub fn open(ui: &Ui, owner: Id, text: String) {
-    ui.data_mut(|data| data.insert_temp(owner, Typing { text, started: false }));
+    let pass = ui.ctx().cumulative_pass_nr();
+    let typing = Typing { original: text.clone(), text, started: false, pass };
+    ui.data_mut(|data| data.insert_temp(owner, typing));
     ui.ctx().request_repaint();
 }
 
-/// Shows `owner`'s field while it is open. Returns the text on Enter or a click elsewhere.
+/// Shows `owner`'s field while it is open. Returns the text, if it was changed, on Enter or a
+/// press elsewhere.
 pub fn overlay(ui: &mut Ui, owner: Id, rect: Rect, name: &str) -> Option<String> {
-    let mut typing: Typing = ui.data_mut(|data| data.remove_temp(owner))?;
+    // A field that has been out of sight is dropped, as the sound may be another by now.
+    let pass = ui.ctx().cumulative_pass_nr();
+    let typing = ui.data_mut(|data| data.remove_temp::<Typing>(owner));
+    let mut typing = typing.filter(|typing| typing.pass + 1 >= pass)?;
     // The key that opened the field must not close it.
     if !typing.started {
         ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
@@ -49,7 +98,12 @@ pub fn overlay(ui: &mut Ui, owner: Id, rect: Rect, name: &str) -> Option<String>
     let edit = edit.font(fonts::plain(11.5)).align(Align2::CENTER_CENTER).margin(Margin::same(1));
     let response = ui.new_child(UiBuilder::new()).place(rect, edit);
     let response = response.accessible_name(format!("Type {name}"));
-    if !typing.started {
+    // egui would wait for the release, when the click may have loaded a preset or hidden the field.
+    if !response.contains_pointer() && ui.input(|input| input.pointer.any_pressed()) {
+        response.surrender_focus();
+    }
+    // A double click on a reading ends in the field, where it would select only part of a number.
+    if !typing.started || response.double_clicked() {
         select_all(ui, &response);
     } else if !ui.memory(|memory| memory.has_focus(response.id)) {
         let pressed = |key| ui.input(|input| input.key_pressed(key));
@@ -58,9 +112,11 @@ pub fn overlay(ui: &mut Ui, owner: Id, rect: Rect, name: &str) -> Option<String>
             ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
             ui.memory_mut(|memory| memory.request_focus(owner));
         }
-        return (!pressed(Key::Escape)).then_some(typing.text);
+        // A reading is rounded, so parsing it unchanged would move the value.
+        return (!pressed(Key::Escape) && typing.text != typing.original).then_some(typing.text);
     }
-    ui.data_mut(|data| data.insert_temp(owner, Typing { started: true, ..typing }));
+    ui.data_mut(|data| data.insert_temp(owner, Typing { started: true, pass, ..typing }));
+    ui.ctx().plugin_or_default::<TapSplitter>().lock().is_field_open = true;
     None
 }
 

@@ -180,13 +180,10 @@ pub(super) fn type_value(
     rect: Rect,
     clicked: bool,
 ) {
-    let shown = model.display(param);
     if clicked || response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-        entry::open(ui, response.id, shown.clone());
+        entry::open(ui, response.id, model.display(param));
     }
-    // The text shown is rounded, so parsing it unchanged would move the value.
     if let Some(typed) = entry::overlay(ui, response.id, rect, &param.spec().name)
-        && typed != shown
         && !typed.trim().is_empty()
     {
         model.notice = typing::enter(model, param, &typed).err();
