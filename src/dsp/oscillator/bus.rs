@@ -202,17 +202,21 @@ impl Bus {
     fn add_frames<S: Simd, const FRAME: usize>(
         &mut self,
         mut gain: Gain<S>,
-        mut filter: Option<(&mut DcFilter<S>, &[Row])>,
+        filter: Option<(&mut DcFilter<S>, &[Row])>,
         centred: &mut [Row],
     ) {
         let (simd, is_first) = (gain.frame.simd, !std::mem::replace(&mut self.used, true));
-        let rows = centred.as_chunks_mut::<8>().0.iter_mut().zip(self.sum.as_chunks_mut::<8>().0);
-        for (index, (centred, sum)) in rows.enumerate() {
-            let mut now = gain.frame;
+        // Slices of one length, so that the loop has no bounds checks.
+        let centred = centred.as_chunks_mut::<8>().0;
+        let sums = &mut self.sum.as_chunks_mut::<8>().0[..centred.len()];
+        let mut filter =
+            filter.map(|(dc, signal)| (dc, &signal.as_chunks::<8>().0[..centred.len()]));
+        for index in 0..centred.len() {
+            let (centred, sum, mut now) = (&mut centred[index], &mut sums[index], gain.frame);
             for pair in [0, 2, 4, 6] {
                 let values = match &mut filter {
                     Some((filter, signal)) => {
-                        let signal = &signal.as_chunks::<8>().0[index];
+                        let signal = &signal[index];
                         filter.process([signal[pair].load(simd), signal[pair + 1].load(simd)])
                     }
                     None => [centred[pair].load(simd), centred[pair + 1].load(simd)],

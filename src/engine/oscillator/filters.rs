@@ -40,6 +40,10 @@ impl VoiceFilters {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
     pub fn clear(&mut self) {
         while let Some(&slot) = self.slots.last() {
             self.free(slot);
@@ -72,7 +76,7 @@ impl VoiceFilters {
             self.slots.len() - 1
         });
         let group = &mut self.groups[lane / LANES];
-        if (is_new || state.has_filter_changed)
+        if (is_new || state.filter.has_changed)
             && let Some(coefficients) = state.filter.coefficients(rate)
         {
             group.kernel.set(lane, coefficients, is_new);

@@ -90,14 +90,19 @@ impl Oscillators {
             self.rebuild(patch, pool);
         }
         let mut busy = self.renderers.each_ref().map(|oscillator| !oscillator.is_empty());
-        let rate = self.sample_rate * self.block.oversampling as f32;
-        // All oscillators fade together only for a change of oversampling. A filter's ring must too.
-        let fade = self.renderers.iter().map(|oscillator| oscillator.fade).fold(0.0, f32::max);
+        let mut is_filtered = !self.filters.is_empty();
         for &slot in &pool.active {
-            self.filters.update_voice(slot, &pool.voices[slot], rate, fade);
-            busy.iter_mut()
-                .zip(pool.voices[slot].state.usage)
-                .for_each(|(busy, used)| *busy |= used.any);
+            let state = &pool.voices[slot].state;
+            busy.iter_mut().zip(state.usage).for_each(|(busy, used)| *busy |= used.any);
+            is_filtered |= state.filter.is_in_path();
+        }
+        let rate = self.sample_rate * self.block.oversampling as f32;
+        if is_filtered {
+            // All oscillators fade together only for a change of oversampling. A filter's ring must too.
+            let fade = self.renderers.iter().map(|oscillator| oscillator.fade).fold(0.0, f32::max);
+            for &slot in &pool.active {
+                self.filters.update_voice(slot, &pool.voices[slot], rate, fade);
+            }
         }
         for index in (0..RENDERERS).rev().filter(|&index| busy[index]) {
             let (renderers, later) = self.renderers.split_at_mut(index + 1);
@@ -126,7 +131,7 @@ impl Oscillators {
                 |group, owners, centred, output| {
                     let controls = (&mut group.dc, &mut group.sends);
                     self.mixer.add(self.level, self.block, controls, output, centred);
-                    if group.sends.feeds_a_filter() {
+                    if is_filtered && group.sends.feeds_a_filter() {
                         self.filters.feed(
                             self.level,
                             self.block,
@@ -138,7 +143,9 @@ impl Oscillators {
                 },
             );
         }
-        self.filters.render(self.level, self.block, &mut self.mixer);
+        if is_filtered {
+            self.filters.render(self.level, self.block, &mut self.mixer);
+        }
         self.mixer.finish(self.level, self.block, left, right);
     }
 

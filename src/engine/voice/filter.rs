@@ -23,30 +23,29 @@ pub struct VoiceFilter {
     gate: f32,
     /// Whether anything can move while the filter's parameters stand still.
     is_moving: bool,
+    /// Whether the coefficients changed in this block.
+    pub has_changed: bool,
 }
 
 impl VoiceFilter {
-    /// Follows a note at `hertz` whose Env 2 stands at `envelope`. `seconds` is the block's length,
-    /// or `None` in the note's first block, when nothing fades. Returns whether the settings changed.
+    /// Whether [`Self::advance`] has anything to do.
     #[inline]
+    pub fn needs_update(&self, values: &ModulatedPatch) -> bool {
+        self.is_moving || values.is_dirty(DirtyFlags::FILTER)
+    }
+
+    /// Follows a note at `hertz` whose Env 2 stands at `envelope`. `seconds` is the block's length,
+    /// or `None` in the note's first block, when nothing fades.
+    #[inline(never)]
     pub fn advance(
         &mut self,
         values: &mut ModulatedPatch,
         hertz: f32,
         envelope: f32,
         seconds: Option<f32>,
-    ) -> bool {
-        (values.take(DirtyFlags::FILTER) || self.is_moving)
-            && self.update(values, hertz, envelope, seconds.map_or(1.0, |time| time / FADE_TIME))
-    }
-
-    fn update(
-        &mut self,
-        values: &mut ModulatedPatch,
-        hertz: f32,
-        envelope: f32,
-        step: f32,
-    ) -> bool {
+    ) {
+        values.take(DirtyFlags::FILTER);
+        let step = seconds.map_or(1.0, |seconds| seconds / FADE_TIME);
         let (patch, before) = (values.patch(), *self);
         let mut wanted = settings::filter(patch, hertz, envelope);
         let is_open = settings::is_filter_open(patch, &wanted);
@@ -71,14 +70,13 @@ impl VoiceFilter {
         }
         self.settings = (self.gate > 0.0).then_some(wanted);
 
-        let is_changed = (self.settings, self.old_kind) != (before.settings, before.old_kind);
+        self.has_changed = (self.settings, self.old_kind) != (before.settings, before.old_kind);
         let follows_note = patch[P.filter.envelope] != 0.0 || patch[P.filter.keytrack] != 0.0;
         self.is_moving =
-            follows_note || is_changed || (self.wet, self.gate) != (before.wet, before.gate);
+            follows_note || self.has_changed || (self.wet, self.gate) != (before.wet, before.gate);
         if self.wet != before.wet {
             values.mark(DirtyFlags::ALL_MIXES);
         }
-        is_changed
     }
 
     pub fn is_in_path(&self) -> bool {

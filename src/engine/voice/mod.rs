@@ -19,7 +19,7 @@ use crate::engine::notes::state::NoteState;
 use crate::engine::oscillator::usage::OscillatorUsage;
 use crate::engine::settings::{FILTER_ENVELOPE, interval};
 use crate::engine::{Transport, dirty::DirtyFlags};
-use crate::patch::choices::{LfoMode, VoiceMode};
+use crate::patch::choices::{LfoMode, Source, VoiceMode};
 use crate::patch::table::LFOS;
 use crate::patch::{P, Patch};
 
@@ -57,8 +57,6 @@ pub struct VoiceState {
     pub fade_out: Option<f32>,
     pub usage: OscillatorUsage,
     pub filter: VoiceFilter,
-    /// Whether the filter's settings changed in this block.
-    pub has_filter_changed: bool,
     /// The amp envelope across this block.
     pub amp_ramp: EnvelopeRamp,
     /// The note's frequency, and how many cycles of it came before this block.
@@ -184,10 +182,13 @@ impl Voice {
         self.values.apply(context.params, context.matrix, &self.state.sources);
         self.tune(seconds);
         let state = &mut self.state;
-        let (envelope, fade_time) =
-            (state.sources.envelopes[FILTER_ENVELOPE], state.start.is_none().then_some(seconds));
-        state.has_filter_changed =
-            state.filter.advance(&mut self.values, state.hertz, envelope, fade_time);
+        if state.filter.needs_update(&self.values) {
+            let (envelope, elapsed) = (
+                state.sources.envelopes[FILTER_ENVELOPE],
+                state.start.is_none().then_some(seconds),
+            );
+            state.filter.advance(&mut self.values, state.hertz, envelope, elapsed);
+        }
         if self.values.take(DirtyFlags::USAGE) {
             self.state.usage = match self.values.has_offsets() {
                 true => context.matrix.usage_of(self.values.patch()),
@@ -231,12 +232,16 @@ impl Voice {
     fn run_envelopes(&mut self, context: &BlockContext, seconds: f32) {
         let gain = self.gain(self.state.note_state.controls.velocity);
         let (state, frames) = (&mut self.state, context.frames as f32);
-        let mut in_use = context.matrix.in_use;
+        let mut in_use = &context.matrix.in_use;
+        let mut own_use;
         // The host may give this note alone an envelope amount.
-        in_use.envelopes[FILTER_ENVELOPE] |=
-            self.values.has_offsets() && self.values.patch()[P.filter.envelope] != 0.0;
+        if self.values.has_offsets() && self.values.patch()[P.filter.envelope] != 0.0 {
+            own_use = *in_use;
+            own_use.add(Source::Envelope(FILTER_ENVELOPE));
+            in_use = &own_use;
+        }
         let Loudness { values: [mut start, mut turn, mut end], knot } =
-            state.envelopes.advance(frames, gain, &mut self.values, &in_use, &mut state.sources);
+            state.envelopes.advance(frames, gain, &mut self.values, in_use, &mut state.sources);
         if let Some(fade) = &mut state.fade_out {
             let before = std::mem::replace(fade, approach(*fade, 0.0, seconds / KILL_TIME));
             let [before, after] = [before, *fade].map(smoothstep);
