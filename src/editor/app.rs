@@ -22,7 +22,7 @@ use super::panels::oscillator::Oscillators;
 use super::panels::voice::Voice;
 use super::panels::{arpeggiator, filter, header, output, routes, sources};
 use super::size::Size;
-use super::widgets::{button, control, panel};
+use super::widgets::{button, control, panel, routes as route_widgets};
 use crate::patch::P;
 use crate::patch::choices::Source;
 use crate::patch::table::ROUTES;
@@ -100,6 +100,7 @@ impl Editor {
 
         // A host may ignore the minimum size. The layout is then cropped, not squeezed.
         self.lay_out(ui, whole.union(Rect::from_min_size(Pos2::ZERO, super::size::DEFAULT)));
+        route_widgets::list(ui, &mut self.model);
         self.files.dialog(ui, &mut self.model);
         sources::show_dragged(ui, &mut self.model);
         self.size.resize_corner(ui, whole);

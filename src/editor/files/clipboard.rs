@@ -1,6 +1,6 @@
 //! A whole sound as text, through the system's clipboard.
 //!
-//! egui-baseview writes the clipboard on request, but reads it only for the paste key. So the menu's
+//! The window layer writes the clipboard on request, but reads it only for the paste key. So the menu's
 //! Paste asks for that key.
 
 use egui::{Event, Key, KeyboardShortcut, Modifiers, Rect, Ui};

@@ -5,69 +5,17 @@ use egui::{
 };
 
 use super::stages::{self, Handles};
-use crate::dsp::gains::ENVELOPE_RATE;
+use super::timeline::{TimeAxis, Timeline, seconds};
 use crate::editor::model::{Model, times};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::{ALARM, MAJOR_GRID, MINOR_GRID, MUTED, SETPOINT};
-use crate::editor::paint::{chart, text, trace};
+use crate::editor::paint::{chart, text};
 use crate::editor::widgets::control;
 use crate::engine::preview::Contour;
 use crate::patch::P;
 
 /// The share of the width for key-down.
 const KEY_DOWN_WIDTH: f32 = 0.56;
-
-/// The time axis before or after key-up. Each has its own scale, so that a long tail does not
-/// squeeze the attack.
-pub(super) struct TimeAxis {
-    pub span: Rangef,
-    pub seconds: f32,
-}
-
-impl TimeAxis {
-    pub fn x(&self, seconds: f32) -> f32 {
-        self.span.min + self.span.span() * (seconds / self.seconds).min(1.0)
-    }
-
-    /// The part of `values`, one for each step from the axis's start, that lies on the axis.
-    fn plot(&self, values: &[f32], y: impl Fn(f32) -> f32) -> Vec<Pos2> {
-        let values = &values[..values.len().min((self.seconds * ENVELOPE_RATE) as usize + 1)];
-        let end = self.x(seconds(values.len().saturating_sub(1)));
-        trace::plot(values, Rangef::new(self.span.min, end), y)
-    }
-
-    fn grid(&self, painter: &Painter, plot: Rect) {
-        let step = chart::round_up(self.seconds * 48.0 / self.span.span());
-        let times = (1..).map(|line| line as f32 * step);
-        for seconds in times.take_while(|&seconds| self.x(seconds) < self.span.max - 18.0) {
-            let x = self.x(seconds);
-            painter.vline(x, plot.y_range(), Stroke::new(1.0, MAJOR_GRID));
-            text::tick(
-                painter,
-                pos2(x, plot.bottom() + 4.0),
-                Align2::CENTER_TOP,
-                &text::seconds(seconds),
-            );
-        }
-    }
-}
-
-fn seconds(steps: usize) -> f32 {
-    steps as f32 / ENVELOPE_RATE
-}
-
-/// The coordinates of an envelope's chart.
-pub(super) struct Timeline {
-    pub plot: Rect,
-    pub down: TimeAxis,
-    pub up: TimeAxis,
-}
-
-impl Timeline {
-    pub fn y(&self, level: f32) -> f32 {
-        self.plot.bottom() - self.plot.height() * level.clamp(0.0, 1.0)
-    }
-}
 
 /// Draws envelope `index` with its handles. Returns the response of its background, and the free
 /// part of the line above the plot.

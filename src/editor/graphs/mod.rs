@@ -11,3 +11,4 @@ pub mod output;
 mod overview;
 pub mod process;
 mod stages;
+mod timeline;

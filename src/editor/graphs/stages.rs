@@ -5,7 +5,7 @@ use egui::{
     WidgetInfo, pos2, vec2,
 };
 
-use super::contour::Timeline;
+use super::timeline::Timeline;
 use crate::dsp::leader::LeaderKind;
 use crate::editor::model::{Model, companions, times};
 use crate::editor::paint::theme::TEXT;

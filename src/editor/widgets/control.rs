@@ -2,16 +2,45 @@
 
 use egui::accesskit::Action;
 use egui::{
-    Color32, Key, Painter, Popup, Rect, RectAlign, Response, RichText, Role, Sense, SetOpenCommand,
-    Stroke, StrokeKind, Tooltip, Ui, WidgetInfo, vec2,
+    Color32, Context, Id, Key, Painter, Popup, Rect, RectAlign, Response, RichText, Role, Sense,
+    SetOpenCommand, Stroke, StrokeKind, Tooltip, Ui, WidgetInfo, vec2,
 };
 
-use super::{entry, menus, routes};
+use super::{entry, menus};
 use crate::editor::model::{Model, routing, times};
 use crate::editor::paint::theme::{ACCENT, ALARM, BACKGROUND, DIMMED, MUTED, TEXT, source_colour};
 use crate::editor::paint::{fonts, text};
 use crate::patch::choices::Source;
 use crate::patch::{P, Param};
+
+/// The width of the dials beside a knob, which are the smallest controls.
+pub const DIAL_SIZE: f32 = 12.0;
+
+/// The list of routes that is open. It is kept apart from egui's one open popup, which the menus of
+/// the controls in the list would replace.
+#[derive(Clone, Copy)]
+pub struct RouteList {
+    pub anchor: Rect,
+    pub param: Param,
+}
+
+impl RouteList {
+    pub fn take(ctx: &Context) -> Option<Self> {
+        ctx.data_mut(|data| data.remove_temp::<Option<Self>>(Id::NULL)).flatten()
+    }
+
+    /// Keeps it for the next frame, unless another has been opened meanwhile.
+    pub fn keep_open(self, ctx: &Context) {
+        ctx.data_mut(|data| {
+            _ = data.get_temp_mut_or_default::<Option<Self>>(Id::NULL).get_or_insert(self)
+        });
+    }
+}
+
+pub fn open_route_list(control: &Response, param: Param) {
+    let list = RouteList { anchor: control.rect, param };
+    control.ctx.data_mut(|data| data.insert_temp(Id::NULL, Some(list)));
+}
 
 pub fn interact(ui: &Ui, rect: Rect, param: Param, sense: Sense) -> Response {
     ui.interact(rect, ui.scope_id().with(param), sense)
@@ -89,7 +118,6 @@ pub fn decorate(
         response.clone().on_hover_ui(|ui| tooltip(ui, model, response, param, shown));
     }
     context_menu(ui, response, |ui| menu(ui, model, response, param));
-    routes::list(ui, model, response, param);
 }
 
 /// Marks a control that a MIDI controller moves: in the gap of a knob's arc, or on a bar's top edge.
@@ -181,7 +209,7 @@ fn tooltip(ui: &mut Ui, model: &Model, response: &Response, param: Param, shown:
     for route in model.routes_of(param) {
         ui.label(RichText::new(model.describe(&route)).color(source_colour(route.source)));
     }
-    if routes::is_dial(response) {
+    if response.rect.width() < DIAL_SIZE + 1.0 {
         ui.label("Click for its curve.");
     }
     if let Some(number) = controller(model, param) {
@@ -225,7 +253,7 @@ fn menu(ui: &mut Ui, model: &mut Model, response: &Response, param: Param) {
     }
     let own = model.routes_of(param);
     if !own.is_empty() && ui.button("Amount and curve…").clicked() {
-        routes::open_list(ui, response);
+        open_route_list(response, param);
     }
     for route in own {
         if ui.button(format!("Remove {}", model.source_name(route.source))).clicked() {

@@ -8,9 +8,11 @@ use egui::{
     UiBuilder,
 };
 
+use crate::editor::model::{Model, typing};
 use crate::editor::paint::layout::Cut;
 use crate::editor::paint::theme::MUTED;
 use crate::editor::paint::{fonts, text};
+use crate::patch::Param;
 
 /// A field's limit in characters: above any name or path, yet quick to lay out.
 const LONGEST: usize = 1024;
@@ -130,4 +132,23 @@ pub fn labelled(ui: &mut Ui, rect: &mut Rect, name: &str, value: &mut String, fo
     }
     response.lost_focus()
         && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter))
+}
+
+/// Shows a field at `rect` for typing the value, once that is `clicked` or Enter is pressed.
+pub(super) fn type_value(
+    ui: &mut Ui,
+    model: &mut Model,
+    response: &Response,
+    param: Param,
+    rect: Rect,
+    clicked: bool,
+) {
+    if clicked || response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+        open(ui, response.id, model.display(param));
+    }
+    if let Some(typed) = overlay(ui, response.id, rect, &param.spec().name)
+        && !typed.trim().is_empty()
+    {
+        model.notice = typing::enter(model, param, &typed).err();
+    }
 }

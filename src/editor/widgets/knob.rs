@@ -3,11 +3,11 @@
 use std::f32::consts::PI;
 
 use egui::{
-    Color32, CursorIcon, Key, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, pos2, vec2,
+    Color32, CursorIcon, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, pos2, vec2,
 };
 
-use super::{adjust, button, control, entry, labels, routes};
-use crate::editor::model::{Model, companions, typing};
+use super::{adjust, button, control, dials, entry, labels};
+use crate::editor::model::{Model, companions};
 use crate::editor::paint::icons::{arc, direction};
 use crate::editor::paint::layout::{Cut, KNOB_ROW};
 use crate::editor::paint::text;
@@ -66,8 +66,8 @@ pub fn knob(
     text::centred(&painter, reading, &model.display(param), 11.0, TEXT);
 
     let reaches = model.reaches(param);
-    let width = (3.6 / reaches.len().min(routes::DIALS) as f32).min(2.0);
-    for (ring, (source, reach)) in reaches.into_iter().take(routes::DIALS).enumerate() {
+    let width = (3.6 / reaches.len().min(dials::DIALS) as f32).min(2.0);
+    for (ring, (source, reach)) in reaches.into_iter().take(dials::DIALS).enumerate() {
         let [low, high] = reach.map(|end| angle(position + end));
         let points = arc(centre, radius + 2.4 + width * (ring as f32 + 0.5), low, high);
         painter.line(points, Stroke::new(width, source_colour(source)));
@@ -80,7 +80,7 @@ pub fn knob(
     decorate(ui, model, &response, param, [field, field], CursorIcon::ResizeVertical);
     companions::follow(&mut model.sound, param, before);
     let x = (centre.x + radius + 12.0).min(rect.right() - 3.0);
-    routes::dials(ui, model, &response, param, pos2(x, dial_area.top() + 7.0));
+    dials::show(ui, model, &response, param, pos2(x, dial_area.top() + 7.0));
 }
 
 /// A bar with its label and value inside.
@@ -168,24 +168,5 @@ fn decorate(
         ui.ctx().set_cursor_icon(if can_type { CursorIcon::Text } else { cursor });
     }
     control::decorate(ui, model, response, param, Role::Slider, &model.display(param));
-    type_value(ui, model, response, param, field, on_reading && response.clicked());
-}
-
-/// Shows a field at `rect` for typing the value, once that is `clicked` or Enter is pressed.
-pub(super) fn type_value(
-    ui: &mut Ui,
-    model: &mut Model,
-    response: &Response,
-    param: Param,
-    rect: Rect,
-    clicked: bool,
-) {
-    if clicked || response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-        entry::open(ui, response.id, model.display(param));
-    }
-    if let Some(typed) = entry::overlay(ui, response.id, rect, &param.spec().name)
-        && !typed.trim().is_empty()
-    {
-        model.notice = typing::enter(model, param, &typed).err();
-    }
+    entry::type_value(ui, model, response, param, field, on_reading && response.clicked());
 }

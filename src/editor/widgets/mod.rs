@@ -4,6 +4,7 @@ mod adjust;
 pub mod button;
 pub mod choice;
 pub mod control;
+mod dials;
 pub mod entry;
 pub mod knob;
 pub mod labels;

@@ -7,7 +7,7 @@ use crate::editor::paint::layout::{CONTROL, Cut};
 use crate::editor::paint::theme::{ACCENT, BACKGROUND, MAJOR_GRID, MUTED, TEXT, source_colour};
 use crate::editor::paint::{chart, text};
 use crate::editor::widgets::panel::Panel;
-use crate::editor::widgets::{adjust, button, control, knob};
+use crate::editor::widgets::{adjust, button, control, entry};
 use crate::patch::choices::{Choice, StepKind};
 use crate::patch::table::ARP_STEPS;
 use crate::patch::{P, Param};
@@ -58,7 +58,7 @@ fn velocity_bar(ui: &mut Ui, model: &mut Model, rect: Rect, row: Rect, index: us
     }
     paint_bar(ui, model, rect, index, lit || response.hovered());
     control::decorate(ui, model, &response, param, Role::Slider, &model.sound.display(param));
-    knob::type_value(ui, model, &response, param, rect.band(CONTROL), false);
+    entry::type_value(ui, model, &response, param, rect.band(CONTROL), false);
 }
 
 /// Sets every step that the pointer has passed since the last frame.
