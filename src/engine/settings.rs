@@ -156,11 +156,13 @@ pub const FILTER_ENVELOPE: usize = 1;
 pub fn filter(patch: &Patch, hertz: f32, envelope: f32) -> FilterSettings {
     const MIDDLE_C: f32 = 261.625_58;
     let params = &P.filter;
-    let tracked = patch[params.keytrack] * (hertz.max(1.0) / MIDDLE_C).log2();
-    let octaves = tracked + envelope * patch[params.envelope] / 12.0;
+    let mut semitones = envelope * patch[params.envelope];
+    if patch[params.keytrack] > 0.0 {
+        semitones += patch[params.keytrack] * 12.0 * (hertz.max(1.0) / MIDDLE_C).log2();
+    }
     FilterSettings {
         kind: patch.choice(params.kind),
-        cutoff: (patch[params.cutoff] * octaves.exp2()).clamp(MIN_CUTOFF, MAX_CUTOFF),
+        cutoff: (patch[params.cutoff] * interval(semitones)).clamp(MIN_CUTOFF, MAX_CUTOFF),
         resonance: patch[params.resonance],
     }
 }

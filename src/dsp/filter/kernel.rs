@@ -19,11 +19,11 @@ const FLOOR: f32 = 1e-20;
 /// One stage's coefficients, with `g` the prewarped integral gain and `k` the damping.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stage<T> {
-    /// `g`, `g²` and `g (g + k)`, each divided by `1 + g (g + k)`.
+    /// `2g`, `2g²` and `-2g (g + k)`, each divided by `1 + g (g + k)`.
     first_order: T,
     second_order: T,
     feedback: T,
-    /// The output's weights on the input, the band-pass and the low-pass.
+    /// The output's weights on the input, and on twice the band-pass and the low-pass.
     input: T,
     band: T,
     low: T,
@@ -51,20 +51,20 @@ pub struct Coefficients([Stage<f32>; 2]);
 impl Coefficients {
     /// For a filter that runs at `rate` steps per second.
     pub fn new(settings: &FilterSettings, rate: f32) -> Self {
-        let g = (PI * (settings.cutoff / rate).min(MAX_FREQUENCY)).tan();
+        let g = tangent(PI * (settings.cutoff / rate).min(MAX_FREQUENCY));
         let (mixes, damping, gains) =
             (settings.kind.mixes(), settings.damping(), [1.0, settings.gain()]);
         Self(std::array::from_fn(|stage| {
             let (mix, k, gain) = (mixes[stage], damping[stage], gains[stage]);
-            let scale = 1.0 / (1.0 + g * (g + k));
+            let scale = 2.0 / (1.0 + g * (g + k));
             Stage {
                 first_order: g * scale,
                 second_order: g * g * scale,
-                feedback: g * (g + k) * scale,
+                feedback: -g * (g + k) * scale,
                 // The high-pass is `input - k band - low`.
                 input: gain * (mix.dry + mix.high),
-                band: gain * (mix.band - k * mix.high),
-                low: gain * (mix.low - mix.high),
+                band: 0.5 * gain * (mix.band - k * mix.high),
+                low: 0.5 * gain * (mix.low - mix.high),
             }
         }))
     }
@@ -75,6 +75,12 @@ impl Coefficients {
             each_coefficient!(from in self.0[stage], to in other.0[stage] => *from + (*to - *from) * amount)
         }))
     }
+}
+
+/// The [5/4] Padé approximant of `tan`, which is several times faster. It moves no cutoff by a cent.
+fn tangent(x: f32) -> f32 {
+    let square = x * x;
+    x * (945.0 + square * (square - 105.0)) / (945.0 + square * (15.0 * square - 420.0))
 }
 
 /// A stage's two integrators.
@@ -164,14 +170,14 @@ impl Integrators<Row> {
 }
 
 impl<S: Simd> Integrators<f32x8<S>> {
-    /// Works on the integrators' increments, which keeps a low cutoff exact in single precision.
+    /// Adds increments to the integrators, which keeps a low cutoff exact in single precision.
     #[inline(always)]
     fn step(&mut self, stage: &Stage<f32x8<S>>, input: f32x8<S>) -> f32x8<S> {
-        let error = input - self.low;
-        let band_rise = stage.first_order.mul_sub(error, stage.feedback * self.band);
-        let low_rise = stage.second_order.mul_add(error, stage.first_order * self.band);
-        let (band, low) = (self.band + band_rise, self.low + low_rise);
-        (self.band, self.low) = (band + band_rise, low + low_rise);
-        stage.low.mul_add(low, stage.band.mul_add(band, stage.input * input))
+        let (Self { band, low }, error) = (*self, input - self.low);
+        self.band = stage.first_order.mul_add(error, stage.feedback.mul_add(band, band));
+        self.low = stage.second_order.mul_add(error, stage.first_order.mul_add(band, low));
+        // A trapezoidal integrator's output is the mean of its state before and after the step.
+        let weighted = stage.band.mul_add(band + self.band, stage.input * input);
+        stage.low.mul_add(low + self.low, weighted)
     }
 }

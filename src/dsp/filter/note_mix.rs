@@ -8,8 +8,10 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use crate::dsp::lanes::{LANES, Lanes, Ramp, Row};
 use crate::dsp::{Block, MAX_STEPS};
 
+const ROWS: usize = MAX_STEPS / LANES;
+
 /// One block of one signal, with eight steps in a row.
-type Signal = [Row; MAX_STEPS / LANES];
+type Signal = [Row; ROWS];
 
 #[derive(Clone)]
 struct Sum {
@@ -21,65 +23,87 @@ struct Sum {
 pub struct NoteMixer {
     /// Each note's mid and side channel.
     sums: Vec<[Sum; 2]>,
-    /// Working memory: the signal of each lane of one group.
-    lanes: Box<[Signal; LANES]>,
 }
 
-const SILENCE: Signal = [Row::ZERO; MAX_STEPS / LANES];
+const SILENCE: Signal = [Row::ZERO; ROWS];
 
 impl NoteMixer {
     pub fn new(notes: usize) -> Self {
         let sum = Sum { signal: SILENCE, used: false };
-        Self {
-            sums: vec![[sum.clone(), sum]; notes.next_multiple_of(LANES)],
-            lanes: Box::new([SILENCE; LANES]),
-        }
+        Self { sums: vec![[sum.clone(), sum]; notes.next_multiple_of(LANES)] }
     }
 
     /// Adds each lane of `signal` to the note that `notes` names for it, by its mid and side `sends`.
+    /// A lane without a note must have no gain.
     pub fn add(
         &mut self,
         level: Level,
         block: Block,
         signal: &[Row],
         sends: &mut [Ramp; 2],
-        notes: impl Iterator<Item = Option<usize>>,
+        notes: [Option<usize>; LANES],
     ) {
-        let rows = signal.len() / LANES;
-        dispatch!(level, simd => {
-            for (index, square) in signal.as_chunks::<LANES>().0.iter().enumerate() {
-                let square = transpose(simd, std::array::from_fn(|step| &square[step]));
-                for (lane, steps) in self.lanes.iter_mut().zip(square) {
-                    lane[index].store(steps);
-                }
-            }
-            // The buses hold a gain for each frame. This line passes through the middle of their stairs.
-            let offset = 0.5 + 0.5 * block.oversampling as f32;
-            let first_steps = Lanes(std::array::from_fn(|step| step as f32 + offset)).load(simd);
-            let mut lines = [(Row::ZERO, Row::ZERO); 2];
-            for ((starts, slopes), send) in lines.iter_mut().zip(sends) {
-                let start = send.take_steps(simd, 1).after(0.0);
-                starts.store(start);
-                slopes.store((send.target.load(simd) - start) / signal.len() as f32);
-            }
-            for (lane, note) in notes.enumerate() {
-                let Some(note) = note else { continue };
-                for (sum, (starts, slopes)) in self.sums[note].iter_mut().zip(&lines) {
-                    let (start, slope) = (starts[lane], slopes[lane]);
-                    if start == 0.0 && slope == 0.0 {
-                        continue;
-                    }
-                    if !std::mem::replace(&mut sum.used, true) {
-                        sum.signal[..rows].fill(Row::ZERO);
-                    }
-                    let mut gain = first_steps.mul_add(slope, start);
-                    for (sum, row) in sum.signal[..rows].iter_mut().zip(&self.lanes[lane]) {
-                        sum.store(row.load(simd).mul_add(gain, sum.load(simd)));
-                        gain += slope * LANES as f32;
-                    }
-                }
-            }
+        // Neighbouring lanes of one note are summed in registers, and added to it after the last.
+        let ends = std::array::from_fn(|lane| {
+            notes[lane].filter(|&note| notes.get(lane + 1) != Some(&Some(note)))
         });
+        let channels = if sends[1].is_zero() { 1 } else { 2 };
+        for &note in ends.iter().flatten() {
+            for sum in self.sums[note][..channels].iter_mut().filter(|sum| !sum.used) {
+                sum.signal[..signal.len() / LANES].fill(Row::ZERO);
+                sum.used = true;
+            }
+        }
+        match channels {
+            1 => {
+                dispatch!(level, simd => self.add_channels::<_, 1>(simd, block, signal, sends, ends))
+            }
+            _ => {
+                dispatch!(level, simd => self.add_channels::<_, 2>(simd, block, signal, sends, ends))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_channels<S: Simd, const CHANNELS: usize>(
+        &mut self,
+        simd: S,
+        block: Block,
+        signal: &[Row],
+        sends: &mut [Ramp; 2],
+        ends: [Option<usize>; LANES],
+    ) {
+        let (mut starts, mut slopes) = ([Row::ZERO; CHANNELS], [Row::ZERO; CHANNELS]);
+        for (channel, send) in sends[..CHANNELS].iter_mut().enumerate() {
+            let start = send.take_steps(simd, 1).after(0.0);
+            starts[channel].store(start);
+            slopes[channel].store((send.target.load(simd) - start) / signal.len() as f32);
+        }
+        // The buses hold a gain for each frame. These ramps pass through the middle of those stairs.
+        let offset = 0.5 + 0.5 * block.oversampling as f32;
+        let mut steps = Lanes(std::array::from_fn(|step| step as f32 + offset)).load(simd);
+        let zero = Row::ZERO.load(simd);
+        for (index, square) in (0..ROWS).zip(signal.as_chunks::<LANES>().0) {
+            let lanes = transpose(simd, square.each_ref());
+            let mut totals = [zero; CHANNELS];
+            // A macro and not a loop, so that `lanes` is sure to stay in registers.
+            macro_rules! add_lanes {
+                ($($lane:literal)*) => {$(
+                    for channel in 0..CHANNELS {
+                        let gain = steps.mul_add(slopes[channel][$lane], starts[channel][$lane]);
+                        totals[channel] = lanes[$lane].mul_add(gain, totals[channel]);
+                    }
+                    if let Some(sums) = ends[$lane].and_then(|note| self.sums.get_mut(note)) {
+                        for channel in 0..CHANNELS {
+                            let row = &mut sums[channel].signal[index];
+                            row.store(row.load(simd) + std::mem::replace(&mut totals[channel], zero));
+                        }
+                    }
+                )*};
+            }
+            add_lanes!(0 1 2 3 4 5 6 7);
+            steps += LANES as f32;
+        }
     }
 
     /// Whether anything was added to `channel` of the eight notes of `group`.

@@ -98,7 +98,7 @@ impl VoiceFilters {
         sends: &mut [Ramp; 2],
         owners: &[LaneOwner],
     ) {
-        let notes = owners.iter().map(|owner| self.lanes[owner.slot]);
+        let notes = std::array::from_fn(|lane| self.lanes[owners.get(lane)?.slot]);
         self.inputs.add(level, block, signal, sends, notes);
     }
 
