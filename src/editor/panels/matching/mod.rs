@@ -93,7 +93,7 @@ impl Matching {
                     let mut patch = model.patch().clone();
                     remarks.extend(import.apply(&mut patch, *oscillator));
                     model.sound.finish();
-                    model.sound.load(&patch);
+                    model.sound.set_all(&patch);
                 }
                 Report::Ended(outcome) => {
                     remarks.extend(outcome.err());
