@@ -6,6 +6,7 @@
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use crate::dsp::lanes::{LANES, Lanes, Ramp, Row};
+use crate::dsp::oscillator::dc::DcBlocker;
 use crate::dsp::{Block, MAX_STEPS};
 
 const ROWS: usize = MAX_STEPS / LANES;
@@ -18,6 +19,16 @@ struct Sum {
     signal: Signal,
     /// Whether `signal` has been written in this block.
     used: bool,
+}
+
+/// One block of eight oscillators.
+pub struct GroupOutput<'a> {
+    pub signal: &'a [Row],
+    /// The signal goes through this blocker, whose output is left in `centred`.
+    pub dc: &'a mut DcBlocker,
+    pub centred: &'a mut [Row],
+    /// The gains into the mid and the side channel.
+    pub sends: &'a mut [Ramp; 2],
 }
 
 pub struct NoteMixer {
@@ -33,34 +44,29 @@ impl NoteMixer {
         Self { sums: vec![[sum.clone(), sum]; notes.next_multiple_of(LANES)] }
     }
 
-    /// Adds each lane of `signal` to the note that `notes` names for it, by its mid and side `sends`.
-    /// A lane without a note must have no gain.
+    /// Adds each lane of `group` to the note that `notes` names for it. A lane without a note must
+    /// have no gain.
     pub fn add(
         &mut self,
         level: Level,
         block: Block,
-        signal: &[Row],
-        sends: &mut [Ramp; 2],
+        group: GroupOutput,
         notes: [Option<usize>; LANES],
     ) {
         // Neighbouring lanes of one note are summed in registers, and added to it after the last.
         let ends = std::array::from_fn(|lane| {
             notes[lane].filter(|&note| notes.get(lane + 1) != Some(&Some(note)))
         });
-        let channels = if sends[1].is_zero() { 1 } else { 2 };
+        let channels = if group.sends[1].is_zero() { 1 } else { 2 };
         for &note in ends.iter().flatten() {
             for sum in self.sums[note][..channels].iter_mut().filter(|sum| !sum.used) {
-                sum.signal[..signal.len() / LANES].fill(Row::ZERO);
+                sum.signal[..block.steps() / LANES].fill(Row::ZERO);
                 sum.used = true;
             }
         }
         match channels {
-            1 => {
-                dispatch!(level, simd => self.add_channels::<_, 1>(simd, block, signal, sends, ends))
-            }
-            _ => {
-                dispatch!(level, simd => self.add_channels::<_, 2>(simd, block, signal, sends, ends))
-            }
+            1 => dispatch!(level, simd => self.add_channels::<_, 1>(simd, block, group, ends)),
+            _ => dispatch!(level, simd => self.add_channels::<_, 2>(simd, block, group, ends)),
         }
     }
 
@@ -69,8 +75,7 @@ impl NoteMixer {
         &mut self,
         simd: S,
         block: Block,
-        signal: &[Row],
-        sends: &mut [Ramp; 2],
+        GroupOutput { signal, dc, centred, sends }: GroupOutput,
         ends: [Option<usize>; LANES],
     ) {
         let (mut starts, mut slopes) = ([Row::ZERO; CHANNELS], [Row::ZERO; CHANNELS]);
@@ -79,18 +84,29 @@ impl NoteMixer {
             starts[channel].store(start);
             slopes[channel].store((send.target.load(simd) - start) / signal.len() as f32);
         }
+        let is_ramping = slopes != [Row::ZERO; CHANNELS];
         // The buses hold a gain for each frame. These ramps pass through the middle of those stairs.
         let offset = 0.5 + 0.5 * block.oversampling as f32;
         let mut steps = Lanes(std::array::from_fn(|step| step as f32 + offset)).load(simd);
         let zero = Row::ZERO.load(simd);
-        for (index, square) in (0..ROWS).zip(signal.as_chunks::<LANES>().0) {
-            let lanes = transpose(simd, square.each_ref());
-            let mut totals = [zero; CHANNELS];
+        // The DC blocker is latency-bound, so it runs in this loop at little cost.
+        let mut blocker = dc.begin_block(simd, signal.len());
+        let squares = signal.as_chunks::<LANES>().0.iter().zip(centred.as_chunks_mut::<LANES>().0);
+        for (index, (signal, centred)) in (0..ROWS).zip(squares) {
+            let mut rows = [zero; LANES];
+            for step in [0, 2, 4, 6] {
+                [rows[step], rows[step + 1]] =
+                    blocker.process([signal[step].load(simd), signal[step + 1].load(simd)]);
+                centred[step].store(rows[step]);
+                centred[step + 1].store(rows[step + 1]);
+            }
+            let (lanes, mut totals) = (transpose(rows), [zero; CHANNELS]);
             // A macro and not a loop, so that `lanes` is sure to stay in registers.
             macro_rules! add_lanes {
-                ($($lane:literal)*) => {$(
+                ($ramps:literal: $($lane:literal)*) => {{$(
                     for channel in 0..CHANNELS {
-                        let gain = steps.mul_add(slopes[channel][$lane], starts[channel][$lane]);
+                        let start = f32x8::splat(simd, starts[channel][$lane]);
+                        let gain = if $ramps { steps.mul_add(slopes[channel][$lane], start) } else { start };
                         totals[channel] = lanes[$lane].mul_add(gain, totals[channel]);
                     }
                     if let Some(sums) = ends[$lane].and_then(|note| self.sums.get_mut(note)) {
@@ -99,11 +115,15 @@ impl NoteMixer {
                             row.store(row.load(simd) + std::mem::replace(&mut totals[channel], zero));
                         }
                     }
-                )*};
+                )*}};
             }
-            add_lanes!(0 1 2 3 4 5 6 7);
+            match is_ramping {
+                true => add_lanes!(true: 0 1 2 3 4 5 6 7),
+                false => add_lanes!(false: 0 1 2 3 4 5 6 7),
+            }
             steps += LANES as f32;
         }
+        dc.end_block(blocker);
     }
 
     /// Whether anything was added to `channel` of the eight notes of `group`.
@@ -121,8 +141,11 @@ impl NoteMixer {
         }
         dispatch!(level, simd => {
             for (index, rows) in output.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-                let square = transpose(simd, std::array::from_fn(|note| &signals[note][index]));
-                for (row, notes) in rows.iter_mut().zip(square) {
+                let mut square = [Row::ZERO.load(simd); LANES];
+                for (steps, signal) in square.iter_mut().zip(signals) {
+                    *steps = signal[index].load(simd);
+                }
+                for (row, notes) in rows.iter_mut().zip(transpose(square)) {
                     row.store(notes);
                 }
             }
@@ -132,12 +155,8 @@ impl NoteMixer {
 
 /// Transposes an 8 by 8 matrix, by three perfect shuffles.
 #[inline(always)]
-fn transpose<S: Simd>(simd: S, rows: [&Row; LANES]) -> [f32x8<S>; LANES] {
-    let mut vectors = [Row::ZERO.load(simd); LANES];
-    for (vector, row) in vectors.iter_mut().zip(rows) {
-        *vector = row.load(simd);
-    }
-    shuffle(shuffle(shuffle(vectors)))
+fn transpose<S: Simd>(rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
+    shuffle(shuffle(shuffle(rows)))
 }
 
 #[inline(always)]

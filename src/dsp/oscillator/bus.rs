@@ -124,8 +124,8 @@ impl Mixer {
         self.buses.iter().all(|bus| bus.decimator.is_silent())
     }
 
-    /// Adds eight oscillators' `signal` to the buses, through their `dc` blocker, whose output is
-    /// left in `centred`.
+    /// Adds eight oscillators' `signal` to the buses, through their `dc` blocker. `centred` is
+    /// working memory, as long as the signal.
     pub fn add(
         &mut self,
         level: Level,
@@ -136,7 +136,7 @@ impl Mixer {
     ) {
         let BusSends { envelope, sends, .. } = sends;
         let mut fed = self.buses.iter_mut().zip(sends).filter(|(_, send)| !send.is_zero());
-        let Some((bus, send)) = fed.next() else { return dc.run(level, signal, centred) };
+        let Some((bus, send)) = fed.next() else { return dc.follow(level, signal) };
         // The DC blocker is latency-bound, so the first bus is mixed in the same loop at no cost.
         dispatch!(level, simd => {
             let mut filter = dc.begin_block(simd, signal.len());
@@ -148,7 +148,7 @@ impl Mixer {
         }
     }
 
-    /// Adds the mid (0) or side (1) `channel` of eight notes' filters to the buses.
+    /// Adds a `signal` that needs no DC blocker to the buses of the mid (0) or side (1) `channel`.
     pub fn add_channel(
         &mut self,
         level: Level,

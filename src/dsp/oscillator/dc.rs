@@ -44,14 +44,12 @@ impl DcBlocker {
         self.offset.store(filter.offset);
     }
 
-    /// Filters a whole block of `signal` into `centred`.
-    pub fn run(&mut self, level: Level, signal: &[Row], centred: &mut [Row]) {
+    /// Keeps the estimate up to date through a block whose output is not used.
+    pub fn follow(&mut self, level: Level, signal: &[Row]) {
         dispatch!(level, simd => {
             let mut filter = self.begin_block(simd, signal.len());
-            for ([first, second], centred) in signal.as_chunks().0.iter().zip(centred.as_chunks_mut::<2>().0) {
-                let pair = filter.process([first.load(simd), second.load(simd)]);
-                centred[0].store(pair[0]);
-                centred[1].store(pair[1]);
+            for [first, second] in signal.as_chunks().0 {
+                filter.process([first.load(simd), second.load(simd)]);
             }
             self.end_block(filter);
         });

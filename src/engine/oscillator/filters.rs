@@ -4,8 +4,8 @@ use fearless_simd::Level;
 
 use super::allocator::LaneOwner;
 use crate::dsp::filter::kernel::FilterKernel;
-use crate::dsp::filter::note_mix::NoteMixer;
-use crate::dsp::lanes::{LANES, PerLane, Ramp, Row, per_lane};
+use crate::dsp::filter::note_mix::{GroupOutput, NoteMixer};
+use crate::dsp::lanes::{LANES, PerLane, Row, per_lane};
 use crate::dsp::oscillator::bus::{BusSends, Mixer};
 use crate::dsp::{Block, MAX_STEPS};
 use crate::engine::voice::Voice;
@@ -90,16 +90,9 @@ impl VoiceFilters {
     }
 
     /// Adds a group of oscillators to the filters of their `owners`.
-    pub fn feed(
-        &mut self,
-        level: Level,
-        block: Block,
-        signal: &[Row],
-        sends: &mut [Ramp; 2],
-        owners: &[LaneOwner],
-    ) {
+    pub fn feed(&mut self, level: Level, block: Block, group: GroupOutput, owners: &[LaneOwner]) {
         let notes = std::array::from_fn(|lane| self.lanes[owners.get(lane)?.slot]);
-        self.inputs.add(level, block, signal, sends, notes);
+        self.inputs.add(level, block, group, notes);
     }
 
     /// Filters what has been fed in this block, and adds it to `mixer`.

@@ -15,6 +15,7 @@ pub mod usage;
 use fearless_simd::Level;
 
 use crate::dsp::effects::Stereo;
+use crate::dsp::filter::note_mix::GroupOutput;
 use crate::dsp::oscillator::bus::Mixer;
 use crate::dsp::plant::delay_pool::DelayPool;
 use crate::dsp::{Block, approach};
@@ -124,22 +125,21 @@ impl Oscillators {
                 let voice = (slot, &mut pool.voices[slot]);
                 oscillator.update_voice(&context, voice, next, &mut self.scratch.delays);
             }
+            let (level, block) = (self.level, self.block);
             oscillator.render(
                 &context,
                 next,
                 &mut self.scratch,
-                |group, owners, centred, output| {
-                    let controls = (&mut group.dc, &mut group.sends);
-                    self.mixer.add(self.level, self.block, controls, output, centred);
-                    if is_filtered && group.sends.feeds_a_filter() {
-                        self.filters.feed(
-                            self.level,
-                            self.block,
-                            centred,
-                            &mut group.sends.filter,
-                            owners,
-                        );
+                |group, owners, centred, signal| {
+                    let (dc, sends) = (&mut group.dc, &mut group.sends);
+                    if !is_filtered || !sends.feeds_a_filter() {
+                        return self.mixer.add(level, block, (dc, sends), signal, centred);
                     }
+                    let output = GroupOutput { signal, dc, centred, sends: &mut sends.filter };
+                    self.filters.feed(level, block, output, owners);
+                    (0..2).for_each(|channel| {
+                        self.mixer.add_channel(level, block, channel, sends, centred)
+                    });
                 },
             );
         }
