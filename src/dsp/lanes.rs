@@ -103,6 +103,18 @@ impl Ramp {
         self.value[lane] = self.target[lane];
     }
 
+    /// The value at the start of the next block.
+    pub fn value(&self) -> &Row {
+        &self.value
+    }
+
+    /// Whether every lane is on its target. It compares bits, which needs no branch for each lane.
+    #[inline(always)]
+    pub fn is_still(&self) -> bool {
+        let pairs = self.value.0.iter().zip(self.target.0);
+        pairs.fold(0, |bits, (value, target)| bits | (value.to_bits() ^ target.to_bits())) == 0
+    }
+
     #[inline(always)]
     pub fn is_zero(&self) -> bool {
         // Tests the bits without the sign bit, so that it needs no branch for each lane.

@@ -31,99 +31,74 @@ pub struct GroupOutput<'a> {
     pub sends: &'a mut [Ramp; 2],
 }
 
+/// The most notes. It is a power of two, so that an index is masked and not checked.
+pub const NOTES: usize = 128;
+
 pub struct NoteMixer {
     /// Each note's mid and side channel.
     sums: Vec<[Sum; 2]>,
 }
 
 const SILENCE: Signal = [Row::ZERO; ROWS];
+const STEPS: Row = Lanes([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+
+/// Where a group's lanes go. Neighbouring lanes of one note are summed in registers, and added to
+/// that note after the last of them.
+#[derive(Clone, Copy, Default)]
+struct Runs {
+    /// A bit for each lane that ends a run, and a byte for each such lane with its note.
+    ends: u8,
+    notes: u64,
+}
 
 impl NoteMixer {
-    pub fn new(notes: usize) -> Self {
+    pub fn new() -> Self {
         let sum = Sum { signal: SILENCE, used: false };
-        Self { sums: vec![[sum.clone(), sum]; notes.next_multiple_of(LANES)] }
+        Self { sums: vec![[sum.clone(), sum]; NOTES] }
     }
 
-    /// Adds each lane of `group` to the note that `notes` names for it. A lane without a note must
-    /// have no gain.
+    /// Adds each lane of `group` to the note that `note_of` names for it. A lane without a note
+    /// must have no gain.
+    #[inline]
     pub fn add(
         &mut self,
         level: Level,
         block: Block,
         group: GroupOutput,
-        notes: [Option<usize>; LANES],
+        note_of: impl Fn(usize) -> Option<usize>,
     ) {
-        // Neighbouring lanes of one note are summed in registers, and added to it after the last.
-        let ends = std::array::from_fn(|lane| {
-            notes[lane].filter(|&note| notes.get(lane + 1) != Some(&Some(note)))
-        });
-        let channels = if group.sends[1].is_zero() { 1 } else { 2 };
-        for &note in ends.iter().flatten() {
-            for sum in self.sums[note][..channels].iter_mut().filter(|sum| !sum.used) {
-                sum.signal[..block.steps() / LANES].fill(Row::ZERO);
-                sum.used = true;
+        let is_stereo = !group.sends[1].is_zero();
+        let (mut runs, mut later) = (Runs::default(), None);
+        for lane in (0..LANES).rev() {
+            let note = note_of(lane);
+            let Some(note) = note.filter(|_| std::mem::replace(&mut later, note) != note) else {
+                continue;
+            };
+            runs = Runs {
+                ends: runs.ends | 1 << lane,
+                notes: runs.notes | (note as u64) << (8 * lane),
+            };
+            for sum in &mut self.sums[note][..1 + usize::from(is_stereo)] {
+                if !std::mem::replace(&mut sum.used, true) {
+                    sum.signal[..block.steps() / LANES].fill(Row::ZERO);
+                }
             }
         }
-        match channels {
-            1 => dispatch!(level, simd => self.add_channels::<_, 1>(simd, block, group, ends)),
-            _ => dispatch!(level, simd => self.add_channels::<_, 2>(simd, block, group, ends)),
-        }
-    }
-
-    #[inline(always)]
-    fn add_channels<S: Simd, const CHANNELS: usize>(
-        &mut self,
-        simd: S,
-        block: Block,
-        GroupOutput { signal, dc, centred, sends }: GroupOutput,
-        ends: [Option<usize>; LANES],
-    ) {
-        let (mut starts, mut slopes) = ([Row::ZERO; CHANNELS], [Row::ZERO; CHANNELS]);
-        for (channel, send) in sends[..CHANNELS].iter_mut().enumerate() {
-            let start = send.take_steps(simd, 1).after(0.0);
-            starts[channel].store(start);
-            slopes[channel].store((send.target.load(simd) - start) / signal.len() as f32);
-        }
-        let is_ramping = slopes != [Row::ZERO; CHANNELS];
-        // The buses hold a gain for each frame. These ramps pass through the middle of those stairs.
-        let offset = 0.5 + 0.5 * block.oversampling as f32;
-        let mut steps = Lanes(std::array::from_fn(|step| step as f32 + offset)).load(simd);
-        let zero = Row::ZERO.load(simd);
-        // The DC blocker is latency-bound, so it runs in this loop at little cost.
-        let mut blocker = dc.begin_block(simd, signal.len());
-        let squares = signal.as_chunks::<LANES>().0.iter().zip(centred.as_chunks_mut::<LANES>().0);
-        for (index, (signal, centred)) in (0..ROWS).zip(squares) {
-            let mut rows = [zero; LANES];
-            for step in [0, 2, 4, 6] {
-                [rows[step], rows[step + 1]] =
-                    blocker.process([signal[step].load(simd), signal[step + 1].load(simd)]);
-                centred[step].store(rows[step]);
-                centred[step + 1].store(rows[step + 1]);
+        let Some(sums) = self.sums.first_chunk_mut() else { return };
+        match (is_stereo, group.sends.iter().all(Ramp::is_still)) {
+            (false, true) => {
+                dispatch!(level, simd => mix::<_, 1, false>(simd, block, group, runs, sums))
             }
-            let (lanes, mut totals) = (transpose(rows), [zero; CHANNELS]);
-            // A macro and not a loop, so that `lanes` is sure to stay in registers.
-            macro_rules! add_lanes {
-                ($ramps:literal: $($lane:literal)*) => {{$(
-                    for channel in 0..CHANNELS {
-                        let start = f32x8::splat(simd, starts[channel][$lane]);
-                        let gain = if $ramps { steps.mul_add(slopes[channel][$lane], start) } else { start };
-                        totals[channel] = lanes[$lane].mul_add(gain, totals[channel]);
-                    }
-                    if let Some(sums) = ends[$lane].and_then(|note| self.sums.get_mut(note)) {
-                        for channel in 0..CHANNELS {
-                            let row = &mut sums[channel].signal[index];
-                            row.store(row.load(simd) + std::mem::replace(&mut totals[channel], zero));
-                        }
-                    }
-                )*}};
+            (true, true) => {
+                dispatch!(level, simd => mix::<_, 2, false>(simd, block, group, runs, sums))
             }
-            match is_ramping {
-                true => add_lanes!(true: 0 1 2 3 4 5 6 7),
-                false => add_lanes!(false: 0 1 2 3 4 5 6 7),
+            (false, false) => {
+                dispatch!(level, simd => mix::<_, 1, true>(simd, block, group, runs, sums))
             }
-            steps += LANES as f32;
+            (true, false) => {
+                dispatch!(level, simd => mix::<_, 2, true>(simd, block, group, runs, sums))
+            }
         }
-        dc.end_block(blocker);
     }
 
     /// Whether anything was added to `channel` of the eight notes of `group`.
@@ -151,6 +126,59 @@ impl NoteMixer {
             }
         });
     }
+}
+
+/// Adds `CHANNELS` of a group to its notes' `sums`. With `RAMPS`, its gains move through the block.
+#[inline(always)]
+fn mix<S: Simd, const CHANNELS: usize, const RAMPS: bool>(
+    simd: S,
+    block: Block,
+    GroupOutput { signal, dc, centred, sends }: GroupOutput,
+    runs: Runs,
+    sums: &mut [[Sum; 2]; NOTES],
+) {
+    let (mut starts, mut slopes) = ([Row::ZERO; CHANNELS], [Row::ZERO; CHANNELS]);
+    for (channel, send) in sends[..CHANNELS].iter_mut().enumerate() {
+        let start = send.value().load(simd);
+        starts[channel].store(start);
+        slopes[channel].store((send.target.load(simd) - start) / signal.len() as f32);
+        send.end_block();
+    }
+    // The buses hold a gain for each frame. These ramps pass through the middle of those stairs.
+    let mut steps = STEPS.load(simd) + (0.5 + 0.5 * block.oversampling as f32);
+    // The DC blocker is latency-bound, so it runs in this loop at little cost.
+    let (mut blocker, zero) = (dc.begin_block(simd, signal.len()), Row::ZERO.load(simd));
+    let squares = signal.as_chunks::<LANES>().0.iter().zip(centred.as_chunks_mut::<LANES>().0);
+    for (index, (signal, centred)) in (0..ROWS).zip(squares) {
+        let mut rows = [zero; LANES];
+        for step in [0, 2, 4, 6] {
+            [rows[step], rows[step + 1]] =
+                blocker.process([signal[step].load(simd), signal[step + 1].load(simd)]);
+            centred[step].store(rows[step]);
+            centred[step + 1].store(rows[step + 1]);
+        }
+        let (lanes, mut totals) = (transpose(rows), [zero; CHANNELS]);
+        // A macro and not a loop, so that `lanes` is sure to stay in registers.
+        macro_rules! add_lanes {
+            ($($lane:literal)*) => {$(
+                for channel in 0..CHANNELS {
+                    let start = f32x8::splat(simd, starts[channel][$lane]);
+                    let gain = if RAMPS { steps.mul_add(slopes[channel][$lane], start) } else { start };
+                    totals[channel] = lanes[$lane].mul_add(gain, totals[channel]);
+                }
+                if runs.ends & (1 << $lane) != 0 {
+                    let sums = &mut sums[usize::from(runs.notes.to_le_bytes()[$lane]) % NOTES];
+                    for channel in 0..CHANNELS {
+                        let row = &mut sums[channel].signal[index];
+                        row.store(row.load(simd) + std::mem::replace(&mut totals[channel], zero));
+                    }
+                }
+            )*};
+        }
+        add_lanes!(0 1 2 3 4 5 6 7);
+        steps += LANES as f32;
+    }
+    dc.end_block(blocker);
 }
 
 /// Transposes an 8 by 8 matrix, by three perfect shuffles.

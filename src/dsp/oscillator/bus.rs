@@ -71,8 +71,12 @@ impl BusSends {
         }
     }
 
+    /// A lane with any gain has some in its mid channel, so the other buses need no test.
+    pub fn feeds_a_bus(&self) -> bool {
+        !self.sends[0].is_zero()
+    }
+
     pub fn feeds_a_filter(&self) -> bool {
-        // A lane with any gain has some in its mid channel.
         !self.filter[0].is_zero()
     }
 

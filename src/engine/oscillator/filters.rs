@@ -4,13 +4,15 @@ use fearless_simd::Level;
 
 use super::allocator::LaneOwner;
 use crate::dsp::filter::kernel::FilterKernel;
-use crate::dsp::filter::note_mix::{GroupOutput, NoteMixer};
+use crate::dsp::filter::note_mix::{GroupOutput, NOTES, NoteMixer};
 use crate::dsp::lanes::{LANES, PerLane, Row, per_lane};
 use crate::dsp::oscillator::bus::{BusSends, Mixer};
 use crate::dsp::{Block, MAX_STEPS};
 use crate::engine::voice::Voice;
 use crate::engine::voice::pool::SLOTS;
 use crate::patch::P;
+
+const _: () = assert!(SLOTS <= NOTES, "every voice needs a sum");
 
 #[derive(Clone, Copy, Default)]
 struct FilterGroup {
@@ -35,7 +37,7 @@ impl VoiceFilters {
             groups: vec![FilterGroup::default(); SLOTS / LANES],
             slots: Vec::with_capacity(SLOTS),
             lanes: [None; SLOTS],
-            inputs: NoteMixer::new(SLOTS),
+            inputs: NoteMixer::new(),
             signal: Box::new([Row::ZERO; MAX_STEPS]),
         }
     }
@@ -91,8 +93,7 @@ impl VoiceFilters {
 
     /// Adds a group of oscillators to the filters of their `owners`.
     pub fn feed(&mut self, level: Level, block: Block, group: GroupOutput, owners: &[LaneOwner]) {
-        let notes = std::array::from_fn(|lane| self.lanes[owners.get(lane)?.slot]);
-        self.inputs.add(level, block, group, notes);
+        self.inputs.add(level, block, group, |lane| self.lanes[owners.get(lane)?.slot]);
     }
 
     /// Filters what has been fed in this block, and adds it to `mixer`.

@@ -137,9 +137,11 @@ impl Oscillators {
                     }
                     let output = GroupOutput { signal, dc, centred, sends: &mut sends.filter };
                     self.filters.feed(level, block, output, owners);
-                    (0..2).for_each(|channel| {
-                        self.mixer.add_channel(level, block, channel, sends, centred)
-                    });
+                    if sends.feeds_a_bus() {
+                        for channel in 0..2 {
+                            self.mixer.add_channel(level, block, channel, sends, centred);
+                        }
+                    }
                 },
             );
         }
