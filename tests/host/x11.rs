@@ -15,11 +15,11 @@ use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 
 /// Places in an editor of the default size.
-pub const NEXT_PRESET: [i16; 2] = [595, 23];
-pub const FIRST_MACRO: [i16; 2] = [52, 118];
+pub const NEXT_PRESET: [i16; 2] = [576, 23];
+pub const FIRST_MACRO: [i16; 2] = [52, 274];
 /// A click on the logo only gives the editor the keyboard. One on Kp's value opens a text field.
 pub const LOGO: [i16; 2] = [100, 22];
-pub const KP_VALUE: [i16; 2] = [725, 378];
+pub const KP_VALUE: [i16; 2] = [699, 378];
 
 /// Keycodes, named by their place on a US keyboard.
 pub mod key {

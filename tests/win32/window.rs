@@ -9,7 +9,7 @@ use crate::vst3_editor::Vst3Editor;
 
 /// A click on the logo only gives the editor the keyboard. One on Kp's value opens a text field.
 const LOGO: [i32; 2] = [100, 22];
-const KP_VALUE: [i32; 2] = [725, 378];
+const KP_VALUE: [i32; 2] = [699, 378];
 
 fn tap(code: VIRTUAL_KEY) -> [Key; 2] {
     [Down(code), Up(code)]

@@ -68,9 +68,6 @@ impl App {
     /// Adds to a frame's input what the window layer leaves out.
     fn complete_input(&mut self, ctx: &Context) {
         ctx.input_mut(|state| input::mark_pastes(&mut state.events, &mut self.is_command_down));
-        if !self.is_app && !ctx.text_edit_focused() {
-            ctx.input_mut(|state| input::drop_save_key(&mut state.events));
-        }
         let Some(native) = &mut self.native else {
             return ctx.input_mut(|state| input::guess_positions(&mut state.events));
         };
@@ -120,6 +117,9 @@ impl NiceEguiApp for App {
         let size = frame.baseview_window().size();
         let window = self.record_size(size, size.scale_factor as f32);
         self.complete_input(ui.ctx());
+        if !self.is_app && !ui.ctx().text_edit_focused() {
+            ui.input_mut(|state| input::drop_save_key(&mut state.events));
+        }
 
         // The editor puts a new size in the session only if it was the user's choice.
         let host = &self.shared.host;
